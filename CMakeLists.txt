@@ -44,6 +44,17 @@ function(add_folder target folder)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
+# Under RTLD_GLOBAL, any other exported symbol would resolve to the first level that was loaded. The
+# standard library's templates are exported whatever the visibility.
+function(export_only target symbol)
+  if(APPLE)
+    target_link_options(${target} PRIVATE LINKER:-exported_symbol,_${symbol})
+  else()
+    file(CONFIGURE OUTPUT ${target}.map CONTENT "{ global: ${symbol}; local: *; };\n")
+    target_link_options(${target} PRIVATE LINKER:--version-script=${PROJECT_BINARY_DIR}/${target}.map)
+  endif()
+endfunction()
+
 add_folder(bindings bindings)
 target_link_libraries(bindings PRIVATE pybind11::module)
 target_compile_options(bindings PRIVATE -O1)
@@ -56,6 +67,7 @@ foreach(level IN LISTS TSEXTEND_LEVELS)
   target_compile_definitions(${module} PRIVATE TSEXTEND_ENTRY=PyInit_${module}
                                                TSEXTEND_LEVEL_${level})
   target_link_libraries(${module} PRIVATE bindings Threads::Threads)
+  export_only(${module} PyInit_${module})
   install(TARGETS ${module} DESTINATION tsextend)
 
   foreach(folder arma base fft mvn spectrum)
@@ -64,8 +76,10 @@ foreach(level IN LISTS TSEXTEND_LEVELS)
     # In arma, extended precision needs every rounding, and a row must not depend on its lane.
     target_compile_options(${target} PRIVATE ${flags_${level}}
                                              -ffp-contract=$<IF:$<STREQUAL:${folder},arma>,off,fast>)
-    target_compile_definitions(${target} PRIVATE EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE
-                                                 POCKETFFT_NO_MULTITHREADING)
+    # By default Eigen takes 128 KiB of stack for each work array, which is all that some threads have.
+    target_compile_definitions(
+      ${target} PRIVATE EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE EIGEN_STACK_ALLOCATION_LIMIT=2048
+                        POCKETFFT_NO_MULTITHREADING)
     target_include_directories(${target} SYSTEM PRIVATE ${TSEXTEND_EIGEN_DIR}
                                                         ${TSEXTEND_POCKETFFT_DIR})
     target_link_libraries(${module} PRIVATE ${target})

@@ -24,9 +24,10 @@ def why(case):
 
 def run_python(code, timeout=300, **environment):
     """Run code in a fresh interpreter, with NumPy as `np`, and return what it prints."""
+    path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(ROOT / "tests")]))
     done = subprocess.run(
         [sys.executable, "-c", f"import numpy as np\n{code}"],
-        env={**os.environ, **environment},
+        env={**os.environ, "PYTHONPATH": path, **environment},
         capture_output=True,
         text=True,
         timeout=timeout,
@@ -115,3 +116,11 @@ def assert_rate(events, probability):
     """The share of events is within four standard errors of the probability."""
     error = np.sqrt(probability * (1 - probability) / np.size(events))
     assert abs(np.mean(events) - probability) < 4 * error
+
+
+def assert_covered(misses, errors):
+    """Runs on one problem miss the truth as they would if `errors` were three standard errors."""
+    ratios = np.abs(misses) / errors
+    # From 16 replicates, that is Student's t: it covers 99.1%, and its root mean square is 0.36.
+    assert np.sum(ratios > 1) <= stats.binom.isf(1e-4, len(ratios), 0.009)
+    assert np.sqrt(np.mean(ratios**2)) < 0.6

@@ -105,6 +105,13 @@ TSEXTEND_INLINE auto lane(V value, [[maybe_unused]] int which) {
   }
 }
 
+template <Vector V>
+TSEXTEND_INLINE double sum_of_lanes(V values) {
+  double sum = 0;
+  for (int i = 0; i < kLanes<V>; ++i) sum += values[i];
+  return sum;
+}
+
 // 0, 1, 2, ... across the lanes.
 template <Vector V>
 TSEXTEND_INLINE V lane_numbers() {

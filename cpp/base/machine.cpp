@@ -5,11 +5,13 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <chrono>
 #include <cmath>
 #include <cstdio>
-#include <fstream>
-#include <limits>
 #include <thread>
+
+#include "base/cgroups.hpp"
 
 #ifdef __linux__
 #include <sched.h>
@@ -18,40 +20,21 @@
 namespace tsextend {
 namespace {
 
-constexpr double kUnlimited = std::numeric_limits<double>::infinity();
-
-// The first two numbers in a cgroup file; unlimited where one is absent, "max" or negative.
-std::array<double, 2> read_limits(const char* path) {
-  std::array limits{kUnlimited, kUnlimited};
-  std::ifstream file(path);
-  for (double& limit : limits) {
-    double value = 0;
-    if (file >> value && value > 0) limit = value;
+// A process can be moved to another group at any time, but reading the limits takes longer than a
+// small call. So they are kept for a second, and without a lock, which a fork could leave held.
+GroupLimits group_limits() {
+  using Clock = std::chrono::steady_clock;
+  static constinit std::atomic<double> cores = kUnlimited;
+  static constinit std::atomic<double> bytes = kUnlimited;
+  static constinit std::atomic<Clock::time_point> expiry = Clock::time_point::min();
+  if (Clock::now() > expiry.load()) {
+    const GroupLimits fresh = read_group_limits();
+    cores = fresh.cores;
+    bytes = fresh.bytes;
+    expiry = Clock::now() + std::chrono::seconds(1);
   }
-  return limits;
+  return {cores, bytes};
 }
-
-double core_quota() {
-  const auto [quota, period] = read_limits("/sys/fs/cgroup/cpu.max");
-  if (period < kUnlimited) return quota / period;
-  const double old_period = read_limits("/sys/fs/cgroup/cpu/cpu.cfs_period_us")[0];
-  if (old_period == kUnlimited) return kUnlimited;
-  return read_limits("/sys/fs/cgroup/cpu/cpu.cfs_quota_us")[0] / old_period;
-}
-
-double fixed_memory_limit() {
-  const double physical =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  return std::min({physical > 0 ? physical : kUnlimited,
-                   read_limits("/sys/fs/cgroup/memory.max")[0],
-                   read_limits("/sys/fs/cgroup/memory/memory.limit_in_bytes")[0]});
-}
-
-// Read when the module loads: a lazy static takes a lock, which a fork could leave held.
-// NOLINTBEGIN(bugprone-throwing-static-initialization)
-const double kCoreQuota = core_quota();
-const double kMemoryLimit = fixed_memory_limit();
-// NOLINTEND(bugprone-throwing-static-initialization)
 
 }  // namespace
 
@@ -77,15 +60,18 @@ int usable_cores() {
   cpu_set_t allowed;
   if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) cores = CPU_COUNT(&allowed);
 #endif
-  return static_cast<int>(std::max(1.0, std::min(cores, std::ceil(kCoreQuota))));
+  return static_cast<int>(std::max(1.0, std::min(cores, std::ceil(group_limits().cores))));
 }
 
 double memory_limit() {
+  const double physical =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  const double limit = std::min(physical > 0 ? physical : kUnlimited, group_limits().bytes);
   rlimit address_space{};
   if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY) {
-    return std::min(kMemoryLimit, static_cast<double>(address_space.rlim_cur));
+    return std::min(limit, static_cast<double>(address_space.rlim_cur));
   }
-  return kMemoryLimit;
+  return limit;
 }
 
 void require_memory(double bytes, const char* what) {

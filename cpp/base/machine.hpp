@@ -11,10 +11,10 @@ namespace tsextend {
 // The SIMD levels that the CPU and the operating system support, slowest first.
 std::vector<std::string> supported_levels();
 
-// Cores left by the affinity mask and the container's quota.
+// Cores left by the affinity mask and the quotas of control groups.
 int usable_cores();
 
-// Bytes left by physical memory, the container's limit and the limit on address space.
+// Bytes left by physical memory, the limits of control groups and the limit on address space.
 double memory_limit();
 
 class TooLarge : public std::runtime_error {

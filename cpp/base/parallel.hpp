@@ -1,7 +1,8 @@
 // The one parallel loop, with cancellation and progress.
 //
 // Threads start and end inside each loop. No pool or lock outlives a call, so the process can fork
-// at any time, and calls from several threads do not meet.
+// at any time, and calls from several threads do not meet. The one thread that can outlive a call
+// is that of run_abandonable, after an interrupt.
 #pragma once
 
 #include <algorithm>

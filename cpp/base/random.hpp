@@ -106,4 +106,14 @@ class RandomStream {
   Draw<std::array<Uint64s, 4>> state_;
 };
 
+// One draw as numbers that are uniform on [0, 1).
+inline std::array<double, kDrawBytes / 8> uniform_draw(RandomStream& stream) {
+  const auto words = std::bit_cast<std::array<std::uint64_t, kDrawBytes / 8>>(stream.next());
+  std::array<double, kDrawBytes / 8> uniforms{};
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    uniforms[i] = static_cast<double>(words[i] >> 11) * 0x1p-53;
+  }
+  return uniforms;
+}
+
 }  // namespace tsextend

@@ -15,11 +15,11 @@ py::array_t<double> bound_autocovariance(ModelArgument model, Index lags, bool c
 }
 
 py::array_t<double> bound_covariance_matrix(ModelArgument model, const py::array& conditions,
-                                            Index free, bool correlation) {
+                                            Index free, bool correlation, int workers) {
   const SeriesView view = to_view("condvals", conditions);
   auto result = allocate<double>({free, free});
   double* out = result.mutable_data();
-  run(0, py::none(),
+  run(workers, py::none(),
       [&] { covariance_matrix(to_model(std::move(model)), view, correlation, out); });
   return result;
 }

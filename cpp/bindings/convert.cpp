@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/parallel.hpp"
+#include "bindings/gil.hpp"
 
 namespace tsextend {
 namespace {
@@ -45,11 +46,16 @@ std::optional<SeriesView> to_view(const char* name, const std::optional<py::arra
 
 void run(int workers, const py::object& progress, const std::function<void()>& work) {
   if (workers == 0) workers = workers_from_environment();
-  const py::gil_scoped_release released;
-  const Job job(workers, [&progress](double share) {
-    const py::gil_scoped_acquire acquired;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    if (!progress.is_none()) progress(share);
+  const ReleasedGil released;
+  const Job job(workers, [&](double share) {
+    released.with_gil([&] {
+      if (PyErr_CheckSignals() != 0) return false;
+      if (progress.is_none()) return true;
+      PyObject* result = PyObject_CallFunction(progress.ptr(), "d", share);
+      const bool succeeded = result != nullptr;
+      Py_XDECREF(result);
+      return succeeded;
+    });
   });
   try {
     work();

@@ -1,12 +1,36 @@
 // The module, as every SIMD level presents it.
+#include <exception>
+#include <string>
+#include <utility>
+
+#include "base/cgroups.hpp"
 #include "bindings/convert.hpp"
 
+namespace {
+
+namespace py = pybind11;
+
+// One Python class serves all levels, so that a pickled error opens on any machine.
+py::object too_large_type() { return py::module_::import("tsextend._errors").attr("TooLarge"); }
+
+void translate(std::exception_ptr error) {
+  try {
+    if (error) std::rethrow_exception(std::move(error));
+  } catch (const tsextend::TooLarge& too_large) {
+    py::set_error(too_large_type(), too_large.what());
+  }
+}
+
+}  // namespace
+
 PYBIND11_MODULE(_core, module) {
-  namespace py = pybind11;
-  // Too large a request is both a lack of memory and a bad argument, so either catches it.
-  const py::tuple bases =
-      py::make_tuple(py::handle(PyExc_MemoryError), py::handle(PyExc_ValueError));
-  py::register_local_exception<tsextend::TooLarge>(module, "TooLarge", bases);
+  // Also an attribute here, which is where older pickles look for it.
+  module.attr("TooLarge") = too_large_type();
+  py::register_local_exception_translator(&translate);
+  module.def("group_limits", [](const std::string& root) {
+    const tsextend::GroupLimits limits = tsextend::read_group_limits(root);
+    return std::pair(limits.cores, limits.bytes);
+  });
   module.def("supported_levels", &tsextend::supported_levels);
   module.def("require_memory", &tsextend::require_memory);
   tsextend::bind_arma(module);

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ._input.arrays import Floats
 from ._input.conditions import as_condvals
-from ._input.scalars import MAX_LENGTH, as_flag, as_integer, as_model
+from ._input.scalars import MAX_LENGTH, as_flag, as_integer, as_model, as_workers
 from ._simd import core
 
 
@@ -82,4 +82,4 @@ def ARMA_var(
         values, free = np.broadcast_to(math.nan, length), length
     else:
         free = int(np.count_nonzero(np.isnan(values)))
-    return core.covariance_matrix(model, values, free, as_flag(corr, "corr"))
+    return core.covariance_matrix(model, values, free, as_flag(corr, "corr"), as_workers(None))

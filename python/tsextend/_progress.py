@@ -1,10 +1,10 @@
-"""A progress bar that appears only once the work has lasted a while."""
+"""A progress bar that appears only once the work has lasted a while, and never fails the work."""
 
+import contextlib
 import time
 from typing import Any
 
 _DELAY_SECONDS = 0.5
-_LAYOUT = "{desc}: {percentage:3.0f}%|{bar}| [{elapsed}<{remaining}]"
 
 
 class Progress:
@@ -19,16 +19,32 @@ class Progress:
         return self
 
     def __call__(self, share: float) -> None:
-        share = min(share, 1.0)
-        if self._bar is not None:
-            self._bar.update(max(0.0, share - self._bar.n))
-        elif time.monotonic() >= self._due:
-            from tqdm import tqdm
+        if time.monotonic() < self._due:
+            return
+        try:
+            if self._bar is None:
+                from ._bar import Bar
 
-            self._bar = tqdm(desc=self._label, total=1.0, initial=share, bar_format=_LAYOUT)
+                self._bar = Bar(self._label, min(share, 1.0))
+            self._bar.move_to(min(share, 1.0))
+        except Exception as error:
+            if _is_from_signal_handler(error):
+                raise
+            self._due = float("inf")
 
     def __exit__(self, failure: object, *details: object) -> None:
         if self._bar is not None:
-            if failure is None:
-                self._bar.n = 1.0
-            self._bar.close()
+            with contextlib.suppress(Exception):
+                if failure is None:
+                    self._bar.n = 1.0
+                self._bar.close()
+
+
+def _is_from_signal_handler(error: Exception) -> bool:
+    """Say whether this is the caller's own way of stopping the work, such as an alarm's."""
+    import signal
+    import traceback
+
+    handlers = [signal.getsignal(number) for number in signal.valid_signals()]
+    codes = {getattr(handler, "__code__", None) for handler in handlers}
+    return any(frame.f_code in codes for frame, _ in traceback.walk_tb(error.__traceback__))

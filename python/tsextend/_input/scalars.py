@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._messages import shown
+from .._threads import variable_is_from_dask
 from .arrays import as_array
 
 # The limits that docs/input.md states.
@@ -85,7 +86,7 @@ def as_flag(value: Any, name: str) -> bool:
 def as_workers(value: Any) -> int:
     """Return the number of threads as the core takes it, with 0 for the default."""
     if value is None:
-        return 0
+        return -1 if variable_is_from_dask() else 0
     workers = as_integer(value, "workers", -MAX_COUNT, MAX_COUNT)
     if workers < 1 and workers != -1:
         raise ValueError(f"workers must be positive, -1 for all cores or None, not {workers}")
