@@ -1,5 +1,6 @@
 #include "spectrum/spectrum.hpp"
 
+#include <algorithm>
 #include <complex>
 #include <utility>
 
@@ -9,15 +10,15 @@ namespace tsextend {
 namespace {
 
 py::array_t<double> bound_intensity(const py::array& x, bool centred, bool scaled,
-                                    Index frequencies) {
+                                    Index frequencies, int workers) {
   const SeriesView view = to_view("x", x);
   auto result = allocate<double>({view.count(), frequencies});
   double* out = result.mutable_data();
-  run(0, py::none(), [&] { intensity(view, {centred, scaled, frequencies}, out); });
+  run(workers, py::none(), [&] { intensity(view, {centred, scaled, frequencies}, out); });
   return result;
 }
 
-TestOptions to_options(const py::object& settings) {
+TestOptions to_options(const py::object& settings, Index kept) {
   const auto integer = [&](const char* name) { return settings.attr(name).cast<Index>(); };
   const auto band = settings.attr("band").cast<std::pair<Index, Index>>();
   return {.key = settings.attr("key").cast<Key>(),
@@ -28,6 +29,7 @@ TestOptions to_options(const py::object& settings) {
           .fitted_order = integer("fit_ar"),
           .begin = integer("begin"),
           .end = integer("end"),
+          .kept = kept,
           .screen = settings.attr("screen").cast<bool>()};
 }
 
@@ -41,10 +43,11 @@ T* add_column(const py::dict& result, const char* name, const std::vector<py::ss
 py::dict bound_spectrum_test(const py::array& x, const py::object& settings, Index frequencies,
                              Index kept_draws, const py::object& progress) {
   const SeriesView view = to_view("x", x);
-  const TestOptions options = to_options(settings);
+  const TestOptions options = to_options(settings, kept_draws);
   const Index n = view.count();
   require_memory(static_cast<double>(n) * static_cast<double>(100 + 8 * options.fitted_order),
                  "the result");
+  const Index room = std::min(kept_draws, options.end - options.begin);
   py::dict result;
   const auto detail = [&](const char* name, Index size) {
     return std::span(add_column<double>(result, name, {size}), size);
@@ -58,8 +61,20 @@ py::dict bound_spectrum_test(const py::array& x, const py::object& settings, Ind
                         .exact = add_column<bool>(result, "exact", {n}),
                         .fitted = add_column<double>(result, "fitted", {n, options.fitted_order}),
                         .intensity = detail("intensity", frequencies),
-                        .null_distribution = detail("null_distribution", kept_draws)};
-  run(settings.attr("workers").cast<int>(), progress, [&] { spectrum_test(view, options, out); });
+                        .null_distribution = detail("null_distribution", room)};
+  Index kept = 0;
+  run(settings.attr("workers").cast<int>(), progress,
+      [&] { kept = spectrum_test(view, options, out); });
+  result["null_distribution"].cast<py::array>().resize({kept}, false);
+  return result;
+}
+
+py::array_t<double> bound_screen_draws(const py::array& x, const py::object& settings) {
+  const SeriesView view = to_view("x", x);
+  const TestOptions options = to_options(settings, 0);
+  auto result = allocate<double>({3, options.sims});
+  double* out = result.mutable_data();
+  run(1, py::none(), [&] { screen_draws(view, options, out); });
   return result;
 }
 
@@ -83,6 +98,7 @@ void bind_spectrum(py::module_& module) {
   module.def("intensity", &bound_intensity);
   module.def("spectrum_test", &bound_spectrum_test);
   module.def("permutations", &bound_permutations);
+  module.def("screen_draws", &bound_screen_draws);
   module.def("lane_transform", &bound_lane_transform);
 }
 

@@ -34,7 +34,7 @@ class Refitter {
  public:
   // Colours the residuals with the model from a stationary start, fits it afresh, whitens by that
   // fit and standardises. A Pair series is laid out in time, and a double one without its gaps.
-  // Returns how much these steps can magnify a rounding error.
+  // Returns a first-order bound on the error of the result over its norm, in roundings.
   T refit(const FittedNoise& model, const Observations& series, T* residuals);
 
  private:

@@ -45,9 +45,7 @@ double Counter::redo(const Subject& subject, Index lane) {
 
 std::uint64_t Counter::exceedances(const Subject& subject, Index first, Index size) {
   const std::uint64_t used = ~std::uint64_t{0} >> (kBlockSize - size);
-  const Index offset = first - plan_.options.begin;
-  const Index kept = std::clamp<Index>(std::ssize(plan_.null_distribution) - offset, 0, size);
-  double* null = kept > 0 ? &plan_.null_distribution[offset] : nullptr;
+  const bool keeps = !plan_.null_distribution.empty();
 
   std::uint64_t above = 0;
   std::uint64_t below = 0;
@@ -61,7 +59,7 @@ std::uint64_t Counter::exceedances(const Subject& subject, Index first, Index si
       above |= std::uint64_t{lane_bits(statistic - margin > upper)} << lane;
       below |= std::uint64_t{lane_bits(statistic + margin < lower)} << lane;
     }
-    std::copy_n(estimates_.statistic.begin(), kept, null);
+    if (keeps) std::ranges::copy(estimates_.statistic, statistics_.begin());
   }
 
   for (std::uint64_t doubtful = used & ~(above | below); doubtful != 0; doubtful &= doubtful - 1) {
@@ -72,9 +70,20 @@ std::uint64_t Counter::exceedances(const Subject& subject, Index first, Index si
       // A tie is kept as one, so that counting the stored draws gives the same p-value.
       statistic = std::max(subject.statistic, statistic);
     }
-    if (lane < kept) null[lane] = statistic;
+    statistics_[lane] = statistic;
   }
+  if (keeps) keep(subject, first, size);
   return above & used;
+}
+
+void Counter::keep(const Subject& subject, Index first, Index size) const {
+  const KeptDraws kept = plan_.kept_draws(subject);
+  const Index origin = kept.before(plan_.options.begin);
+  const Index end =
+      std::min(kept.before(first + size), origin + std::ssize(plan_.null_distribution));
+  for (Index place = kept.before(first); place < end; ++place) {
+    plan_.null_distribution[place - origin] = statistics_[kept.draw(place) - first];
+  }
 }
 
 void Counter::count(std::span<Tally> tallies, Index begin, Index end) {

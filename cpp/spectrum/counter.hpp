@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/parallel.hpp"
+#include "spectrum/kept_draws.hpp"
 #include "spectrum/screen.hpp"
 
 namespace tsextend {
@@ -18,6 +19,10 @@ struct TestPlan {
   // Roughly, for one permutation.
   double nanoseconds() const;
   double bytes_per_worker() const;
+
+  KeptDraws kept_draws(const Subject& subject) const {
+    return {subject.total, subject.exact, options.kept};
+  }
 
   const TestOptions& options;
   std::span<double> null_distribution;
@@ -42,13 +47,18 @@ class Counter {
   // The series must agree in their number of values. `begin` is a multiple of kBlockSize.
   void count(std::span<Tally> tallies, Index begin, Index end);
 
+  // As screen_draws in spectrum.hpp.
+  void inspect(const Subject& subject, double* out);
+
  private:
   // One bit for each of the first `size` permutations of the block that is an exceedance.
   std::uint64_t exceedances(const Subject& subject, Index first, Index size);
   double redo(const Subject& subject, Index lane);
+  void keep(const Subject& subject, Index first, Index size) const;
 
   Permutations permutations_;
   Estimates estimates_{};
+  std::array<double, kBlockSize> statistics_{};  // the best that is known of each
   const TestPlan& plan_;
   std::optional<Screen> screen_;
   Periodogram periodogram_;

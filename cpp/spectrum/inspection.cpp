@@ -2,9 +2,11 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
+#include <stdexcept>
 #include <vector>
 
 #include "fft/lane_fft.hpp"
+#include "spectrum/counter.hpp"
 #include "spectrum/permutations.hpp"
 #include "spectrum/spectrum.hpp"
 
@@ -29,6 +31,37 @@ void draw_permutations(const Key& key, Index size, Index count, Index* out) {
       *out++ = static_cast<Index>(both_groups[lane]);
     }
   }
+}
+
+void Counter::inspect(const Subject& subject, double* out) {
+  const Index sims = plan_.options.sims;
+  for (Index first = 0; first < sims; first += kBlockSize) {
+    const Index size = std::min(kBlockSize, sims - first);
+    permutations_.draw(subject.series.count, first / kBlockSize, 1);
+    screen_.value().estimate(subject, permutations_, size, estimates_);
+    for (Index lane = 0; lane < size; ++lane) {
+      out[first + lane] = estimates_.statistic[lane];
+      out[sims + first + lane] = estimates_.margin[lane];
+      out[2 * sims + first + lane] = redo(subject, lane);
+    }
+  }
+}
+
+void screen_draws(const SeriesView& x, const TestOptions& options, double* out) {
+  std::optional<StateSpace> noise;
+  if (!options.noise.ar.empty() || !options.noise.ma.empty()) noise.emplace(options.noise);
+  const TestPlan plan(x, options, {});
+  std::vector<double> unused(options.fitted_order + 1);
+  double* real = unused.data();
+  Index whole = 0;
+  bool exact = false;
+  Subject subject;
+  Preparer(options, plan.dft, noise ? &*noise : nullptr)
+      .prepare(x, 0, subject, {real, real, &whole, &whole, &whole, &whole, &exact, real, {}, {}});
+  if (subject.total == 0 || !subject.noise.is_smooth) {
+    throw std::invalid_argument("this series is not screened");
+  }
+  std::make_unique<Counter>(plan)->inspect(subject, out);
 }
 
 double lane_transform(const SeriesView& x, double* out) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 
 #include "base/machine.hpp"
@@ -11,6 +12,7 @@ namespace tsextend {
 namespace {
 
 constexpr Index kChunk = 1024;
+constexpr Index kReadAtOnce = 256;
 
 // Sums in chunks, so that rounding grows far more slowly than the length.
 template <class Term>
@@ -59,10 +61,10 @@ void Observations::read(const SeriesView& x, Index series) {
   positions.reserve(m);
   std::vector<double> imaginary;
   std::vector<std::uint32_t> gaps;
-  std::array<std::array<double, kChunk>, 2> scratch;
+  std::array<std::array<double, kReadAtOnce>, 2> scratch;
   Pacer pacer;
-  for (Index start = 0; start < m; start += kChunk, pacer.spend(kChunk)) {
-    const Index size = std::min(kChunk, m - start);
+  for (Index start = 0; start < m; start += kReadAtOnce, pacer.spend(kReadAtOnce)) {
+    const Index size = std::min(kReadAtOnce, m - start);
     std::array<const double*, 2> chunk{};
     for (int which = 0; which < parts; ++which) {
       chunk[which] = x.read(series, start, size, scratch[which].data(), which);
@@ -79,6 +81,26 @@ void Observations::read(const SeriesView& x, Index series) {
   count = std::ssize(positions);
   values.insert(values.end(), imaginary.begin(), imaginary.end());
   positions.insert(positions.end(), gaps.begin(), gaps.end());
+}
+
+double relative_rounding(const Observations& series) {
+  double largest = 0;
+  bool are_whole = true;
+  bool fit_a_float = true;
+  bool fill_a_float = false;  // halves and quarters fit one, but nothing was cut off them
+  paced_for(std::ssize(series.values), [&](Index i) {
+    const double size = std::abs(series.values[i]);
+    largest = std::max(largest, size);
+    if (!are_whole && !fit_a_float) return;
+    const auto narrow = static_cast<float>(std::min<double>(size, 1e38));
+    const bool is_whole = size < 0x1p49 && size == static_cast<double>(static_cast<Index>(size));
+    are_whole = are_whole && is_whole;
+    fit_a_float = fit_a_float && narrow == size;
+    fill_a_float = fill_a_float || (!is_whole && std::bit_cast<std::uint32_t>(narrow) % 16 != 0);
+  });
+  if (are_whole) return 0;
+  int exponent = 0;
+  return (fit_a_float && fill_a_float ? 0x1p-25 : 0x1p-54) / std::frexp(largest, &exponent);
 }
 
 Spread standardise(Observations& series, bool centred) {

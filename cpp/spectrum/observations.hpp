@@ -22,6 +22,10 @@ struct Observations {
   std::vector<std::uint32_t> positions;  // of the values, and then of the gaps
 };
 
+// The most that rounding can have moved a value, as a share of the largest. The values tell their
+// precision, and not their type, so that a series gives one result however it is stored.
+double relative_rounding(const Observations& series);
+
 // The standard deviation is `size` x 2^exponent, which need not fit a double.
 struct Spread {
   double size;  // 0 for a series with no variation

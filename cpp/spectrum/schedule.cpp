@@ -170,10 +170,10 @@ void run_permutations(const TestPlan& plan, std::span<Subject> slab) {
 
 }  // namespace
 
-void spectrum_test(const SeriesView& x, const TestOptions& options, const TestOutputs& out) {
+Index spectrum_test(const SeriesView& x, const TestOptions& options, const TestOutputs& out) {
   std::optional<StateSpace> noise;
   if (!options.noise.ar.empty() || !options.noise.ma.empty()) noise.emplace(options.noise);
-  if (x.count() == 0) return;
+  if (x.count() == 0) return 0;
   const TestPlan plan(x, options, out.null_distribution);
 
   const Index m = x.length();
@@ -199,6 +199,8 @@ void spectrum_test(const SeriesView& x, const TestOptions& options, const TestOu
     }
     checkpoint();
   }
+  const KeptDraws kept = plan.kept_draws(slab[0]);
+  return kept.before(options.begin + slab[0].draws) - kept.before(options.begin);
 }
 
 }  // namespace tsextend

@@ -13,13 +13,16 @@ namespace {
 
 constexpr float kRounding32 = 0x1p-24F;
 
-// A first-order bound: a few roundings for each stage of the lattice, magnified by the condition
-// number, in a series of norm sqrt(length). Where that is large, first order is not enough.
-Floats refit_margin(const Subject& subject, Floats condition, Floats statistic) {
-  const auto stages = static_cast<float>(subject.noise.partials.size() + 1);
-  const float unit = 4 * stages * kRounding32 * std::sqrt(static_cast<float>(subject.series.count));
-  const Floats margin = condition * unit * (statistic + 1);
-  return margin < 0.1F ? margin : splat<Floats>(std::numeric_limits<float>::infinity());
+// What refitting adds to the margin. No intensity moves by more than the norm of the error in a
+// series, whose own norm is under sqrt(count). The bound is of first order, which a tenth more
+// covers while it is under 1%. The two series of a transform share their errors, so both must be
+// sound.
+Pair refit_margin(const Observations& series, Pair roundings) {
+  const Pair share = roundings * (1.1F * kRounding32);
+  const Pair margin = share * std::sqrt(static_cast<float>(series.count));
+  const auto is_sound = (share.re < 0.01F) & (share.im < 0.01F);
+  const auto none = splat<Floats>(std::numeric_limits<float>::infinity());
+  return {is_sound ? margin.re : none, is_sound ? margin.im : none};
 }
 
 }  // namespace
@@ -78,21 +81,20 @@ void Screen::estimate(const Subject& subject, Permutations& permutations, Index 
   const auto clear_gaps = [&](Pair* z) TSEXTEND_LAMBDA {
     for (Index i = series.count; i < m; ++i) z[positions[i]] = Pair{};
   };
-  const auto record = [&](Index lane, Floats power, Floats condition) TSEXTEND_LAMBDA {
-    const Floats statistic = sqrt(power * scale);
-    const Floats extra = is_fitted ? refit_margin(subject, condition, statistic) : Floats{};
-    store(&out.statistic[lane], statistic);
+  const auto record = [&](Index lane, Floats power, Floats extra) TSEXTEND_LAMBDA {
+    store(&out.statistic[lane], sqrt(power * scale));
     store(&out.margin[lane], extra + plan_.margin);
   };
   for (Index lane = 0; lane < count; lane += Index{2} * kFloatLanes) {
     if (is_real) {
       permutations.apply(0, lane, {{&first->re, &first->im}, positions});
       clear_gaps(first);
-      const Pair condition = is_fitted ? refitter_.refit(subject.noise, series, first) : Pair{};
+      const Pair extra =
+          is_fitted ? refit_margin(series, refitter_.refit(subject.noise, series, first)) : Pair{};
       plan_.fft.forward(first, scratch_.data());
       const Pair power = largest_real(first);
-      record(lane, power.re, condition.re);
-      record(lane + kFloatLanes, power.im, condition.im);
+      record(lane, power.re, extra.re);
+      record(lane + kFloatLanes, power.im, extra.im);
       continue;
     }
     permutations.apply(0, lane, {{&first[0].re, &first[m].re}, positions});

@@ -42,6 +42,8 @@ struct TestOptions {
   Index begin = 0;
   Index end = 0;
 
+  Index kept = 0;  // the most draws of the whole test that the null distribution holds
+
   bool screen = true;  // without the screen, every draw is worked out in double precision
 };
 
@@ -58,14 +60,18 @@ struct TestOutputs {
 
   // Empty unless there is a single series.
   std::span<double> intensity;
-  std::span<double> null_distribution;  // of the draws from options.begin on
+  std::span<double> null_distribution;  // the kept draws from options.begin on
 };
 
-void spectrum_test(const SeriesView& x, const TestOptions& options, const TestOutputs& out);
+// Returns how many draws it has put in the null distribution.
+Index spectrum_test(const SeriesView& x, const TestOptions& options, const TestOutputs& out);
 
 // For tests of the kernels.
 // The first `count` permutations of `size` items, one a row.
 void draw_permutations(const Key& key, Index size, Index count, Index* out);
+// Rows of the screened statistic, its margin and the statistic in double precision, for each of the
+// first options.sims permutations of one series.
+void screen_draws(const SeriesView& x, const TestOptions& options, double* out);
 // The lane FFT of one complex series, interleaved. Returns its error bound for an input of norm 1.
 double lane_transform(const SeriesView& x, double* out);
 

@@ -26,6 +26,18 @@ Index arrangements(const Observations& series, Index sims) {
   return count;
 }
 
+// Decimals that tie, such as 1e10 + 0.1 and its like, differ by their rounding once stored. That
+// can move each of two statistics by sqrt(count) roundings. It takes an order that lines all the
+// errors up, though, and a random one moves it by 8 with a chance under 1e-13 at each frequency
+// (Hoeffding).
+double tie_width(const Observations& series, double rounding) {
+  // Coarser values are whole steps of their type, and were meant that way.
+  constexpr double kCoarsest = 1e-3;
+  if (!(rounding < kCoarsest)) return 0;
+  const double roundings = std::min(std::sqrt(static_cast<double>(series.count)), 8.0);
+  return 2 * rounding * roundings * std::sqrt(series.parts);
+}
+
 }  // namespace
 
 Preparer::Preparer(const TestOptions& options, const Dft& dft, const StateSpace* noise)
@@ -37,8 +49,10 @@ std::optional<double> Preparer::load(const SeriesView& x, Index row, Subject& su
                                      const TestOutputs& out) {
   Observations& series = subject.series;
   series.read(x, row);
+  const double of_largest = relative_rounding(series);
   const Spread spread = standardise(series, true);
   if (spread.size == 0) return std::nullopt;
+  double rounding = of_largest * spread.offset;  // in standard deviations
   out.autocorrelation[row] = lag_one_autocorrelation(series);
 
   const Index order = options_.fitted_order;
@@ -51,12 +65,14 @@ std::optional<double> Preparer::load(const SeriesView& x, Index row, Subject& su
   if (order > 0 && series.count < 2 * order + 3) return std::nullopt;
   if (order > 0) subject.noise = fit_and_whiten(series, order);
   if (whitener_) whitener_->whiten(series);
-  if ((order > 0 || whitener_) && standardise(series, true).size == 0) return std::nullopt;
-
-  // Decimals that tie, such as 1e9 + 0.1 and its like, differ by their own rounding once stored.
-  constexpr double kLargest = 1e-6;
-  return std::min(kLargest,
-                  kEpsilon * spread.offset * std::sqrt(static_cast<double>(series.count)));
+  if (order > 0 || whitener_) {
+    const Spread residual = standardise(series, true);
+    if (residual.size == 0) return std::nullopt;
+    double gain = 1;
+    for (const double coefficient : options_.noise.ar) gain += std::abs(coefficient);
+    rounding *= std::max(1.0, std::ldexp(gain / residual.size, -residual.exponent));
+  }
+  return tie_width(series, rounding);
 }
 
 void Preparer::prepare(const SeriesView& x, Index row, Subject& subject, const TestOutputs& out) {

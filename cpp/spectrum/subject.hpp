@@ -35,7 +35,7 @@ class Preparer {
   void prepare(const SeriesView& x, Index row, Subject& subject, const TestOutputs& out);
 
  private:
-  // Returns how far the rounding of the input can move an intensity, or nothing if it is
+  // Returns how far the rounding of the input can part two statistics, or nothing if the series is
   // untestable.
   std::optional<double> load(const SeriesView& x, Index row, Subject& subject,
                              const TestOutputs& out);

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ._input.arrays import Array, Floats
-from ._input.scalars import as_flag, as_rate
+from ._input.scalars import as_flag, as_rate, as_workers
 from ._input.series import as_series, require_spectrum
 from ._messages import position, warn, which_series
 from ._simd import core
@@ -154,7 +154,7 @@ def intensity(
     halved = as_flag(nyquist, "nyquist") and series.data.dtype.kind != "c"
     count = series.length // 2 + 1 if halved else series.length
 
-    rows = core.intensity(series.data, centre, scale, count)
+    rows = core.intensity(series.data, centre, scale, count, as_workers(None))
     undefined = np.isnan(rows[:, 0]).reshape(series.batch_shape)
     if undefined.any():
         cause = "constant or without values" if scale else "without values"

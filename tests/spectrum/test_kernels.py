@@ -28,10 +28,30 @@ KINDS = {
 }
 
 
+HARD_KINDS = {
+    **{kind: KINDS[kind] for kind in ("normal", "cauchy", "binary", "spike", "gappy")},
+    "sparse": lambda rng, m: np.r_[1.0, rng.random(m - 1) < 0.03],
+    "nearly a walk": lambda rng, m: ts.rGARMA(1, m, ar=0.9999, rng=rng)[0],
+    "alternating": lambda rng, m: ts.rGARMA(1, m, ar=-0.999, rng=rng)[0],
+    "rounded red": lambda rng, m: np.round(ts.rGARMA(1, m, ar=0.95, rng=rng)[0]),
+}
+
+
+def settings_for(x, sims, **options):
+    defaults = {**ts.spectrum_test.__kwdefaults__, "rng": 1, **options}
+    return as_settings(as_series(x, -1, allow_complex=True), sims, **defaults)
+
+
 def counts_with_and_without_the_screen(x, sims, fit_ar=0):
-    defaults = {**ts.spectrum_test.__kwdefaults__, "rng": 1, "fit_ar": fit_ar}
-    settings = as_settings(as_series(x, -1, allow_complex=True), sims, **defaults)
+    settings = settings_for(x, sims, fit_ar=fit_ar)
     return count(x, settings), count(x, settings._replace(screen=False))
+
+
+def assert_within_margin(core, x, sims, **options):
+    """Returns the margins, since an infinite one would pass without being of use."""
+    screened, margin, double = core.screen_draws(x, settings_for(x, sims, **options))
+    assert np.all((np.abs(screened - double) <= margin) | np.isinf(margin)), (len(x), options)
+    return margin
 
 
 def test_lane_fft_matches_numpy_within_its_own_bound(rng, core):
@@ -83,6 +103,39 @@ def test_the_screen_gives_the_count_of_double_precision(kind, rng, core):
         screened, plain = counts_with_and_without_the_screen(KINDS[kind](rng, length), 2000)
         assert screened["exceedances"] == plain["exceedances"]
         assert_allclose(screened["null_distribution"], plain["null_distribution"], rtol=3e-6)
+
+
+@pytest.mark.parametrize("kind", HARD_KINDS)
+def test_the_screen_stays_within_its_margin(kind, rng, core):
+    for length in (13, 30, 97, 256, 1009, 6000):
+        x = HARD_KINDS[kind](rng, length)
+        for options in ({}, {"ar": 0.99}, {"ar": 0.5, "ma": -1}):
+            assert assert_within_margin(core, x, 128, **options).max() < 0.01
+        assert_within_margin(core, x + 1j * np.roll(x, 5), 64)
+        for order in (1,) if kind == "gappy" else (1, 2, 5):
+            margin = assert_within_margin(core, x, 128, fit_ar=order)
+            assert kind != "normal" or np.median(margin) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("kind", "length", "order"),
+    [
+        *((kind, 2**16 + 1, order) for kind in HARD_KINDS for order in (0, 1)),
+        ("sparse", 2**20, 0),
+        ("sparse", 2**20, 1),
+        ("spike", 2**20, 2),
+        ("binary", 2**20, 3),
+        ("nearly a walk", 2**20, 1),
+    ],
+)
+def test_the_screen_stays_within_its_margin_on_long_series(kind, length, order, rng):
+    margin = assert_within_margin(ts._simd.core, HARD_KINDS[kind](rng, length), 8, fit_ar=order)
+    assert kind != "sparse" or margin.max() < 0.1
+
+
+def test_a_long_sparse_series_under_a_fitted_model():
+    result = ts.spectrum_test(np.random.default_rng(0).random(2**20) < 0.03, 96, fit_ar=1, rng=1)
+    assert result.pvalue == (65 + 1) / 97
 
 
 @pytest.mark.parametrize("phi", [-0.95, 0, 0.7, 0.999])

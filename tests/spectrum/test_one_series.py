@@ -9,6 +9,7 @@ from reference import CASES, PAPER, assert_rate, assert_same_test, why
 from scipy import stats
 
 import tsextend as ts
+from tsextend._input.scalars import as_key
 
 
 @pytest.fixture(scope="module")
@@ -58,13 +59,51 @@ def test_enumeration_starts_where_sims_covers_the_arrangements():
 
 
 def test_the_p_value_is_never_zero():
-    assert ts.spectrum_test([1, -1] * 20, 999, rng=1).pvalue == 0.001
+    result = ts.spectrum_test([1, -1] * 20, 999, rng=1)
+    assert result.pvalue == 0.001
+    assert "the least that sims=999 allows" in str(result)
 
 
 @pytest.mark.parametrize("length", [40, 309, 1009])
 def test_ties_are_never_split(length, core):
     spike = np.r_[9.1, np.full(length - 1, 0.3)]
     assert ts.spectrum_test(spike, 500, rng=1).pvalue == 1
+
+
+@pytest.mark.parametrize(
+    ("offset", "dtype"), [(1e3, "f8"), (1e10, "f8"), (1e11, "f8"), (-3e11, "f8"), (300, "f4")]
+)
+@pytest.mark.parametrize(
+    ("tenths", "options"),
+    [
+        (np.arange(1, 7), {}),
+        ([3, 1, 4, np.nan, 1, 5, 9], {}),
+        ([0, 1, 2, 3, 0, 3, 1, 2, 3, 2, 1, 1], {"sims": 9999, "band": (0.25, 0.25)}),
+    ],
+    ids=["line", "gap", "random draws"],
+)
+def test_the_rounding_of_decimals_splits_no_tie(offset, dtype, tenths, options):
+    x = (offset + np.divide(tenths, 10)).astype(dtype)
+    expected = ts.spectrum_test(tenths, rng=1, **options).pvalue
+    assert ts.spectrum_test(x, rng=1, **options).pvalue == expected
+
+
+@pytest.mark.parametrize("offset", [1e12, 1e15, 2.0**52])
+def test_whole_numbers_far_from_zero_are_exact(offset, rng):
+    assert ts.spectrum_test(offset + np.arange(1, 7)).pvalue == pytest.approx(0.7833, abs=5e-5)
+    x = rng.integers(20, size=9)
+    assert ts.spectrum_test(offset + x).pvalue == ts.spectrum_test(x).pvalue
+
+
+@pytest.mark.parametrize("dtype", [np.float16, np.float32, np.float64])
+@pytest.mark.parametrize("frequency", [0.1, 0.3])
+def test_a_band_has_its_ends_in_the_precision_that_they_were_given_in(dtype, frequency):
+    x = np.sin(2 * np.pi * frequency * np.arange(20))
+    for band in (dtype([0.1, 0.3]), (dtype(0.1), dtype(0.3))):
+        assert ts.spectrum_test(x, 9, band=band).frequency == frequency
+    fast = ts.spectrum_test(x, 9, fs=dtype(0.1), band=(0.01, 0.03))
+    assert fast.statistic == pytest.approx(reference.intensity(x).max())
+    assert 0.1 < ts.spectrum_test(x, 9, band=dtype([0.101, 0.299])).frequency < 0.3
 
 
 @pytest.mark.parametrize("noise", ["standard_normal", "standard_cauchy"])
@@ -101,11 +140,25 @@ def test_only_the_first_ten_million_draws_are_kept():
     assert (result.sims, len(result.null_distribution)) == (10**7 + 100, 10**7)
 
 
+@pytest.fixture(scope="module")
+def long_enumeration():
+    x = np.sort(np.r_[10, -10, 8, -8, np.random.default_rng(0).standard_normal(8)])
+    return ts.spectrum_test(x, 4e7, progress=False)
+
+
+def test_a_long_enumeration_is_sampled_from_end_to_end(long_enumeration):
+    result = long_enumeration
+    assert (result.exact, result.sims, len(result.null_distribution)) == (True, 39_916_800, 10**7)
+    assert result.critical_value(0.05) == pytest.approx(1.9406, abs=3e-4)
+    assert_rate(result.null_distribution >= result.statistic, result.pvalue)
+
+
 def test_a_series_too_long_for_the_screen(rng):
     x = rng.standard_normal(2**20 + 2)
     result = ts.spectrum_test(x, 3, progress=False, rng=1)
-    assert result.statistic == pytest.approx(reference.intensity(x).max())
-    assert_allclose(result.null_distribution, 3.7, atol=0.6)
+    rows = reference.permuted(x, ts._core.permutations(as_key(1), len(x), 3))
+    expected = reference.intensity(np.r_[[x], rows]).max(axis=1)
+    assert_allclose([result.statistic, *result.null_distribution], expected, rtol=1e-12)
 
 
 @pytest.mark.parametrize(("length", "sims"), [(6, 1000), (30, 199), (30, 200), (30, 10)])
@@ -123,6 +176,7 @@ def test_the_report_has_the_layout_of_an_r_test(paper_result):
     assert "frequency = 0.1 (3/30), period = 10\n" in report
     assert "alternative hypothesis" in report
     assert "note" not in report
+    assert "least" not in report
     assert "complex series with 4 values, 1 gap" in str(ts.spectrum_test([1j, 2, None, 5]))
 
 

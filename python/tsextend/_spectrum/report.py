@@ -30,6 +30,19 @@ def headline(test: "SpectrumTest") -> str:
     return f"maximum scaled intensity = {test.statistic:.4f}, p-value = {test.pvalue:.4g}"
 
 
+def least_pvalue(test: "SpectrumTest") -> float:
+    """Return the p-value of the series that no random draw reached, or NaN if there is none."""
+    sims = np.asarray(test.sims)
+    at_floor = ~np.asarray(test.exact) & (test.pvalue == 1 / (sims + 1))
+    return 1 / (int(sims[at_floor].flat[0]) + 1) if at_floor.any() else math.nan
+
+
+def floor_remark(test: "SpectrumTest") -> str:
+    """Return what follows a p-value that only more permutations could lower."""
+    least = least_pvalue(test)
+    return "" if math.isnan(least) else f"the least that sims={round(1 / least) - 1:,} allows"
+
+
 def null_name(test: "SpectrumTest") -> str:
     """Return the null hypothesis in a few words."""
     if test._fit_ar:
@@ -98,6 +111,8 @@ def _one(test: "SpectrumTest") -> list[str]:
             f"permutations: {test.sims:,}{' (stopped early)' if stopped else ''}, "
             f"standard error of the p-value = {test.pvalue_se:.2g}"
         )
+        if remark := floor_remark(test):
+            lines.append(f"none reached the statistic, so the p-value is {remark}")
     return [*lines, *_hypotheses(test)]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._input.arrays import Floats
 from .._input.scalars import as_share
+from .._messages import warn
 from .._stored import Stored
 from .report import report
 
@@ -55,7 +56,8 @@ class SpectrumTest(Stored):
     ar, ma : numpy.ndarray
         The noise model as given or fitted, with the coefficients along the last axis.
     null_distribution : numpy.ndarray or None
-        For one series, the statistics of up to the first ten million permutations. Those far from
+        For one series, the statistics of the permutations. Of more than ten million it holds that
+        many: the first random ones, or a sample from all parts of an enumeration. Those far from
         the observed statistic are good to single precision.
     """
 
@@ -81,6 +83,16 @@ class SpectrumTest(Stored):
     _fit_ar: int
     _name: str | None
     _labels: Any
+    _null_is_fair: bool = True
+
+    @staticmethod
+    def _upgraded(fields: dict[str, Any], version: int) -> dict[str, Any]:
+        if version > 1:
+            return fields
+        # Format 1 has only the start of a long enumeration.
+        null = fields["null_distribution"]
+        is_cut = null is not None and fields["exact"] and fields["sims"] > len(null)
+        return {**fields, "_null_is_fair": not is_cut}
 
     def __repr__(self) -> str:
         return report(self)
@@ -114,13 +126,22 @@ class SpectrumTest(Stored):
         size = len(self.null_distribution)
         if size == 0:
             return math.nan
+        if not self._null_is_fair:
+            warn(
+                f"this result was stored with only the first {size:,} of its {self.sims:,} "
+                "arrangements, which are not a fair sample; run the test again"
+            )
         # One more than the most exceedances that leave the p-value at or under the level.
         level *= 1 + 1e-12
         rank = math.floor(level * size) + 1 if self.exact else math.floor(level * (size + 1))
         if rank == 0:
             return math.inf
         place = max(0, size - rank)
-        return float(np.partition(self.null_distribution, place)[place])
+        value = float(np.partition(self.null_distribution, place)[place])
+        if size == self.sims or (self.statistic > value) == (self.pvalue <= level):
+            return value
+        # The p-value rests on all the permutations, so it knows on which side the statistic lies.
+        return math.nextafter(self.statistic, 0) if self.pvalue <= level else float(self.statistic)
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a table with one row for each series, under the labels that the input had.

@@ -1,5 +1,6 @@
 """Runs the test, and turns the core's counts into a result."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -105,17 +106,13 @@ def spectrum_test(
     return summarise(series, settings, counts)
 
 
-def count(data: Array, settings: Settings, report: Progress | None = None) -> Counts:
+def count(data: Array, settings: Settings, report: Callable[[float], None] | None = None) -> Counts:
     """Run the settings' range of permutations. One series alone also keeps its draws."""
     if data.ndim > 1:
         return core.spectrum_test(data, settings, 0, 0, report)
     # Every range could work the intensities out, but one copy is enough.
     frequencies = highest_index(len(data), data.dtype.kind == "c") + 1 if settings.begin == 0 else 0
-    kept = max(0, min(settings.end, _MOST_KEPT_DRAWS) - settings.begin)
-    counts = core.spectrum_test(data, settings, frequencies, kept, report)
-    if counts["draws"][0] < kept:
-        counts["null_distribution"] = counts["null_distribution"][: counts["draws"][0]].copy()
-    return counts
+    return core.spectrum_test(data, settings, frequencies, _MOST_KEPT_DRAWS, report)
 
 
 def summarise(series: Series, settings: Settings, counts: Counts) -> SpectrumTest:

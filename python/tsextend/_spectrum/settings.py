@@ -3,6 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._input.arrays import as_array
 from .._input.scalars import (
     MAX_COUNT,
@@ -18,8 +20,8 @@ from .._input.scalars import (
 from .._input.series import Series, require_spectrum
 from .._messages import shown, warn
 
-# An end of a band that is a Fourier frequency but for rounding includes it.
-_BAND_SLACK = 1e-12
+# The rounding that a few operations in double precision leave.
+_USUAL_ROUNDING = 1e-12
 
 
 class Settings(NamedTuple):
@@ -49,7 +51,7 @@ def as_settings(series: Series, sims: Any, **options: Any) -> Settings:
     settings = Settings(
         sims=count,
         fs=fs,
-        band=_band_indices(options["band"], fs, series),
+        band=_band_indices(options["band"], fs, _rounding_of(options["fs"]), series),
         stop_after=0 if stop_after is None else as_integer(stop_after, "stop_after", 1, MAX_COUNT),
         noise=noise,
         fit_ar=_fitted_order(options["fit_ar"], noise, series),
@@ -71,7 +73,15 @@ def highest_index(length: int, is_complex: bool) -> int:
     return length - 1 if is_complex else length // 2
 
 
-def _band_indices(band: Any, fs: float, series: Series) -> tuple[int, int]:
+def _rounding_of(value: Any) -> float:
+    """Return the relative rounding of numbers, by the coarsest type that they were given in."""
+    if isinstance(value, list | tuple):
+        return max(map(_rounding_of, value))
+    dtype = np.asarray(value).dtype
+    return max(float(np.finfo(dtype).eps) if dtype.kind == "f" else 0, _USUAL_ROUNDING)
+
+
+def _band_indices(band: Any, fs: float, fs_rounding: float, series: Series) -> tuple[int, int]:
     m = series.length
     highest = highest_index(m, series.data.dtype.kind == "c")
     if band is None:
@@ -83,8 +93,10 @@ def _band_indices(band: Any, fs: float, series: Series) -> tuple[int, int]:
             "for periods from a to b, pass (1/b, 1/a)"
         )
     low, high = (min(float(end) / fs * m, m + 1) for end in ends)
-    first = max(1, math.ceil(low * (1 - _BAND_SLACK)))
-    last = min(highest, math.floor(high * (1 + _BAND_SLACK)))
+    # An end that is a Fourier frequency but for rounding includes it.
+    slack = _rounding_of(band) + fs_rounding
+    first = max(1, math.ceil(low * (1 - slack)))
+    last = min(highest, math.floor(high * (1 + slack)))
     if first <= last:
         return first, last
     nearest = sorted({min(highest, max(1, j)) for j in (last, first)})
