@@ -29,15 +29,40 @@ bool pass_through(const double* given, const double* shift, Index length, double
 
 }  // namespace
 
-Conditioner::Conditioner(const StateSpace& space, const SeriesView& given)
-    : given_(given),
+Conditioner::Conditioner(const StateSpace& space, const SeriesView& given, const Sample* sample)
+    : space_(space),
+      given_(given),
+      sample_(sample),
       smoother_(space),
       given_values_(Smoother::group_size(given.length()) * given.length()),
       differences_(Smoother::group_size(given.length()) * given.length()) {
   if (given.is_repeated()) {
     repeated_ = read(0, 0);
-    smoother_.set_pattern(pattern_);
+    set_pattern();
   }
+}
+
+// A draw that is moved keeps the rounding error of its unconditional size. That must stay far below
+// every conditional deviation.
+void Conditioner::set_pattern() {
+  constexpr double kLeastShare = 1e-16;
+  smoother_.set_pattern(pattern_);
+  process_.reset();
+  if (sample_ == nullptr || !smoother_.is_precise()) return;
+  std::vector<double> variances(pattern_.size());
+  smoother_.variances(variances.data());
+  const double least = kLeastShare * space_.process.variance();
+  if (std::ranges::any_of(variances, [least](double v) { return v > 0 && v < least; })) {
+    process_.emplace(space_, pattern_);
+  }
+}
+
+// Replaces a draw by one that passes through the mean at the given positions.
+void Conditioner::redraw(Index series, double* row) const {
+  RandomStream stream(sample_->key, sample_->first_row + series);
+  draw_path(process_.value(), stream, row);
+  const Process& process = space_.process;
+  paced_for(given_.length(), [&](Index t) { row[t] = process.mean() + process.scale() * row[t]; });
 }
 
 const double* Conditioner::read(Index series, Index lane) {
@@ -77,8 +102,9 @@ void Conditioner::apply(Index first, Index count, double* rows, double* variance
     if (repeated_ == nullptr && !smoother_.has_pattern(pattern_)) {
       finish(begin, i);
       begin = i;
-      smoother_.set_pattern(pattern_);
+      set_pattern();
     }
+    if (process_) redraw(first + i, rows + i * m);
     differences[i] = &differences_[i * m];
     paced_for(m, [difference = differences[i], value = given[i], row = rows + i * m](Index t) {
       difference[t] = value[t] - row[t];

@@ -1,9 +1,11 @@
 // Conditions rows of a result on the values in a SeriesView, a group of rows at a time.
 #pragma once
 
-#include <functional>
+#include <optional>
 #include <vector>
 
+#include "arma/arma.hpp"
+#include "arma/conditional_paths.hpp"
 #include "arma/smoother.hpp"
 #include "base/series.hpp"
 
@@ -12,7 +14,8 @@ namespace tsextend {
 // One thread's working state.
 class Conditioner {
  public:
-  Conditioner(const StateSpace& space, const SeriesView& given);
+  // With a `sample`, the rows are its unconditional draws.
+  Conditioner(const StateSpace& space, const SeriesView& given, const Sample* sample = nullptr);
 
   // `rows` holds series first to first + count, at most Smoother::group_size of them. Moves each to
   // row + E[given - row], so that it passes through the given values. A row at the mean becomes the
@@ -26,7 +29,13 @@ class Conditioner {
   // Loads a series' given values into a lane of given_values_, and its pattern into pattern_.
   const double* read(Index series, Index lane);
 
+  void set_pattern();
+  void redraw(Index series, double* row) const;
+
+  const StateSpace& space_;
   const SeriesView& given_;
+  const Sample* sample_;
+  std::optional<ConditionalProcess> process_;  // where unconditional draws are too wide to use
   Smoother smoother_;
   Pattern pattern_;
   Buffer<double> given_values_;

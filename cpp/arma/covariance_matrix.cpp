@@ -3,11 +3,13 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <memory>
 
 #include "arma/arma.hpp"
 #include "arma/smoother.hpp"
+#include "arma/square_root_smoother.hpp"
 #include "base/parallel.hpp"
 
 namespace tsextend {
@@ -43,8 +45,9 @@ void mirror_upper_triangle(Index size, double* matrix) {
   });
 }
 
-// The Schur complement. Returns false, with nothing written, if the given block is too close to
-// singular for it.
+// The Schur complement. A variance is then a difference, whose error is about one rounding of
+// gamma(0) (1 + |w|^2) for regression weights w. Returns false, with nothing written, unless that
+// leaves eleven digits of each.
 bool by_cholesky(const std::vector<double>& gamma, const std::vector<Index>& given,
                  const std::vector<Index>& free, double* out) {
   const Index c = std::ssize(given);
@@ -69,41 +72,25 @@ bool by_cholesky(const std::vector<double>& gamma, const std::vector<Index>& giv
   if (!block->usable) return false;
 
   MatrixXd whitened(c, f);
-  for_rows(f, static_cast<double>(c * c) / 8, [&](Index begin, Index end) {
+  std::atomic<bool> cancels = false;
+  for_rows(f, static_cast<double>(c * c) / 4, [&](Index begin, Index end) {
+    if (cancels) return;
     fill_rows(gamma, free, begin, end, given, &whitened(0, begin));
-    block->cholesky.matrixL().solveInPlace(whitened.middleCols(begin, end - begin));
+    auto part = whitened.middleCols(begin, end - begin);
+    block->cholesky.matrixL().solveInPlace(part);
+    const MatrixXd weights = block->cholesky.matrixU().solve(part);
+    for (Index i = 0; i < end - begin; ++i) {
+      const double variance = gamma[0] - part.col(i).squaredNorm();
+      if (!(gamma[0] * (1 + weights.col(i).squaredNorm()) < 1e5 * variance)) cancels = true;
+    }
   });
+  if (cancels) return false;
   for_rows(f, static_cast<double>(c * f) / 8, [&](Index begin, Index end) {
     fill_rows(gamma, free, begin, end, free, out + begin * f);
     Eigen::Map<MatrixXd>(out, f, f).block(begin, begin, f - begin, end - begin).noalias() -=
         whitened.rightCols(f - begin).transpose() * whitened.middleCols(begin, end - begin);
   });
   return true;
-}
-
-// Row i is the conditional variance at position i times the regression of the others on it, which
-// is their conditional mean when it is 1 and the given values are 0. No covariances are subtracted.
-void by_smoothing(const StateSpace& space, const Pattern& given, const std::vector<Index>& free,
-                  double nanoseconds, double* out) {
-  const Index f = std::ssize(free);
-  std::vector<double> variances(given.size());
-  Smoother whole(space);
-  whole.set_pattern(given);
-  whole.variances(variances.data());
-  parallel({f, nanoseconds}, [&](Tasks& tasks) {
-    Smoother smoother(space);
-    std::vector<double> regression;
-    while (const auto i = tasks.next()) {
-      Pattern pattern = given;
-      pattern[free[*i]] = 1;
-      regression.assign(given.size(), 0);
-      regression[free[*i]] = 1;
-      smoother.set_pattern(pattern);
-      smoother.fill(std::array{regression.data()});
-      regression[free[*i]] = 1;
-      for (Index j = *i; j < f; ++j) out[*i * f + j] = variances[free[*i]] * regression[free[j]];
-    }
-  });
 }
 
 }  // namespace
@@ -132,11 +119,13 @@ void conditional_covariance(const StateSpace& space, const Pattern& given,
   const auto c = static_cast<double>(conditions.size());
   const auto f = static_cast<double>(size);
   const auto r = static_cast<double>(space.order);
-  const double dense_cost = (c * c * c / 3 + c * c * f + c * f * f) / 8;
-  const double smoothing_cost = f * static_cast<double>(given.size()) * (40 + r * r);
-  const bool dense = dense_cost < smoothing_cost && c <= 4096 && !space.is_persistent();
+  const double dense_cost = (c * c * c / 3 + 2 * c * c * f + c * f * f) / 8;
+  const double smoothing_cost = static_cast<double>(given.size()) * (100 + r * (f / 2 + 4 * r));
+  const bool dense = dense_cost < smoothing_cost && c <= 4096;
   if (!dense || !by_cholesky(autocovariances(), conditions, free, out)) {
-    by_smoothing(space, given, free, smoothing_cost, out);
+    const bool is_delicate = magnifies_rounding(space, given);
+    if (is_delicate) Smoother(space).set_pattern(given);  // which refuses what is beyond us
+    smooth_by_square_roots(space, given, is_delicate, {.chosen = free, .covariances = out});
   }
   mirror_upper_triangle(size, out);
 }

@@ -45,6 +45,11 @@ class DoubleDouble {
   friend bool operator>(DoubleDouble a, DoubleDouble b) { return b < a; }
 
   friend DoubleDouble abs(DoubleDouble x) { return x.high_ < 0 ? -x : x; }
+  friend DoubleDouble sqrt(DoubleDouble x) {
+    if (!(x.high_ > 0)) return 0;
+    const double estimate = std::sqrt(x.high_);
+    return normalised(estimate, (x - exact_product(estimate, estimate)).high_ / (2 * estimate));
+  }
   friend DoubleDouble mul_add(DoubleDouble a, DoubleDouble b, DoubleDouble c) { return a * b + c; }
 
  private:

@@ -1,5 +1,6 @@
 #include "arma/gains.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -7,6 +8,40 @@
 #include "base/parallel.hpp"
 
 namespace tsextend {
+namespace {
+
+// Whether one MA coefficient outweighs the rest, which keeps the polynomial off zero on the circle.
+bool has_dominant_term(const StateSpace& space) {
+  double sum = 0;
+  double largest = 0;
+  for (const double coefficient : space.process.ma()) {
+    sum += std::abs(coefficient);
+    largest = std::max(largest, std::abs(coefficient));
+  }
+  return sum < 1.99 * largest;
+}
+
+// The largest squared prediction error, over its variance, when the series is zero and each
+// prediction is off by one, with a fixed sequence of random signs. Errors in the data would not do,
+// since an AR root can cancel for them an MA root that still magnifies rounding.
+template <class T, int Order>
+double magnification(const StateSpace& space, const Gains<T>& gains, Index first = 0) {
+  StateMean<T, Order> state(space);
+  std::uint64_t bits = 1;
+  double largest = 0;
+  Pacer pacer;
+  for (Index t = first; t < gains.length(); ++t, pacer.spend(space.order)) {
+    bits = bits * 6364136223846793005ULL + 1442695040888963407ULL;
+    const T value = gains.observed(t) ? T{0} : state.prediction();
+    const T error =
+        gains.observed(t) ? T{(bits >> 63) != 0 ? 1.0 : -1.0} - state.prediction() : T{0};
+    largest = std::max(largest, static_cast<double>(error * error * gains[t][space.order]));
+    state.step(value, error, gains[t]);
+  }
+  return largest;
+}
+
+}  // namespace
 
 void find_pattern(const double* values, Index length, Pattern& pattern) {
   pattern.resize(length);
@@ -45,11 +80,26 @@ Gains<T>::Gains(const StateSpace& space, Pattern pattern)
     with_order(space.order,
                [&](auto order) { fill(StateCovariance<T, order>(space, space.stationary)); });
   } else {
-    fill(StateCovariance<T, kAnyOrder>(space, stationary_factor<T>(space)));
+    fill(stationary_start<T>(space));
   }
 }
 
 template class Gains<double>;
 template class Gains<DoubleDouble>;
+
+double rounding_gain(const StateSpace& space, const Gains<double>& gains, Index first) {
+  if (has_dominant_term(space)) return 1;
+  return std::sqrt(with_order(
+      space.order, [&](auto order) { return magnification<double, order>(space, gains, first); }));
+}
+
+double rounding_gain(const StateSpace& space, const Gains<DoubleDouble>& gains) {
+  if (has_dominant_term(space)) return 1;
+  return std::sqrt(magnification<DoubleDouble, kAnyOrder>(space, gains));
+}
+
+double rounding_gain(const StateSpace& space, const Pattern& pattern, Index first) {
+  return has_dominant_term(space) ? 1 : rounding_gain(space, Gains<double>(space, pattern), first);
+}
 
 }  // namespace tsextend

@@ -35,4 +35,18 @@ class Gains {
   Buffer<T> rows_;
 };
 
+// Roughly how far the filter magnifies its own rounding errors. It does so along runs of observed
+// values, where MA roots are on or near the unit circle: by about n^(d - 1/2) after n values, for a
+// root that is repeated d times. Errors are made from position `first` on. Only DoubleDouble can
+// tell a gain of over 1e15.
+double rounding_gain(const StateSpace& space, const Gains<double>& gains, Index first = 0);
+double rounding_gain(const StateSpace& space, const Gains<DoubleDouble>& gains);
+double rounding_gain(const StateSpace& space, const Pattern& pattern, Index first = 0);
+
+// Whether that is too far for double precision, for the gains or the pattern.
+template <class Observed>
+bool magnifies_rounding(const StateSpace& space, const Observed& observed) {
+  return rounding_gain(space, observed) > 1e3;
+}
+
 }  // namespace tsextend

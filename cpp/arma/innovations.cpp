@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <vector>
@@ -21,7 +22,7 @@ constexpr Index kMaxLaneOrder = 32;
 // Two vectors of series take their steps together, which hides the latency of each.
 constexpr int kTiles = 2;
 constexpr Index kGroupSize = Index{kTiles} * kDoubleLanes;
-using Tiles = std::array<Tile<Doubles>, kTiles>;
+using Tiles = std::span<Tile<Doubles>, kTiles>;
 
 constexpr Index kPieceLength = 64 * kTileLength;
 constexpr Index kWarmUp = 3 * kTileLength;
@@ -102,13 +103,15 @@ class Driver {
     if (length_ * space_.order <= kMaxTable) shared.emplace(space_, input_);
     const Index rows = round_up(std::clamp<Index>(16384 / length_, 1, kMaxRows), kGroupSize);
     parallel({ceil_div(count, rows), nanoseconds(count)}, [&](Tasks& tasks) {
-      Tiles tiles{Tile<Doubles>(space_.process, input_), Tile<Doubles>(space_.process, input_)};
-      std::array<Sums<double>, kMaxRows> sums;
+      std::vector<Tile<Doubles>> tiles;
+      tiles.reserve(kTiles);
+      for (int i = 0; i < kTiles; ++i) tiles.emplace_back(space_.process, input_);
+      std::vector<Sums<double>> sums(rows);
       while (const auto task = tasks.next()) {
         const Index first = *task * rows;
         const Index size = std::min(rows, count - first);
         for (Index row = 0; row < size; row += kGroupSize) {
-          run_group(shared, tiles, first + row,
+          run_group(shared, Tiles(tiles), first + row,
                     std::span(sums).subspan(row, std::min(kGroupSize, size - row)));
         }
         sink(first, size, sums.data());
@@ -116,7 +119,7 @@ class Driver {
     });
   }
 
-  void run_group(const std::optional<SharedGains>& shared, Tiles& tiles, Index first,
+  void run_group(const std::optional<SharedGains>& shared, Tiles tiles, Index first,
                  std::span<Sums<double>> sums) const {
     const int used = static_cast<int>(sums.size());
     for (int i = 0; i < kGroupSize; ++i) {
@@ -164,7 +167,7 @@ class Driver {
   }
 
   // Gives up at the first tile in which a series departs from the shared pattern.
-  bool with_shared_gains(const SharedGains& shared, Tiles& tiles,
+  bool with_shared_gains(const SharedGains& shared, Tiles tiles,
                          std::span<Sums<double>> sums) const {
     const Index r = Order == kAnyOrder ? space_.order : Order;
     const bool keep_residuals = input_.residuals != nullptr;
@@ -247,7 +250,8 @@ class Driver {
     std::vector<Piece> pieces(groups * kDoubleLanes);
     std::atomic<bool> joined = true;
     parallel({groups, nanoseconds(1)}, [&](Tasks& tasks) {
-      Tile<Doubles> tile(space_.process, input_);
+      const auto stored = std::make_unique<Tile<Doubles>>(space_.process, input_);
+      Tile<Doubles>& tile = *stored;
       for (auto group = tasks.next(); group && joined; group = tasks.next()) {
         const Index first = *group * kDoubleLanes;
         Piece* piece = &pieces[first];

@@ -7,9 +7,13 @@
 #include <span>
 
 #include "arma/state_space.hpp"
+#include "arma/stationary_root.hpp"
 #include "base/lanes.hpp"
 
 namespace tsextend {
+
+// Smaller variances count as zero, so that their inverses cannot overflow.
+inline constexpr double kLeastVariance = 1e-290;
 
 // The covariance of the predicted state, kept as L D L'. Observing the first state exactly just
 // drops the first column, and all else adds rank-one terms (Gill, Golub, Murray and Saunders,
@@ -34,9 +38,22 @@ class StateCovariance {
   // prediction, then the regressions K[1], ..., K[r - 1] of the other states on its error.
   const T* column(Index j) const { return &factor_[offset(j)]; }
 
+  // Adds weight x x'.
+  void include(StateArray<T, Order> x, T weight) {
+    const auto ignore = [](auto...) {};
+    add(x, weight, ignore, 0);
+  }
+
   // Moves on by one step. `missing` is a bool, or a mask with a lane for each series.
   template <class Mask>
   TSEXTEND_INLINE void step(Mask missing) {
+    step(missing, [](auto...) {});
+  }
+
+  // The same, calling watch(j, D, w, p, D + w p^2) as column j takes in a term of the shock, and
+  // with j + r for a term of the value that is missing.
+  template <class Mask, class Watch>
+  TSEXTEND_INLINE void step(Mask missing, Watch watch) {
     const Index r = order();
     const T* gain = column(0);
     const T unobserved = missing ? gain[0] : T{};
@@ -45,8 +62,8 @@ class StateCovariance {
       shock_[i] = splat<T>(space_->theta[i]);
     }
     drop_first_column();
-    add(shock_, splat<T>(1.0));
-    if (Vector<T> || any(missing)) add(carried_, unobserved);
+    add(shock_, splat<T>(1.0), watch, 0);
+    if (Vector<T> || any(missing)) add(carried_, unobserved, watch, r);
     run_ = 0;
     quiet_ = 0;
   }
@@ -93,7 +110,8 @@ class StateCovariance {
   }
 
   // Adds weight x x', destroying x.
-  TSEXTEND_INLINE void add(StateArray<T, Order>& x, T weight) {
+  template <class Watch>
+  TSEXTEND_INLINE void add(StateArray<T, Order>& x, T weight, Watch& watch, Index first_term) {
     const Index r = order();
 #pragma GCC unroll 4
     for (Index j = 0; j < r; ++j) {
@@ -105,8 +123,9 @@ class StateCovariance {
       T* __restrict target = &factor_[offset(j)];
       const T pull = weight * pivot;
       const T variance = mul_add(pull, pivot, target[0]);
+      watch(first_term + j, target[0], weight, pivot, variance);
       if (j + 1 < r) {
-        const auto usable = variance > splat<T>(1e-290);
+        const auto usable = variance > splat<T>(kLeastVariance);
         const T inverse = splat<T>(1.0) / (usable ? variance : splat<T>(1.0));
         const T kept = usable ? target[0] * inverse : splat<T>(1.0);
         const T taken = usable ? pull * inverse : T{};
@@ -130,6 +149,17 @@ class StateCovariance {
   Index run_ = 0;                // observations since the last gap
   Index quiet_ = 0;              // steps since the gain last moved
 };
+
+// The covariance before any observation, in double or DoubleDouble.
+template <class T>
+StateCovariance<T, kAnyOrder> stationary_start(const StateSpace& space) {
+  if constexpr (std::is_same_v<T, double>) {
+    return {space, space.stationary};
+  } else {
+    return {space, space.process.ar().empty() ? stationary_factor<T>(space)
+                                              : stationary_factor_from_root(space)};
+  }
+}
 
 // The mean of the predicted state.
 template <class T, int Order>

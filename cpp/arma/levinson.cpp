@@ -7,6 +7,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "base/lanes.hpp"
 #include "base/parallel.hpp"
@@ -123,10 +124,14 @@ double smallest_root_modulus(std::span<const double> ar) {
 
 }  // namespace
 
-std::vector<DoubleDouble> stationary_ar_autocovariance(std::span<const double> ar) {
-  const auto partials = step_down(std::vector<DoubleDouble>(ar.begin(), ar.end()));
+std::vector<DoubleDouble> partial_autocorrelations(std::span<const double> ar) {
+  auto partials = step_down(std::vector<DoubleDouble>(ar.begin(), ar.end()));
   if (!partials) refuse(ar);
-  std::vector<DoubleDouble> gamma = step_up(*partials);
+  return std::move(*partials);
+}
+
+std::vector<DoubleDouble> stationary_ar_autocovariance(std::span<const double> ar) {
+  std::vector<DoubleDouble> gamma = step_up(partial_autocorrelations(ar));
   // A root within rounding of the circle puts the variance far above this.
   constexpr double kSuspectVariance = 1e6;
   if (!(gamma[0] < kSuspectVariance) && !survives_rounding(ar)) refuse(ar);

@@ -1,6 +1,7 @@
 // Exact draws: the state starts from its stationary distribution, and then follows the model.
 #include <algorithm>
 #include <array>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -134,15 +135,15 @@ void simulate(const Model& model, const Sample& sample, const SeriesView* condit
                       conditions != nullptr ? 8 * per_row : 0};
   with_order(space.order, [&](auto order) {
     parallel(load, [&](Tasks& tasks) {
-      Simulator<order> simulator(space, sample);
+      const auto simulator = std::make_unique<Simulator<order>>(space, sample);
       std::optional<Conditioner> conditioner;
-      if (conditions != nullptr) conditioner.emplace(space, *conditions);
+      if (conditions != nullptr) conditioner.emplace(space, *conditions, &sample);
       while (const auto task = tasks.next()) {
         const Index end = std::min(sample.rows, (*task + 1) * rows_per_task);
         Pacer pacer;
         for (Index first = *task * rows_per_task; first < end; first += lanes) {
           const Index last = std::min(first + lanes, end);
-          simulator.draw(first, last - first, out + first * m);
+          simulator->draw(first, last - first, out + first * m);
           for (Index row = first; conditioner && row < last; row += group) {
             conditioner->apply(row, std::min(group, last - row), out + row * m);
           }

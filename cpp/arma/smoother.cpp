@@ -1,25 +1,34 @@
 #include "arma/smoother.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <stdexcept>
 #include <vector>
 
 #include "arma/kalman.hpp"
+#include "arma/square_root_smoother.hpp"
 #include "base/parallel.hpp"
 #include "base/tile.hpp"
 
 namespace tsextend {
 namespace {
 
-// Forwards, z[t] becomes the prediction at a gap and the prediction error over its variance
-// elsewhere. Backwards, `score` is the gradient of the log density of the later observations with
-// respect to the state.
+// `gain` is how far one rounding of DoubleDouble is magnified in a result.
+void require_six_digits(double gain) {
+  if (gain * 0x1p-106 < 1e-6) return;
+  throw std::invalid_argument(
+      "ma has a root on or near the unit circle that is repeated so often that conditioning on "
+      "these values needs more than 32 digits; use a shorter series, or a model that differences "
+      "the data fewer times");
+}
+
+// z[t] becomes the prediction at a gap, and the prediction error over its variance elsewhere.
 template <int Order, class V, class T>
-void smooth_means(const StateSpace& space, const Gains<T>& gains, V* z) {
+void filter_means(const StateSpace& space, const Gains<T>& gains, V* z) {
   const Index r = Order == kAnyOrder ? space.order : Order;
-  const Index m = gains.length();
   Pacer pacer;
   StateMean<V, Order> state(space);
-  for (Index t = 0; t < m; ++t) {
+  for (Index t = 0; t < gains.length(); ++t) {
     const T* gain = gains[t];
     const bool observed = gains.observed(t);
     const V value = observed ? z[t] : state.prediction();
@@ -28,9 +37,15 @@ void smooth_means(const StateSpace& space, const Gains<T>& gains, V* z) {
     state.step(value, error, gain);
     pacer.spend(r);
   }
+}
 
+// `score` is the gradient of the log density of the later observations with respect to the state.
+template <int Order, class V, class T>
+void add_later_values(const StateSpace& space, const Gains<T>& gains, V* z) {
+  const Index r = Order == kAnyOrder ? space.order : Order;
+  Pacer pacer;
   auto score = zeros<V, Order>(r);
-  for (Index t = m - 1; t >= 0; --t) {
+  for (Index t = gains.length() - 1; t >= 0; --t) {
     const T* gain = gains[t];
     V explained{};
     for (Index i = r - 1; i >= 1; --i)
@@ -48,29 +63,43 @@ void smooth_means(const StateSpace& space, const Gains<T>& gains, V* z) {
   }
 }
 
+template <int Order, class V>
+void smooth_means(const StateSpace& space, const Gains<double>& gains, V* z) {
+  filter_means<Order>(space, gains, z);
+  add_later_values<Order>(space, gains, z);
+}
+
+template <class T>
+double largest_observed(const Pattern& observed, const T* values) {
+  double largest = 0;
+  paced_for(std::ssize(observed), [&](Index t) {
+    if (observed[t] != 0) largest = std::max(largest, std::abs(static_cast<double>(values[t])));
+  });
+  return largest;
+}
+
 // The variance N of the score above. Each step shifts it down the diagonal and writes a new first
 // row and column, so its indices run round a ring and nothing is moved.
-template <class T>
 class ScoreVariance {
  public:
   explicit ScoreVariance(Index order) : r_(order), matrix_(order * order), product_(order) {}
 
   // x' N x, leaving N x in product_.
-  T quadratic_form(const std::vector<T>& x) {
-    std::ranges::fill(product_, T{0});
+  double quadratic_form(const std::vector<double>& x) {
+    std::ranges::fill(product_, 0.0);
     for (Index i = 0; i < r_; ++i) {
-      if (x[i] == T{0}) continue;
-      const T* row = &matrix_[slot(i) * r_];
+      if (x[i] == 0.0) continue;
+      const double* row = &matrix_[slot(i) * r_];
       for (Index k = 0; k < r_; ++k) product_[k] = mul_add(x[i], row[k], product_[k]);
     }
-    T sum = 0;
+    double sum = 0;
     for (Index i = 0; i < r_; ++i) sum = mul_add(x[i], product_[slot(i)], sum);
     return sum;
   }
 
   // The new first score is x' score plus an independent term of variance `added`.
-  void step_back(const std::vector<T>& x, T added) {
-    const T corner = quadratic_form(x) + added;
+  void step_back(const std::vector<double>& x, double added) {
+    const double corner = quadratic_form(x) + added;
     first_ = slot(r_ - 1);
     product_[first_] = corner;
     for (Index k = 0; k < r_; ++k)
@@ -82,49 +111,55 @@ class ScoreVariance {
 
   Index r_;
   Index first_ = 0;
-  std::vector<T> matrix_;
-  std::vector<T> product_;
+  std::vector<double> matrix_;
+  std::vector<double> product_;
 };
 
-template <class T>
-void smooth_variances(const StateSpace& space, const Gains<T>& gains, double* out) {
+// The quick way, in which a variance is the one-step variance times 1 - F x' N x. It gives up, and
+// returns false, before that difference can lose three digits.
+bool variances_from_scores(const StateSpace& space, const Gains<double>& gains, double* out) {
+  constexpr double kLeastShare = 2e-3;
   const Index r = space.order;
   const Index first_gap = std::ranges::find(gains.pattern(), 0) - gains.pattern().begin();
   std::fill_n(out, first_gap, 0.0);
-  const std::vector<T> phi(space.phi.begin(), space.phi.end());
-  std::vector<T> x(r);
-  ScoreVariance<T> variance(r);
+  std::vector<double> x(r);
+  ScoreVariance variance(r);
   Pacer pacer;
-  for (Index t = gains.length() - 1; t >= first_gap; --t) {
-    const T* gain = gains[t];
+  for (Index t = gains.length() - 1; t >= first_gap; --t, pacer.spend(r * r)) {
+    const double* gain = gains[t];
     if (gains.observed(t)) {
-      for (Index i = 0; i < r; ++i) x[i] = i + 1 < r ? -gain[i + 1] : T{0};
+      for (Index i = 0; i < r; ++i) x[i] = i + 1 < r ? -gain[i + 1] : 0;
       variance.step_back(x, gain[r]);
       out[t] = 0;
     } else {
-      variance.step_back(phi, 0);
-      for (Index i = 0; i < r; ++i) x[i] = i == 0 ? T{1} : gain[i];
-      const T share = T{1} - gain[0] * variance.quadratic_form(x);
-      out[t] = std::max(0.0, static_cast<double>(gain[0] * share));
+      variance.step_back(space.phi, 0);
+      for (Index i = 0; i < r; ++i) x[i] = i == 0 ? 1 : gain[i];
+      const double share = 1 - gain[0] * variance.quadratic_form(x);
+      if (!(share > kLeastShare)) return false;
+      out[t] = gain[0] * share;
     }
-    pacer.spend(r * r);
   }
+  return true;
 }
 
 }  // namespace
 
+const Pattern& Smoother::pattern() const {
+  return gains_ ? gains_->pattern() : precise_gains_.value().pattern();
+}
+
 bool Smoother::has_pattern(const Pattern& pattern) const {
-  return gains_ ? gains_->pattern() == pattern
-                : precise_gains_ && precise_gains_->pattern() == pattern;
+  return (gains_ || precise_gains_) && this->pattern() == pattern;
 }
 
 void Smoother::set_pattern(const Pattern& pattern) {
   if (has_pattern(pattern)) return;
-  if (space_.is_persistent()) {
-    precise_gains_.emplace(space_, pattern);
-  } else {
-    gains_.emplace(space_, pattern);
-  }
+  precise_gains_.reset();
+  magnifies_rounding_ = magnifies_rounding(space_, gains_.emplace(space_, pattern));
+  if (!magnifies_rounding_ && !space_.is_persistent()) return;
+  gains_.reset();
+  rounding_gain_ = rounding_gain(space_, precise_gains_.emplace(space_, pattern));
+  require_six_digits(rounding_gain_);
 }
 
 void Smoother::fill(std::span<double* const> rows) {
@@ -133,7 +168,11 @@ void Smoother::fill(std::span<double* const> rows) {
     DoubleDouble* z = precise_.reserve(m);
     for (double* row : rows) {
       std::copy_n(row, m, z);
-      smooth_means<kAnyOrder>(space_, *precise_gains_, z);
+      filter_means<kAnyOrder>(space_, *precise_gains_, z);
+      // Values that the model all but rules out are magnified once on the way in, as well.
+      const double growth = largest_observed(pattern(), z) / largest_observed(pattern(), row);
+      if (std::isfinite(growth)) require_six_digits(growth * rounding_gain_);
+      add_later_values<kAnyOrder>(space_, *precise_gains_, z);
       write_across(z, m, {row});
     }
     return;
@@ -154,11 +193,16 @@ void Smoother::fill(std::span<double* const> rows) {
 }
 
 void Smoother::variances(double* out) const {
-  if (precise_gains_) {
-    smooth_variances(space_, *precise_gains_, out);
-  } else {
-    smooth_variances(space_, gains_.value(), out);
-  }
+  if (gains_ && variances_from_scores(space_, *gains_, out)) return;
+  smooth_by_square_roots(space_, pattern(), magnifies_rounding_, {.variances = out});
+}
+
+std::vector<double> conditional_variances(const StateSpace& space, const Pattern& pattern) {
+  std::vector<double> variances(pattern.size());
+  Smoother smoother(space);
+  smoother.set_pattern(pattern);
+  smoother.variances(variances.data());
+  return variances;
 }
 
 }  // namespace tsextend

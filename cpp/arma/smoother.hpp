@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "arma/gains.hpp"
 #include "base/lanes.hpp"
@@ -18,8 +19,13 @@ class Smoother {
   // How many series of this length fill() takes at once. Long ones go singly to save memory.
   static Index group_size(Index length) { return length <= (1 << 17) ? kDoubleLanes : 1; }
 
+  const Pattern& pattern() const;
   bool has_pattern(const Pattern& pattern) const;
+  // This and fill() throw if even DoubleDouble would leave too few digits.
   void set_pattern(const Pattern& pattern);
+
+  // Whether the model or the pattern needs more than double precision.
+  bool is_precise() const { return precise_gains_.has_value(); }
 
   // Each row holds deviations from the mean at the observed positions. Sets the other positions to
   // their conditional means, and leaves the observed ones undefined. A row's result does not depend
@@ -32,9 +38,14 @@ class Smoother {
  private:
   const StateSpace& space_;
   std::optional<Gains<double>> gains_;
-  std::optional<Gains<DoubleDouble>> precise_gains_;  // instead, for a persistent model
+  std::optional<Gains<DoubleDouble>> precise_gains_;  // instead, where double will not do
+  bool magnifies_rounding_ = false;
+  double rounding_gain_ = 1;
   Buffer<Doubles> lanes_;
   Buffer<DoubleDouble> precise_;
 };
+
+// Smoother::variances, for a pattern that is used once.
+std::vector<double> conditional_variances(const StateSpace& space, const Pattern& pattern);
 
 }  // namespace tsextend

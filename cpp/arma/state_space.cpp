@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "arma/stationary_root.hpp"
 #include "base/machine.hpp"
 #include "base/parallel.hpp"
 
@@ -110,7 +111,10 @@ StateSpace::StateSpace(const Model& model)
     stationary = stationary_factor<double>(*this);
     return;
   }
-  const Factor<DoubleDouble> exact = stationary_factor<DoubleDouble>(*this);
+  constexpr double kHugeVariance = 1e14;  // which would leave even DoubleDouble short
+  const Factor<DoubleDouble> exact = process.variance() > kHugeVariance
+                                         ? stationary_factor_from_root(*this)
+                                         : stationary_factor<DoubleDouble>(*this);
   stationary.reserve(exact.size());
   for (const DoubleDouble element : exact) stationary.push_back(static_cast<double>(element));
 }

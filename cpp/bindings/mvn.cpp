@@ -7,8 +7,8 @@
 namespace tsextend {
 namespace {
 
-// The key, the tolerance, whether to insist on it, and the ordering.
-using BoxArgument = std::tuple<Key, double, bool, std::uint8_t>;
+// The fields of BoxOptions.
+using BoxArgument = std::tuple<Key, double, bool, std::uint8_t, bool>;
 
 py::tuple bound_log_probability(ModelArgument model, const py::array& x,
                                 const std::optional<py::array>& lower,
@@ -18,8 +18,8 @@ py::tuple bound_log_probability(ModelArgument model, const py::array& x,
   const auto lower_view = to_view("lower", lower);
   const auto given_view = to_view("cond", cond);
   const BoxInput input{&upper_view, or_null(lower_view), or_null(given_view)};
-  const auto& [key, tolerance, insist, ordering] = settings;
-  const BoxOptions options{key, tolerance, insist, static_cast<Ordering>(ordering)};
+  const auto& [key, tolerance, insist, ordering, complement] = settings;
+  const BoxOptions options{key, tolerance, insist, static_cast<Ordering>(ordering), complement};
   auto values = allocate<double>({upper_view.count()});
   auto errors = allocate<double>({upper_view.count()});
   double* value = values.mutable_data();

@@ -43,7 +43,7 @@ Box::Box(const StateSpace& space, const BoxInput& input, Index series) {
     given[t] = 1;
     shift[t] = upper[t] - mean;
   });
-  if (std::ranges::find(given, 1) != given.end()) {
+  if (has_conditions()) {
     Smoother smoother(space);
     smoother.set_pattern(given);
     smoother.fill(std::array{shift.data()});

@@ -2,6 +2,7 @@
 // left of each conditioning value is then zero.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "arma/gains.hpp"
@@ -15,6 +16,7 @@ struct Box {
   Box(const StateSpace& space, const BoxInput& input, Index series);
 
   Index size() const { return std::ssize(limits); }
+  bool has_conditions() const { return std::ranges::find(given, 1) != given.end(); }
 
   // By stationarity, time starts at the first value that is limited or given, and ends at the last.
   Pattern given;

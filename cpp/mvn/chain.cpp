@@ -1,11 +1,9 @@
 #include "mvn/chain.hpp"
 
-#include <Eigen/Core>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
-#include "arma/covariance_matrix.hpp"
+#include "arma/pivoted_cholesky.hpp"
 #include "base/parallel.hpp"
 
 namespace tsextend {
@@ -36,7 +34,7 @@ Chain in_time_order(const StateSpace& space, const Box& box) {
       chain.gains.push_back(gains.observed(t) ? gain : 0);
     }
   }
-  if (std::ranges::find(box.given, 1) != box.given.end()) {
+  if (box.has_conditions()) {
     const Gains<double> alone(space, box.given);
     paced_for(m, [&](Index t) {
       if (alone.observed(t)) chain.log_given_deviations += 0.5 * std::log(alone[t][0]);
@@ -45,45 +43,29 @@ Chain in_time_order(const StateSpace& space, const Box& box) {
   return chain;
 }
 
+double error_of_time_order(const StateSpace& space, const Box& box) {
+  const Index first = box.times.front();
+  if (std::find(box.given.begin() + first, box.given.end(), 1) == box.given.end()) return 0;
+  // Against the reordered chain, nearly cancelling roots reach this, and others stay far below.
+  return 0x1p-42 * std::pow(rounding_gain(space, box.given, first), 2);
+}
+
 std::optional<Chain> in_weighted_order(const StateSpace& space, const Box& box,
-                                       std::span<const double> weights,
+                                       std::span<const double> weights, bool precise,
                                        std::vector<Index>& values) {
-  const Index n = box.size();
-  Eigen::MatrixXd covariance(n, n);
-  conditional_covariance(space, box.given, box.times, covariance.data());
-  const double largest_variance = covariance.diagonal().maxCoeff();
-  Eigen::MatrixXd gains = Eigen::MatrixXd::Zero(n, n);
-  values.resize(n);
-  std::iota(values.begin(), values.end(), 0);
-  const auto score = [&](Index i) { return weights[values[i]] * covariance(i, i); };
-
+  std::optional<PivotedFactor> factor =
+      pivoted_factor(space, box.given, box.times, weights, precise);
+  if (!factor) return std::nullopt;
+  values = std::move(factor->order);
   Chain chain;
-  chain.order = n;
-  chain.spread = std::sqrt(largest_variance);
-  chain.phi.resize(n);
-  chain.gains.resize(n * n);
-  for (Index t = 0; t < n; ++t) {
-    Index next = t;
-    for (Index i = t; i < n; ++i) {
-      if (!(covariance(i, i) > 1e-7 * largest_variance)) return std::nullopt;
-      // Of scores that tie up to rounding, every CPU takes the first.
-      if (score(i) > score(next) * (1 + 1e-9)) next = i;
-    }
-    covariance.row(t).swap(covariance.row(next));
-    covariance.col(t).swap(covariance.col(next));
-    gains.row(t).swap(gains.row(next));
-    std::swap(values[t], values[next]);
-
-    const Index rest = n - t - 1;
-    const double variance = covariance(t, t);
-    chain.steps.push_back({Chain::Kind::kLimited, variance, box.limits[values[t]]});
-    chain.variance_error = std::max(chain.variance_error, 0x1p-51 * largest_variance / variance);
-    gains.col(t).tail(rest) = covariance.col(t).tail(rest) / variance;
-    const auto gain = gains.col(t).tail(rest);
-    covariance.bottomRightCorner(rest, rest).noalias() -= (gain * variance) * gain.transpose();
-    checkpoint();
+  chain.order = box.size();
+  chain.spread = std::sqrt(factor->largest_variance);
+  chain.variance_error = factor->variance_error;
+  chain.phi.resize(box.size());
+  chain.gains = std::move(factor->gains);
+  for (Index t = 0; t < box.size(); ++t) {
+    chain.steps.push_back({Chain::Kind::kLimited, factor->variances[t], box.limits[values[t]]});
   }
-  for (Index t = 0; t + 1 < n; ++t) std::copy_n(&gains(t + 1, t), n - t - 1, &chain.gains[t * n]);
   return chain;
 }
 

@@ -50,10 +50,13 @@ struct Chain {
 
 Chain in_time_order(const StateSpace& space, const Box& box);
 
-// The limited values alone, by a pivoted Cholesky factor. The next value is the one whose variance,
-// given those before it, is largest when multiplied by its weight. `values` receives their numbers
-// in the box. Nothing comes back if the covariance matrix is too close to singular.
+// In time order, the sampler looks ahead to the given values through a matrix whose rounding grows
+// as the square of the filter's. This is the error that it can cause in the log probability.
+double error_of_time_order(const StateSpace& space, const Box& box);
+
+// The limited values alone, by pivoted_cholesky.hpp. `values` receives their numbers in the box.
 std::optional<Chain> in_weighted_order(const StateSpace& space, const Box& box,
-                                       std::span<const double> weights, std::vector<Index>& values);
+                                       std::span<const double> weights, bool precise,
+                                       std::vector<Index>& values);
 
 }  // namespace tsextend

@@ -8,6 +8,8 @@
 #include "arma/covariance_matrix.hpp"
 #include "arma/smoother.hpp"
 #include "base/parallel.hpp"
+#include "mvn/exits.hpp"
+#include "mvn/logs.hpp"
 
 namespace tsextend {
 namespace {
@@ -29,13 +31,8 @@ bool are_independent(const StateSpace& space, const Box& box) {
   return true;
 }
 
-// Unlike a Schur complement, this stays accurate when the given values all but fix this one.
 double conditional_deviation(const StateSpace& space, const Pattern& given, Index time) {
-  std::vector<double> variances(given.size());
-  Smoother smoother(space);
-  smoother.set_pattern(given);
-  smoother.variances(variances.data());
-  return std::sqrt(variances[time]);
+  return std::sqrt(conditional_variances(space, given)[time]);
 }
 
 // The tanh-sinh rule (Takahasi and Mori, 1974), whose nodes crowd towards the ends of the range.
@@ -104,31 +101,81 @@ double log_bivariate(Interval first, Interval second, double slope) {
   return top + std::log(std::max(sum, 1e-300)) - origin * origin / 2 - kLogRootTwoPi;
 }
 
+double log_outside(const Interval& limits) {
+  return std::min(log_add(log_tail(-limits.lower), log_tail(limits.upper)), 0.0);
+}
+
+// The arguments of log_bivariate for a box of two values.
+struct TwoValues {
+  TwoValues(const StateSpace& space, const Box& box) {
+    const double deviation = conditional_deviation(space, box.given, box.times[0]);
+    std::array<double, 4> covariance{};
+    conditional_covariance(space, box.given, box.times, covariance.data());
+    Pattern with_first = box.given;
+    with_first[box.times[0]] = 1;
+    const double rest = conditional_deviation(space, with_first, box.times[1]);
+    first = box.limits[0].standardised(0, deviation);
+    second = box.limits[1].standardised(0, rest);
+    slope = covariance[1] / deviation / rest;
+  }
+
+  Interval first{};
+  Interval second{};
+  double slope;
+};
+
+Interval only_value(const StateSpace& space, const Box& box) {
+  return box.limits[0].standardised(0, conditional_deviation(space, box.given, box.times[0]));
+}
+
+std::optional<double> unless_broken(double value) {
+  if (std::isnan(value)) return std::nullopt;
+  return std::min(value, 0.0);
+}
+
+double log_independent(const StateSpace& space, const Box& box) {
+  const double deviation = std::sqrt(space.process.variance());
+  long double sum = 0;
+  paced_for(box.size(),
+            [&](Index i) { sum += log_mass(box.limits[i].standardised(0, deviation)); });
+  return static_cast<double>(sum);
+}
+
 }  // namespace
 
 std::optional<double> exact_log_probability(const StateSpace& space, const Box& box) {
+  if (box.is_empty) return -kInfinity;
   if (box.size() == 0) return 0;
+  if (are_independent(space, box)) return log_independent(space, box);
+  if (box.size() == 1) return log_mass(only_value(space, box));
+  if (box.size() > 2) return std::nullopt;
+  const TwoValues two(space, box);
+  return unless_broken(log_bivariate(two.first, two.second, two.slope));
+}
+
+std::optional<double> exact_log_complement(const StateSpace& space, const Box& box) {
+  if (box.is_empty) return 0;
+  if (box.size() == 0) return -kInfinity;
   if (are_independent(space, box)) {
-    const double deviation = std::sqrt(space.process.variance());
-    long double sum = 0;
-    paced_for(box.size(),
-              [&](Index i) { sum += log_mass(box.limits[i].standardised(0, deviation)); });
-    return static_cast<double>(sum);
+    // Exits this rare never coincide, and the box itself may round to 1.
+    const double log_sum = Exits(space, box).log_sum;
+    return log_sum < -40 ? log_sum
+                         : log_one_minus_exp(log_independent(space, box) + box.log_factor);
   }
+  if (box.size() == 1) return log_outside(only_value(space, box));
   if (box.size() > 2) return std::nullopt;
 
-  const double deviation = conditional_deviation(space, box.given, box.times[0]);
-  const Interval first = box.limits[0].standardised(0, deviation);
-  if (box.size() == 1) return log_mass(first);
-  std::array<double, 4> covariance{};
-  conditional_covariance(space, box.given, box.times, covariance.data());
-  Pattern with_first = box.given;
-  with_first[box.times[0]] = 1;
-  const double rest = conditional_deviation(space, with_first, box.times[1]);
-  const Interval second = box.limits[1].standardised(0, rest);
-  const double value = log_bivariate(first, second, covariance[1] / deviation / rest);
-  if (std::isnan(value)) return std::nullopt;
-  return std::min(value, 0.0);
+  // The first value leaves, or it stays and the second leaves by either side.
+  const TwoValues two(space, box);
+  double value = log_outside(two.first);
+  for (const Interval beyond : {Interval{-kInfinity, two.second.lower, kInfinity},
+                                Interval{two.second.upper, kInfinity, kInfinity}}) {
+    if (beyond.lower == beyond.upper) continue;
+    const double part = log_bivariate(two.first, beyond, two.slope);
+    if (std::isnan(part)) return std::nullopt;
+    value = log_add(value, part);
+  }
+  return unless_broken(value);
 }
 
 }  // namespace tsextend

@@ -9,4 +9,7 @@ namespace tsextend {
 
 std::optional<double> exact_log_probability(const StateSpace& space, const Box& box);
 
+// The same for the probability of leaving the box.
+std::optional<double> exact_log_complement(const StateSpace& space, const Box& box);
+
 }  // namespace tsextend

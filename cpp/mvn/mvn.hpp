@@ -24,6 +24,7 @@ struct BoxOptions {
   double tolerance;     // the error to aim for
   bool insist = false;  // whether to pursue it far beyond the usual amount of work
   Ordering ordering = Ordering::kBest;
+  bool complement = false;  // whether the probability is that of leaving the box
 };
 
 // Writes each series' log probability and three standard errors of it. Returns how many series have

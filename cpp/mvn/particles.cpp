@@ -13,13 +13,6 @@ namespace {
 constexpr Index kStepsPerWeighing = 8;
 constexpr double kResampleBelow = 0.6;  // of the particles, as an effective number
 
-template <class V>
-double sum_of_lanes(V values) {
-  double sum = 0;
-  for (int i = 0; i < kLanes<V>; ++i) sum += values[i];
-  return sum;
-}
-
 }  // namespace
 
 // Each stage is a short loop of its own. In one long body, the processor would wait out the latency
@@ -228,7 +221,7 @@ double Particles<V>::run(const Proposal& proposal, RandomStream stream, PointRan
 
     if (!is_limited || ++dimension % kStepsPerWeighing != 0) continue;
     shifts = next_words();
-    const double uniform = static_cast<double>(next_words()[0] >> 11) * 0x1p-53;
+    const double uniform = uniform_draw(stream)[0];
     const Weights weights = weigh();
     log_total += weights.log_scale;
     if (weights.effective_share < kResampleBelow) {

@@ -5,11 +5,27 @@
 #include <string>
 
 #include "base/parallel.hpp"
+#include "mvn/complement.hpp"
 #include "mvn/exact.hpp"
 #include "mvn/mvn.hpp"
 #include "mvn/sampling.hpp"
 
 namespace tsextend {
+namespace {
+
+Estimate work_out(const StateSpace& space, const Box& box, const BoxOptions& options,
+                  double share) {
+  const std::optional<double> exact =
+      options.complement ? exact_log_complement(space, box) : exact_log_probability(space, box);
+  if (exact) add_progress(share);
+  if (options.complement) {
+    return exact ? Estimate{*exact, 0} : sample_complement(space, box, options, share);
+  }
+  const Estimate estimate = exact ? Estimate{*exact, 0} : sample(space, box, options, share);
+  return {estimate.value + box.log_factor, estimate.error};
+}
+
+}  // namespace
 
 Index log_probability(const Model& model, const BoxInput& input, const BoxOptions& options,
                       double* values, double* errors) {
@@ -25,16 +41,13 @@ Index log_probability(const Model& model, const BoxInput& input, const BoxOption
     while (const auto series = tasks.next()) {
       const Box box(space, input, *series);
       if (!box.has_free_value) ++without_free_values;
-      const std::optional<double> exact =
-          box.is_empty ? -kInfinity : exact_log_probability(space, box);
-      if (exact) add_progress(share);
-      const Estimate estimate = exact ? Estimate{*exact, 0} : sample(space, box, options, share);
+      const Estimate estimate = work_out(space, box, options, share);
       if (std::isnan(estimate.value) || std::isnan(estimate.error)) {
         throw std::invalid_argument("the limits of series " + std::to_string(*series) +
                                     " are so many standard deviations from the mean that the "
                                     "arithmetic breaks down; check mean and errorvar");
       }
-      values[*series] = estimate.value + box.log_factor;
+      values[*series] = estimate.value;
       errors[*series] = estimate.error;
     }
   });

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "base/parallel.hpp"
+#include "mvn/logs.hpp"
 #include "mvn/particles.hpp"
 
 namespace tsextend {
@@ -14,23 +15,6 @@ namespace {
 
 constexpr Index kFewestReplicates = 16;
 constexpr Index kMostReplicates = 32;
-constexpr double kNanosecondsPerDraw = 3;
-
-double log_add(double a, double b) {
-  const double top = std::max(a, b);
-  return top == -kInfinity ? top : top + std::log1p(std::exp(-std::abs(a - b)));
-}
-
-Moments sample_moments(std::span<const double> values) {
-  const auto count = static_cast<double>(values.size());
-  Moments moments{0, 0};
-  for (const double value : values) moments.mean += (value - values[0]) / count;
-  moments.mean += values[0];
-  for (const double value : values) {
-    moments.variance += (value - moments.mean) * (value - moments.mean) / (count - 1);
-  }
-  return moments;
-}
 
 // The logarithm of the mean of independent estimates, from their logarithms.
 Estimate combine(std::vector<double> logs) {
@@ -54,6 +38,17 @@ Estimate combine(std::vector<double> logs) {
 }
 
 }  // namespace
+
+Moments sample_moments(std::span<const double> values) {
+  const auto count = static_cast<double>(values.size());
+  Moments moments{0, 0};
+  for (const double value : values) moments.mean += (value - values[0]) / count;
+  moments.mean += values[0];
+  for (const double value : values) {
+    moments.variance += (value - moments.mean) * (value - moments.mean) / (count - 1);
+  }
+  return moments;
+}
 
 Replicates::Replicates(const Proposal& proposal, const Key& key, double tolerance)
     : proposal_(proposal), key_(key), tolerance_(tolerance) {

@@ -1,18 +1,16 @@
 // Independent runs of the sampler, whose scatter gives the error of their mean.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "mvn/lattice.hpp"
 #include "mvn/proposal.hpp"
+#include "mvn/work.hpp"
 
 namespace tsextend {
 
-// A log probability, and three standard errors of it.
-struct Estimate {
-  double value;
-  double error;
-};
+Moments sample_moments(std::span<const double> values);
 
 class Replicates {
  public:

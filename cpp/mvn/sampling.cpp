@@ -6,6 +6,8 @@
 #include <cmath>
 #include <list>
 #include <memory>
+#include <stdexcept>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -14,18 +16,28 @@
 namespace tsextend {
 namespace {
 
-// Work is counted in draws of one value, of which a thread makes some 3e8 in a second.
-constexpr double kUsualWork = 3e8;
-constexpr double kWorkWhileRough = 2e9;
-constexpr double kRough = 0.03;
-constexpr double kInsistentWork = 3e10;
+constexpr double kRoughError = 0.03;
 
 // The part of the leader's work that keeps each rival in the race.
 constexpr double kRivalShare = 1.0 / 48;
 
 double work_limit(const BoxOptions& options, double error) {
   if (options.insist) return kInsistentWork;
-  return error > kRough ? kWorkWhileRough : kUsualWork;
+  return error > kRoughError ? kWorkWhileRough : kUsualWork;
+}
+
+// The most values that are reordered when time order would lose too many digits.
+constexpr Index kLongestDelicate = 500;
+constexpr double kHopelessError = 1e3;
+
+[[noreturn]] void refuse_delicate_box() {
+  throw std::invalid_argument(
+      "ma has a repeated root on or near the unit circle, and beside such long runs of "
+      "conditioning "
+      "values at most " +
+      std::to_string(kLongestDelicate) +
+      " values can be limited; limit fewer, or "
+      "condition on a shorter series");
 }
 
 struct GuidedChain {
@@ -42,10 +54,10 @@ SharedChain sequential(const StateSpace& space, const Box& box) {
 
 // The values whose limits bind hardest come first, where the lattice is at its best. Null if the
 // covariance matrix is too close to singular.
-SharedChain reordered(const StateSpace& space, const Box& box) {
+SharedChain reordered(const StateSpace& space, const Box& box, bool precise) {
   std::vector<double> precisions(box.size(), 1);
   std::vector<Index> order;
-  std::optional<Chain> chain = in_weighted_order(space, box, precisions, order);
+  std::optional<Chain> chain = in_weighted_order(space, box, precisions, precise, order);
   if (!chain) return nullptr;
   const Guide fitted = fit_guide(*chain);
   std::vector<Index> place(box.size());
@@ -54,7 +66,7 @@ SharedChain reordered(const StateSpace& space, const Box& box) {
     precisions[order[t]] = fitted.sites[t].precision;
   }
 
-  chain = in_weighted_order(space, box, precisions, order);
+  chain = in_weighted_order(space, box, precisions, precise, order);
   if (!chain) return nullptr;
   Guide guide = fitted;
   for (Index t = 0; t < box.size(); ++t) {
@@ -84,13 +96,15 @@ struct Sampler {
 class Race {
  public:
   Race(const StateSpace& space, const Box& box, const BoxOptions& options, double share)
-      : space_(space), box_(box), options_(options), share_left_(share) {}
+      : space_(space),
+        box_(box),
+        options_(options),
+        share_left_(share),
+        order_error_(error_of_time_order(space, box)) {}
 
   Estimate run() {
-    const bool is_short = box_.size() <= kLongestDense;
-    const bool wants_dense =
-        options_.ordering == Ordering::kBest ? is_short : options_.ordering == Ordering::kReordered;
-    const SharedChain dense = wants_dense ? reordered(space_, box_) : nullptr;
+    const SharedChain dense = wants_dense() ? reordered(space_, box_, is_delicate()) : nullptr;
+    if (!dense && !(order_error_ < kHopelessError)) refuse_delicate_box();
     Sampler* leader = dense ? &enter(dense, 0.3) : &enter(sequential(space_, box_), 0.5);
     if (goes_on(*leader)) {
       if (dense) {
@@ -105,10 +119,19 @@ class Race {
       } while (goes_on(*leader));
     }
     add_progress(share_left_);
-    return leader->replicates.estimate();
+    const Estimate estimate = leader->replicates.estimate();
+    return {estimate.value, estimate.error + (leader->source == dense ? 0 : order_error_)};
   }
 
  private:
+  bool is_delicate() const { return !(order_error_ < 0.1 * std::min(options_.tolerance, 1e-3)); }
+
+  bool wants_dense() const {
+    if (options_.ordering != Ordering::kBest) return options_.ordering == Ordering::kReordered;
+    const bool needs_dense = !(order_error_ < std::min(options_.tolerance, kRoughError));
+    return box_.size() <= (needs_dense ? kLongestDelicate : kLongestDense);
+  }
+
   Sampler& enter(SharedChain source, double tempering) {
     Sampler& sampler = samplers_.emplace_back(std::move(source), tempering, options_);
     refine(sampler);
@@ -118,7 +141,7 @@ class Race {
   // Not where a few values lie far apart or the order is high, since time order pays for both.
   void enter_sequential_rivals() {
     const bool is_compact = std::ssize(box_.given) <= 4 * box_.size() && space_.order <= 32;
-    if (options_.ordering != Ordering::kBest || !is_compact) return;
+    if (options_.ordering != Ordering::kBest || !is_compact || is_delicate()) return;
     const SharedChain source = sequential(space_, box_);
     for (const double tempering : {0.4, 0.8}) enter(source, tempering);
   }
@@ -155,6 +178,7 @@ class Race {
   const BoxOptions& options_;
   std::list<Sampler> samplers_;  // each refers to its own parts, so none may move
   double share_left_;
+  double order_error_;
   double spent_ = 0;
 };
 

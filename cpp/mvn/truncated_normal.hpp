@@ -129,6 +129,9 @@ class TruncatedNormal {
 
 double log_mass(const Interval& limits);
 
+// Of all that lies beyond `depth`.
+inline double log_tail(double depth) { return log_mass({depth, kInfinity, kInfinity}); }
+
 struct Moments {
   double mean;
   double variance;

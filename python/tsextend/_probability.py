@@ -27,6 +27,7 @@ def pGARMA(
     log: bool = False,
     *,
     lower: ArrayLike | None = None,
+    complement: bool = False,
     rtol: float | None = None,
     return_error: bool = False,
     axis: int = -1,
@@ -34,7 +35,7 @@ def pGARMA(
     workers: int | None = None,
     progress: bool = True,
 ) -> Any:
-    """Return ``P(lower < Y <= x)`` for a stationary Gaussian ARMA series ``Y``.
+    """Return ``P(lower < Y <= x)`` for a stationary Gaussian ARMA series ``Y``, or its complement.
 
     Up to two limited values, and independent ones, are worked out exactly. The rest is estimated by
     importance sampling, with a relative error that holds far into the tails.
@@ -55,6 +56,9 @@ def pGARMA(
         Whether to return the logarithm, which stays finite where the probability underflows.
     lower : array_like, optional
         The lower limits, broadcast against `x`. A missing one is no limit.
+    complement : bool
+        Whether to return the probability that at least one free value lies outside its limits.
+        Unlike one minus the box, it keeps its relative error however small it is.
     rtol : float, optional
         The error to reach, with a warning if it is missed. By default the aim is 1e-3 within a
         bounded amount of work, and only an error above 0.1 is warned of.
@@ -72,7 +76,8 @@ def pGARMA(
     Returns
     -------
     value : float or numpy.ndarray
-        One value for each series. A series with no free value gives 1, with a warning.
+        One value for each series. A series with no free value gives 1, or 0 as a complement, with
+        a warning.
     error : float or numpy.ndarray
         Only with `return_error`. Three standard errors of the log probability, which is a relative
         error of the probability.
@@ -83,20 +88,26 @@ def pGARMA(
 
     >>> round(ts.pGARMA(np.full(100, 3.5), lower=-3.5, ar=0.5), 2)
     0.8
+
+    The chance that it crosses 8 even once:
+
+    >>> print(f"{ts.pGARMA(np.full(100, 8), ar=0.5, complement=True):.1e}")
+    2.1e-10
     """
     series, limits = as_lower(lower, as_series(x, axis))
     mask = as_cond(cond, series)
     model = as_model(ar, ma, mean, errorvar)
     in_logs, with_error = as_flag(log, "log"), as_flag(return_error, "return_error")
+    leaving = as_flag(complement, "complement")
     aim = _USUAL_AIM if rtol is None else as_real(rtol, "rtol", positive=True)
     threads = as_workers(workers)
     with Progress("pGARMA", as_flag(progress, "progress")) as report:
-        options = (as_key(rng), aim, rtol is not None, _BEST_ORDERING)
+        options = (as_key(rng), aim, rtol is not None, _BEST_ORDERING, leaving)
         values, errors, without_free_values = core.log_probability(
             model, series.data, limits, mask, options, threads, report
         )
 
-    warn_without_free_values(without_free_values)
+    warn_without_free_values(without_free_values, leaving)
     missed = errors > (_USUAL_WARNING if rtol is None else aim)
     if missed.any():
         mend = "pass rtol to work on it for longer" if rtol is None else f"rtol={aim:g} is missed"

@@ -1,31 +1,28 @@
 """Interrupts, threads, forks, memory and the choice of SIMD level."""
 
 import os
-import signal
-import threading
-import time
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import joblib
 import numpy as np
 import pytest
+import watching
 from numpy.testing import assert_array_equal
 from reference import MODEL, run_python
 
 import tsextend as ts
-from tsextend import _progress
 
-DENSE = {"ar": np.full(1500, 1e-4), "ma": np.full(1500, 0.01)}
-GAPPY = np.where(np.arange(50_000) % 7, 0.5, np.nan)
-ENDLESS_CALLS = {
-    "test": lambda: ts.spectrum_test(ts.datasets.sunspots(), 1e14, progress=False),
-    "long test": lambda: ts.spectrum_test(np.arange(3_000_017) % 7, progress=False),
-    "batch": lambda: ts.spectrum_test(ts.rGARMA(500, 48), 1e12, fit_ar=2, progress=False),
-    "pGARMA": lambda: ts.pGARMA(np.zeros((9, 5000)), ar=0.9, rtol=1e-9, progress=False),
-    "dGARMA": lambda: ts.dGARMA(GAPPY, **DENSE),
-    "rGARMA": lambda: ts.rGARMA(4, 10**7, ar=np.full(3000, 1e-4)),
-    "ARMA_predict": lambda: ts.ARMA_predict(GAPPY[:9000], **DENSE),
-    "ARMA_acf": lambda: ts.ARMA_acf(10**7, ar=np.full(3000, 3.33e-4)),
+SHORT_CALLS = {
+    "spectrum_test": lambda x: ts.spectrum_test(x, 9, progress=False),
+    "intensity": ts.intensity,
+    "dGARMA": lambda x: ts.dGARMA(x, **MODEL),
+    "pGARMA": lambda x: ts.pGARMA(x[:20], **MODEL, progress=False),
+    "rGARMA": lambda x: ts.rGARMA(1, len(x), **MODEL),
+    "ARMA_predict": lambda x: ts.ARMA_predict(x, **MODEL),
+    "ARMA_residuals": lambda x: ts.ARMA_residuals(x, **MODEL),
+    "ARMA_acf": lambda x: ts.ARMA_acf(len(x), **MODEL),
+    "ARMA_var": lambda x: ts.ARMA_var(1000, **MODEL),
 }
 
 needs_plain_memory = pytest.mark.skipif(
@@ -43,20 +40,17 @@ def some_of_everything(seed):
     ]
 
 
-@pytest.mark.parametrize("call", ENDLESS_CALLS.values(), ids=ENDLESS_CALLS)
-def test_an_interrupt_stops_a_long_call_and_the_next_one_works(call):
-    # How soon it stops is measured in bench/, since a timed test would fail on a busy machine.
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
-    timer.start()
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            call()
-    finally:
-        timer.cancel()
-        signal.signal(signal.SIGINT, handler)
-    assert ts.spectrum_test([1, 7, 3, 9, 2, 8]).pvalue == 0.1
-    assert np.float64(1e-308) / 1e5 > 0  # subnormal numbers are no longer flushed
+@pytest.mark.parametrize("name", watching.ENDLESS_CALLS)
+def test_an_interrupt_stops_a_long_call_and_the_next_one_works(name):
+    # Python would raise the interrupt even after a call that ignored it, so it must come out of the
+    # core. How soon it does is measured in bench/.
+    code = f"""
+import tsextend as ts, watching
+print(watching.interrupt({name!r}))
+print(ts.spectrum_test([1, 7, 3, 9, 2, 8]).pvalue)
+print(np.float64(1e-308) / 1e5 > 0)  # subnormal numbers are no longer flushed
+"""
+    assert run_python(code, timeout=60).split() == ["c_exception", "0.1", "True"]
 
 
 def test_calls_from_several_threads_do_not_meet():
@@ -84,34 +78,31 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
     assert run_python(code) == "True"
 
 
-@pytest.mark.parametrize(
-    "call",
-    [
-        lambda **options: ts.spectrum_test(ts.rGARMA(1, 100, rng=1)[0], 3e6, **options),
-        lambda **options: ts.pGARMA(np.zeros(300), ar=0.8, rtol=3e-3, **options),
-    ],
-    ids=["spectrum_test", "pGARMA"],
-)
-def test_a_bar_appears_on_stderr_only_when_it_is_due(call, monkeypatch, capsys):
-    monkeypatch.setattr(_progress, "_DELAY_SECONDS", 1e6)
-    call()
-    monkeypatch.setattr(_progress, "_DELAY_SECONDS", 0)
-    call(progress=False)
-    assert capsys.readouterr() == ("", "")
-    call(workers=1)
-    printed = capsys.readouterr()
-    assert printed.out == ""
-    assert "100%" in printed.err
+@pytest.mark.parametrize("call", SHORT_CALLS.values(), ids=SHORT_CALLS)
+def test_other_python_threads_run_during_a_call(call, rng):
+    x, turns = rng.standard_normal(500_000), []
 
+    def listen(event):
+        if event == "c_call":
+            asked.append(pool.submit(int))
+        else:
+            turns.append(asked[-1].done())
 
-def test_other_python_threads_run_during_a_call():
-    worker = threading.Thread(target=ts.spectrum_test, args=(np.arange(1000) % 7, 3e5, False))
-    worker.start()
-    turns = 0
-    while worker.is_alive():
-        time.sleep(0.001)
-        turns += 1
-    assert turns > 10
+    # With so long an interval, the other thread gets a turn only if the core gives up the GIL.
+    asked, interval = [], sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(int).result()
+            for _ in range(50):  # a busy machine may be slow to wake it
+                with watching.core_events(listen):
+                    call(x)
+                asked[-1].result()
+                if turns[-1]:
+                    break
+    finally:
+        sys.setswitchinterval(interval)
+    assert turns[-1]
 
 
 @pytest.mark.parametrize(

@@ -11,29 +11,35 @@ from tsextend._input.scalars import as_key, as_model
 IN_LOGS = {"log": True, "return_error": True, "progress": False}
 REORDERED, IN_TIME_ORDER = 1, 2
 
+LIMITS = {  # in deviations
+    "orthant": (-np.inf, 0),
+    "loose": (-np.inf, 2.5),
+    "above": (1, np.inf),
+    "band": (-1.5, 1.5),
+    "narrow": (0.1, 0.2),
+    "gaps and conditions": (-np.inf, 0.5),
+}
 
-def boxes(length, deviation, rng):
-    """Lower limits, upper limits and conditions, of every kind that users bring."""
-    free = np.zeros(length, bool)
-    for lower, upper in [(-np.inf, 0), (-np.inf, 2.5), (1, np.inf), (-1.5, 1.5), (0.1, 0.2)]:
-        yield np.full(length, lower * deviation), np.full(length, upper * deviation), free
-    given = np.isin(np.arange(length), [2, length // 2])
-    upper = np.where(~given & (rng.random(length) < 0.2), np.nan, 0.5 * deviation)
-    yield np.full(length, -np.inf), upper, given
+
+def box(kind, length, deviation, rng):
+    """Lower limits, upper limits and conditions."""
+    lower, upper = (np.full(length, limit * deviation) for limit in LIMITS[kind])
+    given = np.zeros(length, bool)
+    if kind == "gaps and conditions":
+        given[[2, length // 2]] = True
+        upper[~given & (rng.random(length) < 0.2)] = np.nan
+    return lower, upper, given
 
 
 @pytest.mark.parametrize(("length", "rtol"), [(6, None), (25, 5e-3), (140, 3e-2)])
-def test_the_truth_lies_within_the_error(length, rtol, rng):
-    covered = []
-    for ar in ([0.5], [0.99], [-0.8], [1.2, -0.7]):
-        for lower, upper, given in boxes(length, np.sqrt(ts.ARMA_acf(1, ar)[0]), rng):
-            truth = quadrature.log_probability(ar, lower, upper, given, 300 if len(ar) == 1 else 60)
-            for _ in range(25):
-                value, error = ts.pGARMA(
-                    upper, given, ar=ar, lower=lower, rtol=rtol, rng=rng, **IN_LOGS
-                )
-                covered.append(abs(value - truth) <= error)
-    assert np.mean(covered) >= 0.97
+@pytest.mark.parametrize("ar", [[0.5], [0.99], [-0.8], [1.2, -0.7]], ids=str)
+@pytest.mark.parametrize("kind", LIMITS)
+def test_the_truth_lies_within_the_error(length, rtol, ar, kind, rng):
+    lower, upper, given = box(kind, length, np.sqrt(ts.ARMA_acf(1, ar)[0]), rng)
+    truth = quadrature.log_probability(ar, lower, upper, given, 300 if len(ar) == 1 else 60)
+    options = {"ar": ar, "lower": lower, "rtol": rtol, "rng": rng, **IN_LOGS}
+    values, errors = np.transpose([ts.pGARMA(upper, given, **options) for _ in range(25)])
+    reference.assert_covered(values - truth, errors)
 
 
 def test_the_long_tail_of_a_persistent_excursion_is_not_missed(rng):
@@ -42,30 +48,29 @@ def test_the_long_tail_of_a_persistent_excursion_is_not_missed(rng):
     values, errors = np.transpose(
         [ts.pGARMA(np.inf, lower=lower, ar=0.995, rng=rng, **IN_LOGS) for _ in range(300)]
     )
-    assert np.mean(np.abs(values - truth) <= errors) >= 0.97
+    reference.assert_covered(values - truth, errors)
 
 
-def test_the_two_orderings_agree(rng, core):
-    ratios = []
+@pytest.mark.parametrize("kind", LIMITS)
+def test_the_two_orderings_agree(kind, rng, core):
     for _ in range(12):
         model = reference.random_model(rng, most=3)
-        deviation = np.sqrt(ts.ARMA_acf(1, **model)[0])
-        for lower, upper, given in boxes(20, deviation, rng):
-            (first, first_error, _), (second, second_error, _) = (
-                core.log_probability(
-                    as_model(**model),
-                    upper,
-                    lower,
-                    given,
-                    (as_key(rng), 5e-3, False, order),
-                    1,
-                    None,
-                )
-                for order in (REORDERED, IN_TIME_ORDER)
+        lower, upper, given = box(kind, 20, np.sqrt(ts.ARMA_acf(1, **model)[0]), rng)
+        (first, first_error, _), (second, second_error, _) = (
+            core.log_probability(
+                as_model(**model),
+                upper,
+                lower,
+                given,
+                (as_key(rng), 5e-3, False, order, False),
+                1,
+                None,
             )
-            ratios.append(abs(first - second) / (np.hypot(first_error, second_error) + 1e-12))
-    assert np.mean(np.less_equal(ratios, 1)) >= 0.97
-    assert np.max(ratios) < 2
+            for order in (REORDERED, IN_TIME_ORDER)
+        )
+        error = np.hypot(first_error, second_error)
+        assert error < 0.02
+        assert abs(first - second) <= 5 / 3 * error + 1e-12  # five standard errors, for each box
 
 
 def test_a_tight_rtol_is_reached():

@@ -31,7 +31,7 @@ def test_hard_boxes(case):
 def test_a_hundred_thousand_values():
     shorter, longer = (quadrature.log_probability([0.5], -np.inf, [4.0] * m) for m in (100, 200))
     value, error = ts.pGARMA(np.full(100_000, 4.0), ar=0.5, rtol=0.05, **IN_LOGS)
-    assert abs(value - (shorter + 999 * (longer - shorter))) <= error
+    assert abs(value - (shorter + 999 * (longer - shorter))) <= error <= 0.05
 
 
 def test_boxes_that_subtraction_would_lose():
@@ -51,17 +51,17 @@ def test_a_tiny_box_is_the_density_times_its_volume(width, length):
     assert error < 1e-3
 
 
-@pytest.mark.filterwarnings("ignore:the log probability")
+@pytest.mark.filterwarnings("ignore:the log probability")  # its rounding can be over 0.1
 @pytest.mark.parametrize("depth", [50, 1e3, 1e6, 1e40])
 @pytest.mark.parametrize("length", [2, 5, 150])
 def test_a_far_tail_is_the_density_over_its_slopes(depth, length):
     corner = np.full(length, depth)
     slopes = np.linalg.solve(reference.covariance(length, ar=[0.3]), corner)
     expected = ts.dGARMA(corner, ar=0.3, log=True) - np.log(slopes).sum()
-    below, error = ts.pGARMA(-corner, ar=0.3, **IN_LOGS)
+    below, _ = ts.pGARMA(-corner, ar=0.3, **IN_LOGS)
     above, _ = ts.pGARMA(np.inf, lower=corner, ar=0.3, **IN_LOGS)
-    # The next term of the expansion is under 4 / depth^2 for each value.
-    assert_allclose([below, above], expected, rtol=1e-13, atol=error + 4 * length / depth**2)
+    # The default aim is 1e-3, and the next term of the expansion under 4 / depth^2 a value.
+    assert_allclose([below, above], expected, rtol=1e-13, atol=1e-3 + 4 * length / depth**2)
 
 
 @pytest.mark.parametrize("phi", [-0.999999, -0.6, 0.3, 0.999999])

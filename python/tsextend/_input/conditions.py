@@ -36,12 +36,12 @@ def as_cond(cond: Any, series: Series) -> Array | None:
     return np.broadcast_to(mask, series.data.shape)
 
 
-def warn_without_free_values(count: int) -> None:
+def warn_without_free_values(count: int, complement: bool = False) -> None:
     """Warn once for all the series in which every value is missing or conditioned on."""
     if count:
         warn(
             f"x has no free value in {count:,} series: all is missing or conditioned on, "
-            "so the result there is 1 (0 in logs)"
+            f"so the result there is {'0 (-inf' if complement else '1 (0'} in logs)"
         )
 
 

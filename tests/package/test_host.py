@@ -1,0 +1,185 @@
+"""The package as a guest in someone else's process: at exit, on small stacks and under limits."""
+
+import math
+import os
+import sys
+
+import pytest
+from reference import run_python
+
+import tsextend as ts
+from tsextend import _core
+
+EVERYTHING = """
+import tsextend as ts
+def everything():
+    x = ts.rGARMA(20, 600, ar=0.5, rng=1)
+    gappy = np.where(np.arange(600) % 3, x, np.nan)
+    high = {"ar": np.full(70, 0.005), "ma": np.full(70, 0.1)}
+    for model in ({"ar": 0.5}, {"ma": [-3, 3, -1]}, high):
+        yield ts.ARMA_var(600, gappy[0], **model)
+        yield ts.ARMA_var(600, np.where(np.isnan(gappy[0]), 1, np.nan), **model)
+        yield ts.ARMA_predict(gappy[:3], **model)
+        yield ts.ARMA_residuals(gappy[:3], **model)
+        yield ts.dGARMA(gappy, log=True, **model)
+        yield ts.rGARMA(20, 600, gappy[0], rng=1, **model)
+    for length in (2, 100, 200):
+        yield ts.pGARMA(np.ones(length), ar=0.5, rtol=0.1)
+        yield ts.pGARMA(np.full(length, 5), ar=0.5, rtol=0.1, complement=True)
+    for length in (7, 100, 599):
+        yield ts.intensity(x[:, :length])
+        for options in ({}, {"fit_ar": 2}, {"ar": 0.5}):
+            yield ts.spectrum_test(x[:, :length], 999, rng=1, **options).pvalue
+def total():
+    return sum(np.nansum(each) for each in everything())
+"""
+ROOT_MOUNT = "25 1 8:1 / / rw shared:1 - ext4 /dev/sda1 rw"
+
+
+def limits_under(root, groups, mounts, files):
+    files = {"proc/self/cgroup": groups, "proc/self/mountinfo": f"{ROOT_MOUNT}\n{mounts}", **files}
+    for name, text in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(f"{text}\n")
+    return _core.group_limits(str(root))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "ts.spectrum_test(np.arange(100) % 7, 1e12)",
+        "ts.spectrum_test(np.arange(100) % 7, 1e4, workers=1)",
+        "ts.pGARMA(np.zeros(5000), ar=0.9, rtol=1e-9)",
+        "ts.intensity(np.arange(600_011) % 7)",
+        "ts.dGARMA([1, 2, 3], ar=0.5)",
+    ],
+)
+def test_the_interpreter_may_exit_while_a_daemon_thread_is_in_a_call(call):
+    code = f"""
+import threading, time, tsextend as ts
+class SlowToGo:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.2)
+def work():
+    while True:
+        {call}
+import sys
+sys.modules["slow"] = SlowToGo()
+ts._progress._DELAY_SECONDS = 0
+threading.Thread(target=work, daemon=True).start()
+time.sleep(0.3)
+print("leaving")
+"""
+    assert run_python(code, timeout=60) == "leaving"
+
+
+def test_a_call_may_be_made_during_the_exit():
+    code = """
+import os, sys, tsextend as ts
+class Last:
+    def __del__(self, write=os.write, acf=ts.ARMA_acf):
+        write(1, b"%g" % acf(1, ma=2)[0])
+ts.ARMA_acf(1, ma=2)
+sys.modules["last"] = Last()
+"""
+    assert run_python(code, timeout=60) == "5"
+
+
+@pytest.mark.skipif("LD_PRELOAD" in os.environ, reason="a sanitizer enlarges every frame")
+def test_every_call_fits_a_small_stack(core):
+    code = """
+import threading
+expected = total()
+threading.stack_size(max(64 * 1024, __import__("os").sysconf("SC_THREAD_STACK_MIN")))
+thread = threading.Thread(target=lambda: print(total() == expected))
+thread.start()
+thread.join()
+"""
+    level = core.__name__.partition("_core_")[2] or "baseline"
+    assert run_python(EVERYTHING + code, TSEXTEND_SIMD=level) == "True"
+
+
+@pytest.mark.skipif(ts._simd.level == "baseline", reason="needs two SIMD levels")
+def test_global_symbols_do_not_mix_the_levels():
+    # The levels round differently, so the last bits tell whose code ran.
+    code = """
+import tsextend as ts
+x = ts.datasets.sunspots()
+print(ts.spectrum_test(x, 99, rng=1).null_distribution.tolist(), ts.intensity(x).values.tolist())
+print(ts.ARMA_predict([*x, None], ar=[0.8, -0.2], ma=0.3)[0][-1], ts.pGARMA([1] * 9, ar=0.5))
+"""
+    flags = "import os, sys; sys.setdlopenflags(os.RTLD_GLOBAL | os.RTLD_NOW)"
+    wide, baseline = run_python(code), run_python(code, TSEXTEND_SIMD="baseline")
+    assert run_python(flags + code) == wide != baseline
+
+
+def test_calls_change_nothing_in_the_process():
+    code = """
+import logging, multiprocessing, os, random, signal, threading, warnings
+def state():
+    handlers = [signal.getsignal(number) for number in signal.valid_signals()]
+    return (dict(os.environ), list(warnings.filters), handlers, np.geterr(), random.getstate(),
+            np.random.get_state()[1].tolist(), list(logging.root.handlers), threading.enumerate(),
+            multiprocessing.get_start_method(allow_none=True), np.float64(1e-308) / 1e5)
+import tqdm
+before = state()
+"""
+    check = "ts._progress._DELAY_SECONDS = 0\ntotal()\nprint(state() == before)"
+    assert run_python(code + EVERYTHING + check) == "True"
+
+
+def test_the_tightest_of_nested_version_2_groups_counts(tmp_path):
+    files = {
+        "sys/fs/cgroup/slurm/cpu.max": "max 100000",
+        "sys/fs/cgroup/slurm/job/cpu.max": "250000 100000",
+        "sys/fs/cgroup/slurm/job/step/cpu.max": "400000 100000",
+        "sys/fs/cgroup/slurm/job/memory.max": 8 * 10**9,
+        "sys/fs/cgroup/slurm/job/step/memory.max": 10**9,
+        "sys/fs/cgroup/slurm/job/step/task/memory.max": "max",
+        "sys/fs/cgroup/slurm/other/memory.max": 10**6,
+    }
+    mount = "30 25 0:26 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw"
+    assert limits_under(tmp_path, "0::/slurm/job/step/task", mount, files) == (2.5, 1e9)
+
+
+def test_version_1_groups_are_found_wherever_they_are_mounted(tmp_path):
+    mounts = (
+        "31 25 0:27 / /my\\040groups/cpu,cpuacct rw - cgroup cgroup rw,cpu,cpuacct\n"
+        "32 25 0:28 /docker/a /memory rw - cgroup cgroup rw,memory"
+    )
+    files = {
+        "my groups/cpu,cpuacct/cpu.cfs_quota_us": -1,
+        "my groups/cpu,cpuacct/cpu.cfs_period_us": 100_000,
+        "my groups/cpu,cpuacct/job:1/cpu.cfs_quota_us": 150_000,
+        "my groups/cpu,cpuacct/job:1/cpu.cfs_period_us": 50_000,
+        "memory/memory.limit_in_bytes": 2**63 - 4096,
+        "memory/inner/memory.limit_in_bytes": 2 * 10**9,
+    }
+    groups = "5:cpuset:/other\n4:cpu,cpuacct:/job:1/step\n3:memory:/docker/a/inner"
+    assert limits_under(tmp_path, groups, mounts, files) == (3, 2e9)
+
+
+def test_a_container_that_cannot_tell_its_path_reads_the_top_group(tmp_path):
+    assert limits_under(tmp_path, "", "", {}) == (math.inf, math.inf)
+    assert limits_under(tmp_path, "", "", {"sys/fs/cgroup/memory.max": 10**9}) == (math.inf, 1e9)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the starting environment from /proc")
+@pytest.mark.parametrize("imported_first", [True, False])
+@pytest.mark.parametrize(("users", "expected"), [(None, "1 -1"), ("1", "1 0")])
+def test_a_local_cluster_does_not_take_the_callers_threads(
+    imported_first, users, expected, monkeypatch
+):
+    for name in ("OMP_NUM_THREADS", "PYTHONHASHSEED", "MALLOC_TRIM_THRESHOLD_"):
+        monkeypatch.delenv(name, raising=False)
+    code = f"""
+import os
+from distributed import LocalCluster
+if {imported_first}:
+    import tsextend
+with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None,
+                  scheduler_kwargs={{"dashboard_address": "127.0.0.1:0"}}):
+    from tsextend._input.scalars import as_workers
+    print(os.environ["OMP_NUM_THREADS"], as_workers(None))
+"""
+    assert run_python(code, **({"OMP_NUM_THREADS": users} if users else {})) == expected

@@ -1,0 +1,60 @@
+"""Sees calls enter and leave the compiled core, and interrupts them there."""
+
+import contextlib
+import os
+import signal
+import sys
+import threading
+
+import numpy as np
+
+import tsextend as ts
+
+DENSE = {"ar": np.full(1000, 1e-4), "ma": np.full(1000, 0.01)}
+GAPPY = np.where(np.arange(10**6) % 7, 0.5, np.nan)
+LONG_AR = np.full(3000, 3.33e-4)
+ENDLESS_CALLS = {
+    "test": lambda: ts.spectrum_test(ts.datasets.sunspots(), 1e14, progress=False),
+    "long test": lambda: ts.spectrum_test(np.arange(3_000_017) % 7, progress=False),
+    "batch": lambda: ts.spectrum_test(np.eye(48, 500).T + np.arange(48) % 7, 1e12, fit_ar=2),
+    "pGARMA": lambda: ts.pGARMA(np.zeros((9, 5000)), ar=0.9, rtol=1e-9),
+    "complement": lambda: ts.pGARMA(np.full((9, 5000), 15), ar=0.9, rtol=1e-9, complement=True),
+    "dGARMA": lambda: ts.dGARMA(GAPPY, **DENSE),
+    "rGARMA": lambda: ts.rGARMA(1, 10**8, ar=LONG_AR),
+    "ARMA_predict": lambda: ts.ARMA_predict(GAPPY[:100_000], **DENSE),
+    "ARMA_var": lambda: ts.ARMA_var(10**5, np.r_[np.nan, np.ones(10**5 - 1)], **DENSE),
+    "ARMA_acf": lambda: ts.ARMA_acf(10**8, ar=LONG_AR),
+}
+
+
+@contextlib.contextmanager
+def core_events(listen):
+    """Calls listen with "c_call", and then "c_return" or "c_exception"."""
+
+    def profile(frame, event, function):
+        if event.startswith("c_") and str(function.__module__).startswith("tsextend._core"):
+            listen(event)
+
+    sys.setprofile(profile)
+    try:
+        yield
+    finally:
+        sys.setprofile(None)
+
+
+def interrupt(name):
+    """Sends Ctrl-C to a call once it is in the core, and says how the core ended."""
+    events = []
+
+    def listen(event):
+        events.append(event)
+        if event == "c_call":
+            threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with core_events(listen):
+            ENDLESS_CALLS[name]()
+    except KeyboardInterrupt:
+        return events[-1]
+    return "not interrupted"
