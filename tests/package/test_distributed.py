@@ -2,18 +2,24 @@ import os
 import signal
 import threading
 import time
+from concurrent.futures import CancelledError
 
+import dask
 import dask.array as da
+import distributed
 import numpy as np
 import pandas as pd
 import pytest
+from dask.diagnostics import Profiler
 from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
-from reference import MODEL, assert_same_test
+from reference import MODEL, assert_same_test, run_python
 
 import tsextend as ts
 from tsextend import _progress
 from tsextend.distributed import _spectrum
+
+STRONG = np.tile([0, 1.0], (2, 50))  # no permutation ever reaches it
 
 
 @pytest.fixture(scope="module")
@@ -135,6 +141,78 @@ def test_progress_shows(anywhere, monkeypatch, capsys):
     monkeypatch.setattr(_progress, "_DELAY_SECONDS", 0)
     ts.distributed.spectrum_test(ts.datasets.garma_series(), 5000)
     assert "100%" in capsys.readouterr().err
+
+
+def test_a_profiler_sees_the_tasks(rng):
+    with Profiler() as profiler:
+        ts.distributed.spectrum_test(rng.standard_normal((4, 20)), 99)
+    assert any(str(task.key[0]).startswith("spectrum_test") for task in profiler.results)
+
+
+def test_the_graph_is_prepared_once_however_many_the_blocks(anywhere, monkeypatch, rng):
+    x, optimised = da.from_array(rng.standard_normal((40, 20)), (1, 20)), []
+    monkeypatch.setattr(_spectrum, "_MOST_BLOCK_VALUES", 20)
+    with dask.config.set(
+        array_optimize=lambda graph, keys: optimised.append("array") or graph,
+        delayed_optimize=lambda graph, keys: optimised.append("delayed") or graph,
+    ):
+        ts.distributed.spectrum_test(x, 99)
+    assert optimised == ["array"]
+
+
+def test_a_client_that_is_not_the_default_serves_while_it_is_current(cluster):
+    x = ts.datasets.garma_series()
+    with Client(cluster, set_as_default=False) as own, own.as_current():
+        with distributed.get_task_stream(own) as stream:
+            assert_same_test(ts.distributed.spectrum_test(x, rng=1), ts.spectrum_test(x, rng=1))
+        assert stream.data
+
+
+def test_a_call_inside_a_task_does_not_wait_for_its_own_thread(client):
+    x = ts.datasets.garma_series()
+    futures = [client.submit(ts.distributed.spectrum_test, x, 999, rng=seed) for seed in range(3)]
+    for seed, future in enumerate(futures):
+        assert_same_test(future.result(timeout=60), ts.spectrum_test(x, 999, rng=seed))
+
+
+@pytest.mark.parametrize("stop_after", [None, 10])
+@pytest.mark.parametrize("error", [KeyboardInterrupt, CancelledError])
+def test_a_call_that_is_stopped_frees_the_workers(error, stop_after, client, monkeypatch):
+    monkeypatch.setattr(_spectrum, "_task_count", lambda work: 2)  # so that no task ever ends
+
+    def stop_once_work_is_under_way():
+        while not any(client.run(lambda dask_worker: len(dask_worker.active_threads)).values()):
+            time.sleep(0.01)
+        time.sleep(0.3)
+        if error is KeyboardInterrupt:
+            os.kill(os.getpid(), signal.SIGINT)
+        else:
+            keys = [key for key in list(client.futures) if str(key[0]).startswith("spectrum_test")]
+            client.cancel([distributed.Future(key, client) for key in keys])
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Thread(target=stop_once_work_is_under_way, daemon=True).start()
+    try:
+        with pytest.raises(error):
+            ts.distributed.spectrum_test(STRONG, 1e14, False, stop_after=stop_after)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    for worker in client.nthreads():
+        assert client.submit(int, workers=worker, pure=False).result(timeout=60) == 0
+
+
+def test_an_interrupt_ends_the_tasks_of_the_default_scheduler():
+    # The interpreter waits for Dask's threads before it exits.
+    code = """
+import os, signal, threading, tsextend.distributed as spread
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    spread.spectrum_test(np.tile([0, 1.0], (2, 50)), 1e14, stop_after=10)
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    assert run_python(code, timeout=60) == "stopped"
 
 
 def test_killing_a_worker_changes_nothing(client):

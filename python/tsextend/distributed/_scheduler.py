@@ -3,15 +3,26 @@
 import contextlib
 import itertools
 import os
+import uuid
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
-import dask
+import dask.array as da
+import dask.threaded
 from dask.base import get_scheduler
 from dask.callbacks import Callback
+from dask.highlevelgraph import HighLevelGraph
 
-from .._input.arrays import is_instance
+from .._input.arrays import Array, is_instance
 from .._input.scalars import as_workers
+from ._halt import Halt, running_worker
+
+Report: TypeAlias = Callable[[float], None]
+
+# The number of a block, and what to call with it and with a function that raises once the work is
+# no longer wanted.
+Task: TypeAlias = tuple[int, Callable[[Any, Report], Any]]
 
 
 def task_workers(workers: Any) -> int:
@@ -25,32 +36,30 @@ def total_threads() -> int:
     return (sum(client.nthreads().values()) if client else os.cpu_count()) or 1
 
 
-def compute(tasks: Sequence[Any], report: Callable[[float], None]) -> list[Any]:
-    """Return the results of delayed tasks, reporting the share that is done."""
+def compute(
+    label: str, blocks: Sequence[Array] | da.Array, tasks: Sequence[Task], report: Report
+) -> list[Any]:
+    """Return the results of the tasks, reporting the share that is done.
+
+    They go in one graph. Dask would cull and optimise the whole of it for each delayed call.
+    """
+    name, halt = f"{label}-{uuid.uuid4().hex}", Halt()
+    if isinstance(blocks, da.Array):
+        delayed = blocks.to_delayed().ravel()
+        inputs, sources, layer = [block.key for block in delayed], [delayed[0]], {}
+    else:
+        inputs, sources = [(f"series-{name}", i) for i in range(len(blocks))], []
+        layer = dict(zip(inputs, blocks, strict=True))
+    keys = [(name, i) for i in range(len(tasks))]
+    for key, (block, call) in zip(keys, tasks, strict=True):
+        layer[key] = (partial(_run, call, halt), inputs[block])
+    graph = HighLevelGraph.from_collections(name, layer, dependencies=sources)
+
     client = _client()
-    if client is None:
-        keys, finished = {task.key for task in tasks}, itertools.count(1)
-
-        def after_task(key: object, *details: object) -> None:
-            if key in keys:
-                report(next(finished) / len(tasks))
-
-        # Passed and not entered, since an entered callback would see other threads' work too.
-        callbacks = [Callback(posttask=after_task)._callback]
-        return list(dask.compute(*tasks, callbacks=callbacks))
-
-    from distributed import as_completed
-
-    futures = client.compute(list(tasks))
     try:
-        results = {}
-        for future, result in as_completed(futures, with_results=True):
-            results[future.key] = result
-            report(len(results) / len(tasks))
-        return [results[future.key] for future in futures]
-    except BaseException:
-        client.cancel(futures)
-        raise
+        return _on_client(client, graph, keys, report) if client else _locally(graph, keys, report)
+    finally:
+        halt.set()
 
 
 @contextlib.contextmanager
@@ -62,6 +71,42 @@ def numbered_from(first: int) -> Iterator[None]:
         if first:
             error.args = (f"{error} (counting series from number {first})",)
         raise
+
+
+def _run(call: Callable[[Any, Report], Any], halt: Halt, block: Any) -> Any:
+    return call(block, halt.watch())
+
+
+def _locally(graph: Any, keys: list[Any], report: Report) -> list[Any]:
+    wanted, finished = set(keys), itertools.count(1)
+
+    def after_task(key: object, *details: object) -> None:
+        if key in wanted:
+            report(next(finished) / len(keys))
+
+    # Passed and not entered, since an entered callback would see other threads' work too. What is
+    # passed replaces the active ones, so they are passed as well.
+    callbacks = [*Callback.active, Callback(posttask=after_task)._callback]
+    return list((get_scheduler() or dask.threaded.get)(graph, keys, callbacks=callbacks))
+
+
+def _on_client(client: Any, graph: Any, keys: list[Any], report: Report) -> list[Any]:
+    from distributed import as_completed, worker_client
+
+    # A task that waits for others must give up its thread, or they may never get one.
+    with worker_client() if running_worker() else contextlib.nullcontext():
+        futures = client.get(graph, keys, sync=False)
+        try:
+            results: dict[Any, Any] = {}
+            for batch in as_completed(futures, loop=client.loop).batches():
+                # This raises the error of a future that failed or was cancelled.
+                results.update(client.gather({future.key: future for future in batch}))
+                report(len(results) / len(keys))
+            return [results[future.key] for future in futures]
+        except BaseException:
+            if client.status == "running":
+                client.cancel(futures)
+            raise
 
 
 def _client() -> Any:

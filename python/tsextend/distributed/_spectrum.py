@@ -5,9 +5,9 @@ up to those of one local call.
 """
 
 import math
+from functools import partial
 from typing import Any
 
-import dask
 import dask.array as da
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +20,7 @@ from .._simd import core
 from .._spectrum.result import SpectrumTest
 from .._spectrum.run import Counts, count, summarise
 from .._spectrum.settings import Settings, as_settings
-from ._scheduler import compute, numbered_from, task_workers, total_threads
+from ._scheduler import Report, Task, compute, numbered_from, task_workers, total_threads
 
 # Work is counted in permuted values, of which a thread does about 1e9 in a second. A task should
 # outweigh the scheduler's cost, and yet be quick to cancel or to redo.
@@ -108,9 +108,11 @@ def _ranges(settings: Settings, parts: int) -> list[Settings]:
     ]
 
 
-def _count_block(block: Any, first: int, is_complex: bool, settings: Settings) -> Counts:
+def _count_block(
+    first: int, is_complex: bool, settings: Settings, block: Any, check: Report
+) -> Counts:
     with numbered_from(first):
-        return count(as_array(block, "x", allow_complex=is_complex), settings)
+        return count(as_array(block, "x", allow_complex=is_complex), settings, check)
 
 
 def _add(total: Counts, part: Counts) -> None:
@@ -125,24 +127,20 @@ def _count_many(data: Any, settings: Settings, report: Progress) -> Counts:
         draws = settings.stop_after * (1 + math.log(draws / settings.stop_after))
     tasks = _task_count(rows * length * (draws + 50) * (1 + settings.fit_ar))
     rows_per_block = max(1, min(rows // tasks, _MOST_BLOCK_VALUES // length))
+    table, firsts = data.reshape(rows, length), range(0, rows, rows_per_block)
     if isinstance(data, da.Array):
-        blocks = data.reshape(rows, length).rechunk((rows_per_block, length)).to_delayed().ravel()
+        blocks = table.rechunk((rows_per_block, length))
     else:
-        table = data.reshape(rows, length)
-        blocks = [table[first : first + rows_per_block] for first in range(0, rows, rows_per_block)]
+        blocks = [table[first : first + rows_per_block] for first in firsts]
     # Where a series stops depends on all its earlier draws, so only full runs are cut further.
-    ranges = _ranges(settings, 1 if settings.stop_after else max(1, tasks // len(blocks)))
+    ranges = _ranges(settings, 1 if settings.stop_after else max(1, tasks // len(firsts)))
 
-    task = dask.delayed(_count_block, name="spectrum_test")
-    is_complex = data.dtype.kind == "c"
-    results = compute(
-        [
-            task(block, number * rows_per_block, is_complex, part)
-            for number, block in enumerate(blocks)
-            for part in ranges
-        ],
-        report,
-    )
+    calls: list[Task] = [
+        (number, partial(_count_block, first, data.dtype.kind == "c", part))
+        for number, first in enumerate(firsts)
+        for part in ranges
+    ]
+    results = compute("spectrum_test", blocks, calls, report)
     totals = results[:: len(ranges)]
     for number, result in enumerate(results):
         if number % len(ranges):
@@ -159,8 +157,11 @@ def _count_one(data: Array, settings: Settings, report: Progress) -> Counts:
         observed = int(total["observed"][0])
         last = math.factorial(observed - (observed == len(data)))
         settings = settings._replace(stop_after=0)
-    shared, task = dask.delayed(data), dask.delayed(count, name="spectrum_test")
     work_per_draw = len(data) * (1 + settings.fit_ar)
+
+    def run(parts: list[Settings], whole: Settings) -> list[Counts]:
+        calls: list[Task] = [(0, partial(_count_block, 0, True, part)) for part in parts]
+        return compute("spectrum_test", [data], calls, _within(whole, last, report))
 
     def still_wanted() -> int:
         return settings.stop_after - int(total["exceedances"][0]) if settings.stop_after else 0
@@ -175,11 +176,10 @@ def _count_one(data: Array, settings: Settings, report: Progress) -> Counts:
             end = min(last, begin + math.ceil(size / core.BLOCK_SIZE) * core.BLOCK_SIZE)
         remaining = settings._replace(begin=begin, end=end, stop_after=still_wanted())
         ranges = _ranges(remaining, _task_count((end - begin) * work_per_draw))
-        results = compute([task(shared, part) for part in ranges], _within(remaining, last, report))
+        results = run(ranges, remaining)
         for part, result in zip(ranges, results, strict=True):
             if 0 < still_wanted() < part.stop_after and result["exceedances"][0] >= still_wanted():
-                again = task(shared, part._replace(stop_after=still_wanted()))
-                (result,) = compute([again], _within(part, last, report))
+                (result,) = run([part._replace(stop_after=still_wanted())], part)
             _add(total, result)
             kept.append(result["null_distribution"])
             if is_finished():
