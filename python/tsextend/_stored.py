@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
-# A pickle holds this number and the fields by name, as built-in, NumPy and pandas objects only. To
-# change a field, raise the number and convert older states in `Stored.__setstate__`.
-FORMAT = 1
+from ._portable import pack, unpack
+
+# A pickle holds this number and the fields by name. Format 1 has NumPy's and pandas' own objects,
+# and format 2 only built-in ones. To change a field, raise the number and convert older states in
+# the class's `_upgraded`.
+FORMAT = 2
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -24,7 +27,7 @@ class Stored:
                 value.flags.writeable = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"format": FORMAT, "fields": dict(vars(self))}
+        return {"format": FORMAT, "fields": {name: pack(v) for name, v in vars(self).items()}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["format"] > FORMAT:
@@ -32,5 +35,13 @@ class Stored:
                 f"this {type(self).__name__} was stored in format {state['format']}, and this "
                 f"release reads up to format {FORMAT}; upgrade tsextend"
             )
-        vars(self).update(state["fields"])
+        fields = state["fields"]
+        if state["format"] > 1:
+            fields = {name: unpack(value) for name, value in fields.items()}
+        vars(self).update(self._upgraded(fields, state["format"]))
         self.__post_init__()
+
+    @staticmethod
+    def _upgraded(fields: dict[str, Any], version: int) -> dict[str, Any]:
+        """Return today's fields from those of a format."""
+        return fields

@@ -35,7 +35,8 @@ def sunspots() -> _Floats:
 def garma_series() -> _Floats:
     """Return the sample in B. O'Neill, "Gaussian ARMA models in the ts.extend package" (2021).
 
-    It was drawn with ``ar=(0.8, -0.2)`` and ``ma=(0.6, 0.3)``.
+    It was drawn with ``ar=(0.8, -0.2)`` and ``ma=(0.6, 0.3)``. It is from the R package
+    ts.extend, under the MIT licence, copyright (c) 2020 Ben O'Neill.
 
     Returns
     -------

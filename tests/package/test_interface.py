@@ -1,12 +1,11 @@
-"""What users' programs and files rely on."""
+"""What users' programs rely on."""
 
+import importlib.metadata
 import inspect
-import pickle
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
-from reference import DATA, assert_same_test, run_python
+from reference import run_python
 
 import tsextend as ts
 
@@ -20,8 +19,8 @@ SIGNATURES = {
     ts.ARMA_acf: "n, ar=(), ma=(), corr=False",
     ts.ARMA_var: "n, condvals=None, ar=(), ma=(), corr=False",
     ts.dGARMA: f"x, cond=False, {MODEL}, log=False, *, axis=-1, workers=None",
-    ts.pGARMA: f"x, cond=False, {MODEL}, log=False, *, lower=None, rtol=None, return_error=False, "
-    "axis=-1, rng=0, workers=None, progress=True",
+    ts.pGARMA: f"x, cond=False, {MODEL}, log=False, *, lower=None, complement=False, rtol=None, "
+    "return_error=False, axis=-1, rng=0, workers=None, progress=True",
     ts.rGARMA: SAMPLE,
     ts.ARMA_predict: f"x, {MODEL}, *, axis=-1, workers=None",
     ts.ARMA_residuals: f"x, {MODEL}, *, axis=-1, workers=None",
@@ -44,30 +43,6 @@ def test_nothing_else_is_public():
     for module in (ts, ts.datasets, ts.distributed):
         public = {name for name in vars(module) if not name.startswith("_")}
         assert public - {"distributed"} == set(module.__all__)
-
-
-def test_results_survive_pickling():
-    x = ts.datasets.garma_series()
-    for result in (ts.spectrum_test(x[0], 99, fit_ar=1), ts.spectrum_test(x, 99, ar=0.5)):
-        restored = pickle.loads(pickle.dumps(result))
-        assert_same_test(restored, result)
-        assert str(restored) == str(result)
-        assert not restored.ar.flags.writeable
-    assert str(pickle.loads(pickle.dumps(ts.intensity(x)))) == str(ts.intensity(x))
-
-
-def test_results_stored_in_format_1_still_open():
-    one, many, intensity = pickle.loads((DATA / "format_1.pickle").read_bytes())
-    assert (one.pvalue, one.period, round(one.critical_value(0.2), 4)) == (0.1, 2, 1.4971)
-    assert "real series stored with 6 values" in str(one)
-    assert_array_equal(many.to_frame()["ar1"], [0.5, 0.5])
-    assert intensity[3] == pytest.approx(one.statistic)
-    assert [len(each.plot().axes) for each in (one, many, intensity)] == [2, 2, 1]
-
-
-def test_a_later_format_is_refused():
-    with pytest.raises(ValueError, match="upgrade"):
-        object.__new__(ts.Intensity).__setstate__({"format": 2, "fields": {}})
 
 
 def test_importing_loads_no_heavy_library():
@@ -109,3 +84,8 @@ def test_data_sets_are_fresh_copies():
     ts.datasets.sunspots()[:] = 0
     assert ts.datasets.sunspots().shape == (309,)
     assert np.argmax(ts.datasets.sunspots()) == 1957 - 1700
+
+
+def test_the_notice_of_the_papers_data_is_shipped():
+    (notice,) = (f for f in importlib.metadata.files("tsextend") if f.name == "ts.extend.txt")
+    assert "Copyright (c) 2020 Ben O'Neill" in notice.read_text()

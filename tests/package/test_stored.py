@@ -1,0 +1,116 @@
+"""Pickles of every format open, and new ones need no particular library to."""
+
+import dataclasses
+import datetime
+import pickle
+import pickletools
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+from reference import DATA, assert_same_test, run_python
+
+import tsextend as ts
+
+DAYS = pd.date_range("2020-03-28", periods=3)
+LABELS = {
+    "range": pd.RangeIndex(2, 8, 2, name="row"),
+    "integers": pd.Index([5, 3, 4], dtype="int32"),
+    "floats": pd.Index([0.5, np.nan, 2]),
+    "text": pd.Index(["a", None, "ü"], name="gene"),
+    "objects": pd.Index(["a", np.int64(2), (1, 2)], dtype=object),
+    "arrow text": pd.Index(["a", None, "c"], dtype="string[pyarrow]"),
+    "arrow numbers": pd.Index([1, None, 3], dtype="int64[pyarrow]"),
+    "nullable": pd.Index([1, None, 3], dtype="Int64"),
+    "dates": DAYS,
+    "zoned": DAYS.tz_localize("Europe/London"),
+    "calendar days": pd.Index([datetime.date(2020, 1, day) for day in (1, 2, 3)]),
+    "durations": pd.to_timedelta([1, None, 3], unit="h"),
+    "periods": pd.period_range("2020", periods=3, freq="Q"),
+    "intervals": pd.interval_range(0, 3, closed="left"),
+    "categories": pd.CategoricalIndex(["b", "a", "b"], ["b", "a", "c"], ordered=True),
+    "levels": pd.MultiIndex.from_arrays([["a", "a", None], DAYS], names=["site", 7]),
+}
+
+
+def restored(value):
+    return pickle.loads(pickle.dumps(value))
+
+
+def libraries_named_in(value):
+    words = (str(argument) for _, argument, _ in pickletools.genops(pickle.dumps(value, 2)))
+    # Protocol 2 writes a reference as the module, a space and the name.
+    return {word.split(".")[0].split()[0] for word in words if " " in word.strip()} & {
+        "numpy",
+        "pandas",
+        "pyarrow",
+    }
+
+
+def test_results_survive_pickling():
+    x = ts.datasets.garma_series()
+    for result in (ts.spectrum_test(x[0], 99, fit_ar=1), ts.spectrum_test(x, 99, ar=0.5)):
+        copy = restored(result)
+        assert_same_test(copy, result)
+        assert str(copy) == str(result)
+        assert not copy.ar.flags.writeable
+        assert [*map(type, vars(copy).values())] == [*map(type, vars(result).values())]
+    assert str(restored(ts.intensity(x))) == str(ts.intensity(x))
+
+
+@pytest.mark.parametrize("labels", LABELS.values(), ids=LABELS)
+def test_labels_come_back_whole_from_a_pickle_that_names_no_library(labels):
+    frame = pd.DataFrame(ts.datasets.garma_series()[:3].T, columns=labels)
+    result = ts.spectrum_test(frame, 99, axis=0)
+    pd.testing.assert_frame_equal(restored(result).to_frame(), result.to_frame(), check_exact=True)
+    assert libraries_named_in([result, ts.intensity(frame, axis=0)]) == set()
+    assert "pandas" in libraries_named_in(labels)
+
+
+def test_labels_open_without_pyarrow(tmp_path):
+    frame = pd.DataFrame(ts.datasets.garma_series()[:3])
+    kinds = [LABELS[kind] for kind in ("text", "arrow text", "arrow numbers")]
+    results = [ts.spectrum_test(frame.set_axis(labels), 99) for labels in kinds]
+    (tmp_path / "stored").write_bytes(pickle.dumps(results))
+    code = f"""
+import pickle, sys
+sys.modules["pyarrow"] = None
+for result in pickle.load(open({str(tmp_path / "stored")!r}, "rb")):
+    print(*result.to_frame().index.isna(), result.to_frame().index[0])
+"""
+    assert run_python(code).splitlines() == [f"False True False {first}" for first in "aa1"]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_results_of_every_format_open(version):
+    one, many, intensity = pickle.loads((DATA / f"format_{version}.pickle").read_bytes())
+    assert (one.pvalue, one.period, round(one.critical_value(0.2), 4)) == (0.1, 2, 1.4971)
+    assert "real series stored with 6 values" in str(one)
+    assert_array_equal(many.to_frame()["ar1"], [0.5, 0.5])
+    assert intensity[3] == pytest.approx(one.statistic)
+    assert [len(each.plot().axes) for each in (one, many, intensity)] == [2, 2, 1]
+    assert_same_test(restored(one), one)
+
+
+def test_the_start_of_an_enumeration_in_format_1_is_not_passed_off_as_the_whole():
+    one = pickle.loads((DATA / "format_1.pickle").read_bytes())[0]
+    fields = vars(dataclasses.replace(one, null_distribution=one.null_distribution[:50]))
+    del fields["_null_is_fair"]
+    opened = object.__new__(ts.SpectrumTest)
+    opened.__setstate__({"format": 1, "fields": fields})
+    with pytest.warns(RuntimeWarning, match="first 50 of its 120 .* run the test again"):
+        restored(opened).critical_value(0.2)
+
+
+def test_a_later_format_is_refused():
+    with pytest.raises(ValueError, match="upgrade"):
+        object.__new__(ts.Intensity).__setstate__({"format": 3, "fields": {}})
+
+
+def test_the_too_large_error_opens_at_any_simd_level(core):
+    with pytest.raises(MemoryError) as caught:
+        ts.ARMA_var(10**7)
+    assert b"_core" not in pickle.dumps(caught.value)
+    assert isinstance(restored(caught.value), ValueError)
+    assert str(restored(caught.value)) == str(caught.value)
