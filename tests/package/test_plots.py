@@ -3,7 +3,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib import pyplot
+from matplotlib.colors import to_rgb
 from numpy.testing import assert_allclose, assert_array_equal
+from reference import run_python
 
 import tsextend as ts
 
@@ -18,6 +20,10 @@ OBJECTS = {
 
 def red_dots(panel):
     return [line.get_xydata()[0].tolist() for line in panel.lines if line.get_color() == "red"]
+
+
+def words_of(figure):
+    return " ".join(text.get_text() for text in figure.findobj(matplotlib.text.Text))
 
 
 def test_each_series_has_a_panel_with_all_behind_it():
@@ -57,6 +63,50 @@ def test_a_test_marks_its_maximum_in_both_panels():
     assert f"2.1578, p-value = {result.pvalue}" in figure.texts[0].get_text()
 
 
+def test_a_p_value_that_no_draw_reached_is_called_the_least():
+    strong = np.tile([0, 1.0], 20)
+    for x in (strong, [strong, SERIES[:2].ravel()[:40]]):
+        assert "the least that sims=999 allows" in words_of(ts.spectrum_test(x, 999, rng=1).plot())
+    assert "least" not in words_of(OBJECTS["test"].plot())
+    assert "least" not in words_of(ts.spectrum_test(strong[:8]).plot())
+
+
+@pytest.mark.parametrize("style", ["default", "dark_background", "Solarize_Light2"])
+@pytest.mark.parametrize(
+    "obj", [*OBJECTS.values(), ts.rGARMA(40, 9, rng=1)], ids=[*OBJECTS, "many"]
+)
+def test_every_line_and_bar_stands_out_from_the_background(obj, style):
+    def luminance(colour):  # and the ratio of 3 below are those of the WCAG, for graphics
+        return np.dot(np.power(to_rgb(colour), 2.2), [0.2126, 0.7152, 0.0722]) + 0.05
+
+    with matplotlib.style.context(style):
+        panel = ts.plot(obj).axes[0]
+    colours = [line.get_color() for line in panel.lines] + [b.get_fc() for b in panel.patches]
+    ratios = np.array([luminance(colour) for colour in colours]) / luminance(panel.get_fc())
+    assert np.maximum(ratios, 1 / ratios).min() > 3
+
+
+def test_a_notebook_shows_each_figure_once():
+    code = """
+import matplotlib_inline.backend_inline, tsextend as ts
+from IPython.core.interactiveshell import InteractiveShell
+shown = []
+shell = InteractiveShell.instance(user_ns={"result": ts.spectrum_test([1, 7, 3, 9, 2, 8])})
+shell.enable_gui = lambda gui: None
+shell.display_formatter.active_types = ["image/png"]
+shell.displayhook.write_output_prompt = lambda: None
+shell.displayhook.write_format_data = lambda data, *rest: shown.extend(data)
+shell.display_pub.publish = lambda data, *rest, **more: shown.extend(data)
+shell.run_line_magic("matplotlib", "inline")
+for cell in ("result.plot()", "f = result.plot()", "for _ in 'ab': result.plot()",
+             "result.plot()\\nresult.plot()"):
+    shell.run_cell(cell).raise_error()
+    print(shown.count("image/png"))
+    shown.clear()
+"""
+    assert run_python(code).split() == ["1", "1", "2", "2"]
+
+
 def test_a_noise_model_is_named_and_its_residuals_are_shown():
     result = ts.spectrum_test(SERIES[0], 99, fit_ar=1, rng=1)
     figure = result.plot()
@@ -93,7 +143,7 @@ def test_a_name_stays_text(name):
     for obj in (named, ts.intensity(named), result, pd.DataFrame([named, named])):
         figure = ts.plot(obj)
         figure.canvas.draw()
-        assert any(name in text.get_text() for text in figure.findobj(matplotlib.text.Text))
+        assert name in words_of(figure)
 
 
 def test_bad_options_are_refused():

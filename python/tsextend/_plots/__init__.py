@@ -46,7 +46,7 @@ def plot(obj: Any, **options: Any) -> "Figure":
     """
     import inspect
 
-    from . import series, spectra
+    from . import notebook, series, spectra
 
     draw: Any = series.plot_series
     if isinstance(obj, Intensity):
@@ -58,4 +58,5 @@ def plot(obj: Any, **options: Any) -> "Figure":
         if option not in known:
             raise TypeError(f"this plot has no option {option!r}; it takes {', '.join(known)}")
     figure: Figure = draw(obj, **options)
+    notebook.show_only_once(figure)
     return figure

@@ -9,10 +9,8 @@ from matplotlib.figure import Figure
 
 from .._input.arrays import Floats
 from .._messages import position, shown
+from .palette import palette
 
-BLUE = "#1f5fa8"
-GREY = "#8a8f98"
-RED = "red"
 MOST_PANELS = 36
 
 # Names come from users, so they are never read as mathematics or TeX.
@@ -88,12 +86,13 @@ def draw_together(panel: Axes, x: Floats, rows: Floats) -> None:
     bands = np.full((5, len(x)), np.nan)
     if seen.any():
         bands[:, seen] = np.nanquantile(sample[:, seen], [0.025, 0.25, 0.5, 0.75, 0.975], axis=0)
-    panel.fill_between(x, bands[0], bands[4], color=BLUE, alpha=0.15, lw=0, label="middle 95%")
-    panel.fill_between(x, bands[1], bands[3], color=BLUE, alpha=0.3, lw=0, label="middle 50%")
+    main, ink = palette(panel).main, palette(panel).ink
+    panel.fill_between(x, bands[0], bands[4], color=main, alpha=0.15, lw=0, label="middle 95%")
+    panel.fill_between(x, bands[1], bands[3], color=main, alpha=0.3, lw=0, label="middle 50%")
     for i, row in enumerate(rows[:3]):
         label = None if i else f"3 of {len(rows):,} series"
-        draw_line(panel, x, row, color="0.3", linewidth=0.7, label=label)
-    panel.plot(x, bands[2], color=BLUE, linewidth=1.8, label="median")
+        draw_line(panel, x, row, color=ink, linewidth=0.7, label=label)
+    panel.plot(x, bands[2], color=main, linewidth=1.8, label="median")
     panel.margins(y=0.15)
     panel.legend(loc="upper center", ncols=4, fontsize="small", frameon=False)
 

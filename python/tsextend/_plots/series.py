@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from .._input.scalars import as_flag
 from .._input.series import as_series, require_spectrum
 from .._messages import position
-from .canvas import BLUE, GREY, draw_line, draw_together, grid
+from .canvas import draw_line, draw_together, grid
+from .palette import palette
 
 _MOST_BACKGROUND_POINTS = 10_000
 
@@ -36,8 +37,8 @@ def plot_series(
         behind = np.tile(time[::step], len(rows)), rows[:, ::step].ravel().astype(float)
         for panel, row in zip(canvas.panels, rows, strict=True):
             if with_background and len(rows) > 1:
-                panel.scatter(*behind, s=4, color=GREY, alpha=0.3, linewidths=0)
-            draw_line(panel, time, row.astype(float), color=BLUE)
+                panel.scatter(*behind, s=4, color=palette(panel).grey, alpha=0.3, linewidths=0)
+            draw_line(panel, time, row.astype(float), color=palette(panel).main)
     canvas.name_panels(series.batch_shape, series.labels)
     canvas.label("Time", "Value")
     canvas.title(series.name if title is None else title)

@@ -11,9 +11,18 @@ from matplotlib.figure import Figure
 from .._input.arrays import Floats
 from .._input.scalars import as_share
 from .._intensity import Intensity
-from .._spectrum.report import LEVEL, has_band, has_noise_model, headline, null_name
+from .._spectrum.report import (
+    LEVEL,
+    floor_remark,
+    has_band,
+    has_noise_model,
+    headline,
+    least_pvalue,
+    null_name,
+)
 from .._spectrum.result import SpectrumTest
-from .canvas import BLUE, GREY, RED, Canvas, draw_together, grid
+from .canvas import Canvas, draw_together, grid
+from .palette import palette
 
 _MOST_BARS = 200
 _MOST_PLAIN_POINTS = 50_000
@@ -43,22 +52,26 @@ def plot_test(test: SpectrumTest, *, ax: Any = None, title: str | None = None) -
         raise ValueError("there is nothing to plot: the series is constant or has too few values")
     canvas = Canvas(ax, 2, ncols=2, figsize=(9, 4.6), width_ratios=(3, 1), sharey=True)
     left = canvas.panels[0]
+    colours = palette(left)
     spacing = test._fs / test._length
     _draw_intensity(left, np.arange(len(values), dtype=np.float64) * spacing, values)
     if has_band(test):
         low, high = (test._band[0] - 0.5) * spacing, (test._band[1] + 0.5) * spacing
-        left.axvspan(low, high, color=GREY, alpha=0.18, linewidth=0, zorder=0, label="band tested")
+        left.axvspan(
+            low, high, color=colours.grey, alpha=0.18, linewidth=0, zorder=0, label="band tested"
+        )
         left.legend(loc="upper right", fontsize="small", frameon=False)
-    left.plot(test.frequency, test.statistic, "o", color=RED)
+    left.plot(test.frequency, test.statistic, "o", color=colours.accent)
     of_what = " of the residuals" if has_noise_model(test) else ""
     left.set(xlabel="Frequency", ylabel=f"Scaled intensity{of_what}")
     for right in canvas.panels[1:]:
         _draw_violin(right, null)
-        right.plot(0, test.statistic, "o", color=RED)
+        right.plot(0, test.statistic, "o", color=colours.accent)
         right.set(xlim=(-0.6, 0.6), xticks=[], xlabel="Null distribution\nof the maximum")
     for panel in canvas.panels:
         panel.set_ylim(0, 1.06 * max(values.max(), null.max(), 1e-3))
-    canvas.title(f"{_heading(test)}\n{headline(test)}" if title is None else title)
+    outcome = ", ".join(filter(None, [headline(test), floor_remark(test)]))
+    canvas.title(f"{_heading(test)}\n{outcome}" if title is None else title)
     return canvas.figure
 
 
@@ -72,9 +85,19 @@ def plot_batch(
         raise ValueError("there is nothing to plot: every series is constant or has too few values")
     pvalue, period, found = test.pvalue[tested], test.period[tested], test.qvalue[tested] <= level
     canvas = Canvas(ax, 2, ncols=2, figsize=(10, 4.4))
+    colours = palette(canvas.panels[0])
     for left in canvas.panels[:-1]:
-        left.hist(pvalue, bins=20, range=(0, 1), color=BLUE, edgecolor="white", linewidth=0.5)
-        left.axhline(len(pvalue) / 20, color="0.2", linestyle="--", lw=1, label="with no signal")
+        left.hist(
+            pvalue,
+            bins=20,
+            range=(0, 1),
+            color=colours.main,
+            edgecolor=colours.background,
+            linewidth=0.5,
+        )
+        left.axhline(
+            len(pvalue) / 20, color=colours.ink, linestyle="--", lw=1, label="with no signal"
+        )
         left.set(xlabel="p-value", ylabel="Series", xlim=(0, 1))
         left.legend(loc="upper right", fontsize="small")
 
@@ -86,12 +109,17 @@ def plot_batch(
     step = math.ceil(len(others) / _MOST_PLAIN_POINTS) or 1
     others = np.concatenate([others[:2000], others[2000::step]])
     style: dict[str, Any] = {"s": 14, "linewidths": 0, "rasterized": len(pvalue) > 5000}
-    right.scatter(period[others], height[others], color=GREY, alpha=0.5, **style)
+    right.scatter(period[others], height[others], color=colours.grey, alpha=0.5, **style)
     label = f"q \N{LESS-THAN OR EQUAL TO} {level:g}: {np.count_nonzero(found):,} series"
-    right.scatter(period[found], height[found], color=RED, alpha=0.7, label=label, **style)
+    right.scatter(
+        period[found], height[found], color=colours.accent, alpha=0.7, label=label, **style
+    )
+    if remark := floor_remark(test):
+        floor = -math.log10(least_pvalue(test))
+        right.axhline(floor, color=colours.ink, linestyle=":", lw=1, label=f"p is {remark}")
     right.set(xscale="log", xlabel="Period of the peak", ylabel="\N{MINUS SIGN}log10 p")
     _plain_log_ticks(right)
-    right.set_ylim(0, 1.15 * max(height.max(), 1))
+    right.set_ylim(0, 1.22 * max(height.max(), 1))
     right.legend(loc="upper right", fontsize="small", frameon=False)
     canvas.title(f"{_heading(test)}\n{len(pvalue):,} series tested" if title is None else title)
     return canvas.figure
@@ -103,11 +131,12 @@ def _heading(test: SpectrumTest) -> str:
 
 
 def _draw_intensity(panel: Axes, frequencies: Floats, values: Floats) -> None:
+    colours = palette(panel)
     if len(values) > _MOST_BARS:
-        panel.plot(frequencies, values, color=BLUE, linewidth=0.9)
+        panel.plot(frequencies, values, color=colours.main, linewidth=0.9)
     else:
         spacing = frequencies[1] if len(frequencies) > 1 else 1.0
-        panel.bar(frequencies, values, width=0.8 * spacing, color=BLUE)
+        panel.bar(frequencies, values, width=0.8 * spacing, color=colours.main)
 
 
 def _draw_violin(panel: Axes, null: Floats) -> None:
@@ -119,11 +148,14 @@ def _draw_violin(panel: Axes, null: Floats) -> None:
     kernel = np.exp(-0.5 * (np.arange(-180, 181) / bandwidth) ** 2)
     width = np.convolve(counts, kernel, mode="same")
     width *= 0.5 / width.max()
+    colours = palette(panel)
     middles = (edges[:-1] + edges[1:]) / 2
-    panel.fill_betweenx(middles, -width, width, facecolor="#b9d0ea", edgecolor=BLUE, linewidth=0.8)
+    panel.fill_betweenx(
+        middles, -width, width, facecolor=colours.fill, edgecolor=colours.main, linewidth=0.8
+    )
     quartiles = np.quantile(null, [0.25, 0.5, 0.75])
     reach = np.interp(quartiles, middles, width)
-    panel.hlines(quartiles, -reach, reach, color=BLUE, linewidth=[0.8, 1.6, 0.8])
+    panel.hlines(quartiles, -reach, reach, color=colours.main, linewidth=[0.8, 1.6, 0.8])
 
 
 def _plain_log_ticks(panel: Axes) -> None:
