@@ -28,22 +28,23 @@ constexpr Index kSumBlock = 16;
 constexpr double kSumRoundings = kSumBlock + 4;
 
 // Calls add_terms(t, sums) for t below `count`. Short blocks are summed plainly, and their totals
-// with Kahan's compensation.
+// with Kahan's compensation. Inside paced_for, GCC would keep the caller's variables in memory.
 template <class T, int N, class AddTerms>
 TSEXTEND_INLINE std::array<T, N> careful_sums(Index count, AddTerms add_terms) {
   std::array<T, N> totals{};
   std::array<T, N> excess{};
-  paced_for(ceil_div(count, kSumBlock), [&](Index block) TSEXTEND_LAMBDA {
+  for (Index start = 0; start < count; start += kSumBlock) {
+    if (start > 0 && start % (1 << 16) == 0) checkpoint();
     std::array<T, N> sums{};
-    const Index end = std::min(count, (block + 1) * kSumBlock);
-    for (Index t = block * kSumBlock; t < end; ++t) add_terms(t, sums);
+    const Index end = std::min(count, start + kSumBlock);
+    for (Index t = start; t < end; ++t) add_terms(t, sums);
     unrolled<N>([&](auto i) TSEXTEND_LAMBDA {
       const T term = sums[i] - excess[i];
       const T total = totals[i] + term;
       excess[i] = (total - totals[i]) - term;
       totals[i] = total;
     });
-  });
+  }
   return totals;
 }
 
