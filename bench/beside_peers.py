@@ -4,8 +4,9 @@ import json
 import os
 import subprocess
 import sys
+import time
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -30,11 +31,15 @@ def compare(name: str, job: jobs.Job, rounds: int) -> tuple[float, float]:
     return peer / job.peer_units, ours / job.our_units
 
 
+def chosen_jobs(options: Namespace) -> dict[str, Callable[[], jobs.Job]]:
+    return {name: make for name, make in jobs.JOBS.items() if options.only in name}
+
+
 def main_table(options: Namespace) -> None:
     ratios = {}
 
     def rows() -> Iterator[Row]:
-        for name, make in jobs.JOBS.items():
+        for name, make in chosen_jobs(options).items():
             job = make()
             peer, one = compare(name, job, 9)
             threads = speed_up(partial(job.ours, workers=1), partial(job.ours, workers=2))
@@ -160,6 +165,20 @@ def probability(options: Namespace) -> None:
 
     header = "Box", "Our time", "True error", "Reported error", "SciPy's time", "Its true error"
     table("Errors of the log probability", header, map(row, problems))
+
+
+def complement(options: Namespace) -> None:
+    def cell(phi: float, depth: float, length: int) -> str:
+        limits, start = np.full(length, depth / np.sqrt(1 - phi**2)), time.perf_counter()
+        value, error = ts.pGARMA(
+            limits, ar=phi, complement=True, return_error=True, workers=1, progress=False
+        )
+        return f"{value:.1e} ± {error:.2%}, {duration(time.perf_counter() - start)}"
+
+    header = "ar", "Limit, in deviations", "m = 100", "1,000", "10,000", "100,000"
+    cases = (0.5, 5), (0.5, 21), (0.95, 5), (0.95, 21)
+    rows = ([*case, *(cell(*case, 10**power) for power in range(2, 6))] for case in cases)
+    table("Leaving a box", header, rows)
 
 
 if __name__ == "__main__":  # one column of `levels`, since the level is chosen at import

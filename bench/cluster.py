@@ -2,15 +2,19 @@
 
 import time
 from argparse import Namespace
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, nullcontext
 from functools import partial
+from unittest import mock
 
+import dask.array as da
 from distributed import Client, LocalCluster
 from jobs import noise
 from measure import duration, interleaved, require, table, times
 from peers import MODEL
 
 import tsextend as ts
+from tsextend.distributed import _spectrum
 
 
 def start(stack: ExitStack, workers: int) -> Client:
@@ -62,6 +66,33 @@ def speed(options: Namespace) -> None:
             )
         )
     table("Dask", ("Job", "One worker", "Two workers", "Ratio"), rows)
+
+
+def submission(options: Namespace) -> None:
+    """Time a batch of one-row blocks whose work is next to nothing."""
+
+    def run(blocks: int) -> tuple[str, ...]:
+        x, first = da.from_array(noise(blocks, 16), (1, 16)), []
+
+        class Report(nullcontext[Callable[[float], None]]):
+            def __init__(self, *ignored: object) -> None:
+                super().__init__(lambda share: first.append(time.perf_counter()))
+
+        with mock.patch.multiple(_spectrum, _MOST_BLOCK_VALUES=16, Progress=Report):
+            begun = time.perf_counter()
+            ts.distributed.spectrum_test(x, 1, rng=1)
+            whole = time.perf_counter() - begun
+        return duration(first[0] - begun), duration(whole), duration(whole / blocks)
+
+    def rows() -> Iterator[list[object]]:
+        for blocks in (1000, 10_000):
+            yield ["Threads", f"{blocks:,}", *run(blocks)]
+        with ExitStack() as stack, start(stack, 2).as_current():
+            for blocks in (1000, 10_000):
+                yield ["Two workers", f"{blocks:,}", *run(blocks)]
+
+    header = "Scheduler", "Blocks", "To the first result", "Whole call", "For each block"
+    table("Many blocks", header, rows())
 
 
 def peak_megabytes() -> float:

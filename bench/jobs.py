@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from measure import require
-from peers import AR, MA, MODEL, Floats, numpy_test, state_space
+from peers import AR, MA, MODEL, Floats, numpy_shared_test, numpy_test, simulated_exits, state_space
 from scipy.stats import multivariate_normal
 from statsmodels.tsa.arima_process import arma_generate_sample
 from statsmodels.tsa.innovations.arma_innovations import arma_loglike
@@ -28,7 +28,7 @@ class Job:
     ours: Callable[..., Any]  # takes `workers`
     agree: Callable[[Any, Any], Any]
     unit: str = "call"
-    peer_units: int = 1  # a slow peer does fewer, and times are compared for one
+    peer_units: float = 1  # a slow peer does fewer, and times are compared for one
     our_units: int = 1
 
     def check(self, name: str) -> None:
@@ -67,6 +67,12 @@ def batch() -> Job:
 
     ours = partial(ts.spectrum_test, x, sims, False, rng=1)
     return Job("NumPy", peer, ours, same_pvalues(sims), "permutation", 25 * sims, 1000 * sims)
+
+
+def batch_with_shared_permutations() -> Job:
+    job, sims = batch(), 10_000
+    peer = partial(numpy_shared_test, noise(1000, 48)[:100], sims)
+    return replace(job, peer=peer, peer_units=100 * sims)
 
 
 def simulation() -> Job:
@@ -143,6 +149,26 @@ def probabilities() -> Job:
     return Job("SciPy `cdf`", peer, ours, agree)
 
 
+def false_alarms() -> Job:
+    """Both sides find a probability of 1e-4, to three standard errors of 1%.
+
+    The limit comes from the tests' quadrature. The peer's time is scaled to the paths it needs.
+    """
+    phi, length, limit, truth, rtol = 0.95, 50, 14.25677, 1e-4, 0.01
+    paths, needed = 10**6, (3 / rtol) ** 2 * (1 - truth) / truth
+    limits = np.full(length, limit)
+    ours = partial(ts.pGARMA, limits, ar=phi, complement=True, rtol=rtol, progress=False)
+
+    def agree(exits: int, value: float) -> Any:
+        return (
+            abs(exits - paths * truth) < 4 * (paths * truth) ** 0.5
+            and abs(value / truth - 1) < rtol
+        )
+
+    peer = partial(simulated_exits, phi, length, limit, paths)
+    return Job("Plain simulation in NumPy", peer, ours, agree, "estimate", paths / needed)
+
+
 # Made on demand, since some hold hundreds of megabytes.
 JOBS: dict[str, Callable[[], Job]] = {
     **{
@@ -150,6 +176,7 @@ JOBS: dict[str, Callable[[], Job]] = {
         for m in (30, 100, 309, 1000, 1009, 4096, 100_000)
     },
     "Batch test, 1,000 × 48": batch,
+    "The same, if NumPy shares its permutations": batch_with_shared_permutations,
     "`rGARMA`, 10⁴ × 1,000": simulation,
     "Conditional paths, m = 1,000": conditional_paths,
     "`dGARMA`, m = 10⁶": partial(density, 10**6, 1),
@@ -157,4 +184,5 @@ JOBS: dict[str, Callable[[], Job]] = {
     "`dGARMA`, 10⁶ × 30": many_densities,
     "`dGARMA`, one call, m = 30": partial(density, 30, 1000),
     "`pGARMA`, the paper's 16 series": probabilities,
+    "`pGARMA`, a false-alarm rate of 10⁻⁴": false_alarms,
 }

@@ -20,10 +20,12 @@ SECTIONS = {
     "sweep": beside_peers.sweep,
     "yardsticks": beside_peers.yardsticks,
     "probability": beside_peers.probability,
+    "complement": beside_peers.complement,
     "growth": scale.growth,
     "screening": scale.screening,
     "responsiveness": scale.responsiveness,
     "dask": cluster.speed,
+    "submission": cluster.submission,
     "study": cluster.study,
     "rejection": rejection.rates,
 }
@@ -34,6 +36,7 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}")
     parser.add_argument("--chart", type=Path, default=Path("benchmark.png"), help="where to draw")
     parser.add_argument("--yeast", type=Path, help="a CSV of Spellman's alpha-factor series")
+    parser.add_argument("--only", default="", help="in peers, the jobs whose names hold this text")
     options = parser.parse_args()
     for name in set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section {name!r}")

@@ -36,6 +36,36 @@ def numpy_test(x: Floats, sims: int, seed: int = 0) -> float:
     return (exceedances + 1) / (sims + 1)
 
 
+def numpy_shared_test(x: Floats, sims: int, seed: int = 0) -> Floats:
+    """Return the rows' p-values, with each block of permutations drawn once for them all."""
+    rng = np.random.default_rng(seed)
+    rows = x - x.mean(axis=1, keepdims=True)
+    thresholds = np.abs(scipy.fft.rfft(rows)).max(axis=1) * (1 - 1e-12)
+    block = np.tile(np.arange(x.shape[1]), (min(sims, max(1, BLOCK_VALUES // x.shape[1])), 1))
+    exceedances = np.zeros(len(x))
+    for done in range(0, sims, len(block)):
+        orders = rng.permuted(block[: sims - done], axis=1)
+        for i, row in enumerate(rows):
+            largest = np.abs(scipy.fft.rfft(row.take(orders))).max(axis=1)
+            exceedances[i] += np.count_nonzero(largest >= thresholds[i])
+    return (exceedances + 1) / (sims + 1)
+
+
+def simulated_exits(phi: float, length: int, limit: float, paths: int, seed: int = 0) -> int:
+    """Return how many stationary AR(1) paths pass the limit, a block of paths at a time."""
+    rng = np.random.default_rng(seed)
+    exits = 0
+    for done in range(0, paths, BLOCK_VALUES // 8):
+        x = rng.standard_normal(min(BLOCK_VALUES // 8, paths - done)) / np.sqrt(1 - phi**2)
+        highest, errors = x.copy(), np.empty_like(x)
+        for _ in range(length - 1):
+            x *= phi
+            x += rng.standard_normal(out=errors)
+            np.maximum(highest, x, out=highest)
+        exits += np.count_nonzero(highest > limit)
+    return exits
+
+
 def fftw_plan(length: int) -> tuple[pyfftw.FFTW, int]:
     """Return FFTW's measured plan for a block of real transforms, and the rows in the block."""
     rows = max(1, BLOCK_VALUES // length)

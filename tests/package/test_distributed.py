@@ -10,6 +10,7 @@ import distributed
 import numpy as np
 import pandas as pd
 import pytest
+from dask.callbacks import Callback
 from dask.diagnostics import Profiler
 from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
@@ -160,9 +161,23 @@ def test_the_graph_is_prepared_once_however_many_the_blocks(anywhere, monkeypatc
     assert optimised == ["array"]
 
 
-def test_a_client_that_is_not_the_default_serves_while_it_is_current(cluster):
+@pytest.mark.parametrize("lazy", [False, True])
+def test_the_default_scheduler_gets_no_plain_data_to_copy_for_each_task(lazy, monkeypatch, rng):
+    x, held = rng.standard_normal((40, 20)), []
+    monkeypatch.setattr(_spectrum, "_MOST_BLOCK_VALUES", 20)
+    with Callback(start_state=lambda graph, state: held.append(len(state["cache"]))):
+        ts.distributed.spectrum_test(da.from_array(x, (1, 20)) if lazy else x, 99)
+    assert held == [0]
+
+
+@pytest.mark.parametrize(
+    "choose",
+    [Client.as_current, lambda own: dask.config.set(scheduler=own)],
+    ids=["current", "set"],
+)
+def test_a_client_that_is_not_the_default_serves_once_it_is_chosen(choose, cluster):
     x = ts.datasets.garma_series()
-    with Client(cluster, set_as_default=False) as own, own.as_current():
+    with Client(cluster, set_as_default=False) as own, choose(own):
         with distributed.get_task_stream(own) as stream:
             assert_same_test(ts.distributed.spectrum_test(x, rng=1), ts.spectrum_test(x, rng=1))
         assert stream.data
@@ -206,7 +221,14 @@ def test_an_interrupt_ends_the_tasks_of_the_default_scheduler():
     code = """
 import os, signal, threading, tsextend.distributed as spread
 signal.signal(signal.SIGINT, signal.default_int_handler)
-threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
+begun, count = [], spread._spectrum.count
+def count_and_interrupt(*arguments):
+    begun.append(threading.get_ident())
+    if begun[0] == threading.get_ident():
+        timer.start()
+    return count(*arguments)
+spread._spectrum.count = count_and_interrupt
 try:
     spread.spectrum_test(np.tile([0, 1.0], (2, 50)), 1e14, stop_after=10)
 except KeyboardInterrupt:

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import operator
 import os
 import uuid
 from collections.abc import Callable, Iterator, Sequence
@@ -10,6 +11,7 @@ from typing import Any, TypeAlias
 
 import dask.array as da
 import dask.threaded
+import numpy as np
 from dask.base import get_scheduler
 from dask.callbacks import Callback
 from dask.highlevelgraph import HighLevelGraph
@@ -77,6 +79,15 @@ def _run(call: Callable[[Any, Report], Any], halt: Halt, block: Any) -> Any:
     return call(block, halt.watch())
 
 
+def _as_task(node: Any) -> Any:
+    """Wrap data in a task. For each task, the local schedulers copy the set of all plain data."""
+    if type(node).__name__ == "DataNode":
+        node = node()
+    elif not isinstance(node, np.ndarray):
+        return node
+    return (partial(operator.getitem, [node], 0),)
+
+
 def _locally(graph: Any, keys: list[Any], report: Report) -> list[Any]:
     wanted, finished = set(keys), itertools.count(1)
 
@@ -87,7 +98,8 @@ def _locally(graph: Any, keys: list[Any], report: Report) -> list[Any]:
     # Passed and not entered, since an entered callback would see other threads' work too. What is
     # passed replaces the active ones, so they are passed as well.
     callbacks = [*Callback.active, Callback(posttask=after_task)._callback]
-    return list((get_scheduler() or dask.threaded.get)(graph, keys, callbacks=callbacks))
+    tasks = {key: _as_task(node) for key, node in graph.items()}
+    return list((get_scheduler() or dask.threaded.get)(tasks, keys, callbacks=callbacks))
 
 
 def _on_client(client: Any, graph: Any, keys: list[Any], report: Report) -> list[Any]:
