@@ -71,7 +71,7 @@ def speed(options: Namespace) -> None:
 def submission(options: Namespace) -> None:
     """Time a batch of one-row blocks whose work is next to nothing."""
 
-    def run(blocks: int) -> tuple[str, ...]:
+    def run(blocks: int) -> tuple[float, float]:
         x, first = da.from_array(noise(blocks, 16), (1, 16)), []
 
         class Report(nullcontext[Callable[[float], None]]):
@@ -82,14 +82,18 @@ def submission(options: Namespace) -> None:
             begun = time.perf_counter()
             ts.distributed.spectrum_test(x, 1, rng=1)
             whole = time.perf_counter() - begun
-        return duration(first[0] - begun), duration(whole), duration(whole / blocks)
+        return first[0] - begun, whole
+
+    def row(scheduler: str, blocks: int, rounds: int) -> list[object]:
+        first, whole = map(min, zip(*(run(blocks) for _ in range(rounds)), strict=True))
+        return [scheduler, f"{blocks:,}", *map(duration, (first, whole, whole / blocks))]
 
     def rows() -> Iterator[list[object]]:
         for blocks in (1000, 10_000):
-            yield ["Threads", f"{blocks:,}", *run(blocks)]
+            yield row("Threads", blocks, 5)
         with ExitStack() as stack, start(stack, 2).as_current():
             for blocks in (1000, 10_000):
-                yield ["Two workers", f"{blocks:,}", *run(blocks)]
+                yield row("Two workers", blocks, 1)
 
     header = "Scheduler", "Blocks", "To the first result", "Whole call", "For each block"
     table("Many blocks", header, rows())

@@ -1,7 +1,7 @@
 // A Gaussian that resembles a chain held within its limits (Cunningham, Hennig and Lacoste-Julien,
 // "Gaussian probabilities and expectation propagation", 2011).
 //
-// It only guides the sampler. Any guide gives an unbiased estimate, and a poor one a larger error.
+// It only guides the sampler. Any guide leads to the right limit, and a poor one gets there slower.
 #pragma once
 
 #include <vector>

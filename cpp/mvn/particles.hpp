@@ -2,7 +2,7 @@
 //
 // Their uniform numbers are the points of a lattice, so on a short chain this is Genz's quasi-Monte
 // Carlo integration. On a long one the weights drift apart, and resampling makes it a particle
-// filter. The estimate of the probability is unbiased either way.
+// filter. Either way, a run's expectation is the probability, up to rounding.
 #pragma once
 
 #include "base/buffer.hpp"
