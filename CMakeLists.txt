@@ -77,8 +77,9 @@ foreach(level IN LISTS TSEXTEND_LEVELS)
     target_compile_options(${target} PRIVATE ${flags_${level}}
                                              -ffp-contract=$<IF:$<STREQUAL:${folder},arma>,off,fast>)
     # By default Eigen takes 128 KiB of stack for each work array, which is all that some threads have.
+    # The least limit that compiles is that of its 24 x 24 block under AVX-512.
     target_compile_definitions(
-      ${target} PRIVATE EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE EIGEN_STACK_ALLOCATION_LIMIT=2048
+      ${target} PRIVATE EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE EIGEN_STACK_ALLOCATION_LIMIT=4608
                         POCKETFFT_NO_MULTITHREADING)
     target_include_directories(${target} SYSTEM PRIVATE ${TSEXTEND_EIGEN_DIR}
                                                         ${TSEXTEND_POCKETFFT_DIR})
