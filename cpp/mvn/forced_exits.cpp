@@ -11,7 +11,7 @@ namespace {
 constexpr Index kGroupSize = ConditionalPaths::kSideBySide;
 
 TSEXTEND_INLINE Doubles count_if_outside(Doubles count, Doubles x, const Interval& limits) {
-  return (x > limits.upper) | (x <= limits.lower) ? count + 1 : count;
+  return ((x > limits.upper) | (x <= limits.lower)) ? count + 1 : count;
 }
 
 }  // namespace
