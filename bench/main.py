@@ -8,6 +8,7 @@ from pathlib import Path
 
 import beside_peers
 import cluster
+import labels
 import rejection
 import scale
 from threadpoolctl import threadpool_limits
@@ -24,6 +25,7 @@ SECTIONS = {
     "growth": scale.growth,
     "screening": scale.screening,
     "responsiveness": scale.responsiveness,
+    "labels": labels.cost,
     "dask": cluster.speed,
     "submission": cluster.submission,
     "study": cluster.study,

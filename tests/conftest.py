@@ -29,6 +29,7 @@ def core(request, monkeypatch):
     users = (
         tsextend._density,
         tsextend._filtering,
+        tsextend._input.series,
         tsextend._intensity,
         tsextend._moments,
         tsextend._probability,

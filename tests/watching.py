@@ -32,7 +32,8 @@ def core_events(listen):
     """Calls listen with "c_call", and then "c_return" or "c_exception"."""
 
     def profile(frame, event, function):
-        if event.startswith("c_") and str(function.__module__).startswith("tsextend._core"):
+        in_core = event.startswith("c_") and str(function.__module__).startswith("tsextend._core")
+        if in_core and function.__name__ != "find_fill_values":  # which follows the work
             listen(event)
 
     sys.setprofile(profile)

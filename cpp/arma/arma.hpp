@@ -2,7 +2,10 @@
 // NaN marks a missing value, or a free position among conditions.
 #pragma once
 
+#include <vector>
+
 #include "arma/model.hpp"
+#include "base/fill_values.hpp"
 #include "base/key.hpp"
 #include "base/series.hpp"
 
@@ -14,12 +17,17 @@ void autocovariance(const Model& model, Index lags, bool correlation, double* ou
 void covariance_matrix(const Model& model, const SeriesView& conditions, bool correlation,
                        double* out);
 
+// What the filter has noticed on its way.
+struct Findings {
+  std::vector<FillValue> fill_values;
+  Index without_free_values = 0;  // a count of series
+};
+
 // The log density of each series' free values, given those where `given` (optional) is non-zero.
-// Returns how many series have no free value.
-Index log_density(const Model& model, const SeriesView& x, const SeriesView* given, double* out);
+Findings log_density(const Model& model, const SeriesView& x, const SeriesView* given, double* out);
 
 // One-step prediction errors over their standard deviations.
-void residuals(const Model& model, const SeriesView& x, double* out);
+Findings residuals(const Model& model, const SeriesView& x, double* out);
 
 void predict(const Model& model, const SeriesView& x, double* mean, double* variance);
 

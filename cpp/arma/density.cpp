@@ -21,6 +21,33 @@ std::vector<double> finite_series(const SeriesView& x, Index series) {
   return values;
 }
 
+// A search for fill values would take half as long as the filter. But the jump to one makes a
+// large prediction error, unless the model itself reaches that far, so most calls need none.
+class FillWatch {
+ public:
+  explicit FillWatch(const Process& process) {
+    const double distance = std::min(process.mean() - kHighestNegativeFill,
+                                     kLowestPositiveFill - std::abs(process.mean()));
+    const double deviations =
+        std::max(0.0, distance) / process.scale() / std::sqrt(process.variance());
+    least_peak_ = deviations * deviations / 4;
+  }
+
+  void see(const Sums<double>& sums) {
+    if (!(sums.peak < least_peak_ && std::isfinite(sums.squares))) [[unlikely]] {
+      suspicious_.store(true, std::memory_order_relaxed);
+    }
+  }
+
+  std::vector<FillValue> findings(const SeriesView& x) const {
+    return suspicious_ ? find_fill_values(x, false) : std::vector<FillValue>();
+  }
+
+ private:
+  double least_peak_;
+  std::atomic<bool> suspicious_ = false;
+};
+
 [[noreturn]] void refuse_overflow(Index series) {
   throw std::invalid_argument("series " + std::to_string(series) +
                               " of x is so many standard deviations from the mean that the result "
@@ -56,7 +83,8 @@ double conditional_squares(const StateSpace& space, const SeriesView& x, const S
 
 }  // namespace
 
-Index log_density(const Model& model, const SeriesView& x, const SeriesView* given, double* out) {
+Findings log_density(const Model& model, const SeriesView& x, const SeriesView* given,
+                     double* out) {
   const StateSpace space(model);
   const double log_unit = std::log(2 * std::numbers::pi) + 2 * std::log(space.process.scale());
 
@@ -71,9 +99,11 @@ Index log_density(const Model& model, const SeriesView& x, const SeriesView* giv
   }
 
   std::atomic<Index> without_free_values = 0;
+  FillWatch watch(space.process);
   filter_all(space, {&x}, [&](Index first, Index count, const Sums<double>* all) {
     for (Index series = first; series < first + count; ++series) {
       Sums<double> sums = all[series - first];
+      watch.see(sums);
       if (!std::isfinite(sums.squares)) finite_series(x, series);
       if (given != nullptr) {
         const Sums<double>& part = of_given[series];
@@ -94,13 +124,16 @@ Index log_density(const Model& model, const SeriesView& x, const SeriesView* giv
       }
     }
   });
-  return without_free_values;
+  return {watch.findings(x), without_free_values};
 }
 
-void residuals(const Model& model, const SeriesView& x, double* out) {
+Findings residuals(const Model& model, const SeriesView& x, double* out) {
   const Index m = x.length();
+  const StateSpace space(model);
+  FillWatch watch(space.process);
   const auto check = [&](Index first, Index count, const Sums<double>* sums) {
     for (Index series = first; series < first + count; ++series) {
+      watch.see(sums[series - first]);
       if (std::isfinite(sums[series - first].squares)) continue;
       const std::vector<double> values = finite_series(x, series);
       for (Index t = 0; t < m; ++t) {
@@ -108,7 +141,8 @@ void residuals(const Model& model, const SeriesView& x, double* out) {
       }
     }
   };
-  filter_all(StateSpace(model), {.x = &x, .residuals = out}, check);
+  filter_all(space, {.x = &x, .residuals = out}, check);
+  return {watch.findings(x)};
 }
 
 }  // namespace tsextend

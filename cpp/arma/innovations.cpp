@@ -29,7 +29,8 @@ constexpr Index kWarmUp = 3 * kTileLength;
 
 template <class V>
 Sums<double> lane_of(const Sums<V>& sums, int which) {
-  return {lane(sums.squares, which), lane(sums.log_det, which), lane(sums.observed, which)};
+  return {lane(sums.squares, which), lane(sums.log_det, which), lane(sums.observed, which),
+          lane(sums.peak, which)};
 }
 
 // The gains for the gaps of the first series, in the hope that the others have the same.
@@ -147,7 +148,9 @@ class Driver {
     for (Index start = begin; start < end; start += stride) {
       const Index size = std::min(stride, end - start);
       const bool has_gaps = tile.read(start, size);
-      sums += filter.run(tile.values(), size, has_gaps);
+      Sums<V> part = filter.run(tile.values(), size, has_gaps);
+      part.peak = part.squares;
+      sums += part;
       if (input_.residuals != nullptr && start >= 0) tile.write(start, size);
       pacer.spend(size * space_.order * (filter.covariance().settled() ? 1 : space_.order));
     }
@@ -173,6 +176,7 @@ class Driver {
     const bool keep_residuals = input_.residuals != nullptr;
     std::array means{StateMean<Doubles, Order>(space_), StateMean<Doubles, Order>(space_)};
     std::array<Doubles, kTiles> totals{};
+    std::array<Doubles, kTiles> peaks{};
     Pacer pacer;
     for (Index start = 0; start < length_; start += kTileLength, pacer.spend(kTileLength * r)) {
       const Index size = std::min(kTileLength, length_ - start);
@@ -200,12 +204,13 @@ class Driver {
       if (any(is_missing(squares[0] + squares[1]))) return false;
       unrolled<kTiles>([&](auto i) TSEXTEND_LAMBDA {
         totals[i] += squares[i];
+        peaks[i] = larger(squares[i], peaks[i]);
         if (keep_residuals) tiles[i].write(start, size);
       });
     }
     for (Index i = 0; i < std::ssize(sums); ++i) {
       sums[i] = {totals[i / kDoubleLanes][i % kDoubleLanes], shared.sums.log_det,
-                 shared.sums.observed};
+                 shared.sums.observed, peaks[i / kDoubleLanes][i % kDoubleLanes]};
     }
     return true;
   }

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "arma/state_space.hpp"
+#include "base/lanes.hpp"
 #include "base/series.hpp"
 
 namespace tsextend {
@@ -14,11 +15,13 @@ struct Sums {
   T squares{};   // of v^2 / F; not finite if the series holds an infinity or overflows
   T log_det{};   // of log F
   T observed{};  // of 1
+  T peak{};      // the most that one tile has added to the squares
 
   Sums& operator+=(const Sums& other) {
     squares += other.squares;
     log_det += other.log_det;
     observed += other.observed;
+    peak = larger(other.peak, peak);
     return *this;
   }
 };

@@ -30,19 +30,19 @@ py::tuple bound_log_density(ModelArgument model, const py::array& x,
   const auto given = to_view("cond", cond);
   auto result = allocate<double>({view.count()});
   double* out = result.mutable_data();
-  Index without_free_values = 0;
-  run(workers, py::none(), [&] {
-    without_free_values = log_density(to_model(std::move(model)), view, or_null(given), out);
-  });
-  return py::make_tuple(result, without_free_values);
+  Findings found;
+  run(workers, py::none(),
+      [&] { found = log_density(to_model(std::move(model)), view, or_null(given), out); });
+  return py::make_tuple(result, to_list(found.fill_values), found.without_free_values);
 }
 
-py::array_t<double> bound_residuals(ModelArgument model, const py::array& x, int workers) {
+py::tuple bound_residuals(ModelArgument model, const py::array& x, int workers) {
   const SeriesView view = to_view("x", x);
   auto result = allocate<double>({view.count(), view.length()});
   double* out = result.mutable_data();
-  run(workers, py::none(), [&] { residuals(to_model(std::move(model)), view, out); });
-  return result;
+  Findings found;
+  run(workers, py::none(), [&] { found = residuals(to_model(std::move(model)), view, out); });
+  return py::make_tuple(result, to_list(found.fill_values));
 }
 
 py::tuple bound_predict(ModelArgument model, const py::array& x, int workers) {

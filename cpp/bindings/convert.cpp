@@ -44,6 +44,13 @@ std::optional<SeriesView> to_view(const char* name, const std::optional<py::arra
   return to_view(name, *array);
 }
 
+py::list to_list(const std::vector<FillValue>& found) {
+  py::list list;
+  for (const auto& [series, position, value] : found)
+    list.append(py::make_tuple(series, position, value));
+  return list;
+}
+
 void run(int workers, const py::object& progress, const std::function<void()>& work) {
   if (workers == 0) workers = workers_from_environment();
   const ReleasedGil released;

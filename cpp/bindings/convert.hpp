@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "arma/model.hpp"
+#include "base/fill_values.hpp"
 #include "base/machine.hpp"
 #include "base/series.hpp"
 
@@ -30,6 +31,8 @@ std::optional<SeriesView> to_view(const char* name, const std::optional<py::arra
 inline const SeriesView* or_null(const std::optional<SeriesView>& view) {
   return view ? &*view : nullptr;
 }
+
+py::list to_list(const std::vector<FillValue>& found);
 
 // A new array, or a clear refusal if it cannot fit.
 template <class T>

@@ -21,6 +21,19 @@ void translate(std::exception_ptr error) {
   }
 }
 
+py::list bound_find_fill_values(const py::array& x, bool limits, int workers) {
+  const tsextend::SeriesView view = tsextend::to_view("x", x);
+  std::vector<tsextend::FillValue> found;
+  const auto search = [&] { found = tsextend::find_fill_values(view, limits); };
+  // A short search is over sooner than a job is set up.
+  if (x.size() < 10'000) {
+    search();
+  } else {
+    tsextend::run(workers, py::none(), search);
+  }
+  return tsextend::to_list(found);
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_core, module) {
@@ -33,6 +46,7 @@ PYBIND11_MODULE(_core, module) {
   });
   module.def("supported_levels", &tsextend::supported_levels);
   module.def("require_memory", &tsextend::require_memory);
+  module.def("find_fill_values", &bound_find_fill_values);
   tsextend::bind_arma(module);
   tsextend::bind_mvn(module);
   tsextend::bind_spectrum(module);

@@ -54,6 +54,7 @@ py::dict bound_spectrum_test(const py::array& x, const py::object& settings, Ind
   };
   const TestOutputs out{.statistic = add_column<double>(result, "statistic", {n}),
                         .autocorrelation = add_column<double>(result, "autocorrelation", {n}),
+                        .correlated_noise = add_column<bool>(result, "correlated_noise", {n}),
                         .peak = add_column<Index>(result, "peak", {n}),
                         .observed = add_column<Index>(result, "observed", {n}),
                         .draws = add_column<Index>(result, "draws", {n}),

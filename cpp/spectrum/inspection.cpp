@@ -57,7 +57,8 @@ void screen_draws(const SeriesView& x, const TestOptions& options, double* out) 
   bool exact = false;
   Subject subject;
   Preparer(options, plan.dft, noise ? &*noise : nullptr)
-      .prepare(x, 0, subject, {real, real, &whole, &whole, &whole, &whole, &exact, real, {}, {}});
+      .prepare(x, 0, subject,
+               {real, real, &exact, &whole, &whole, &whole, &whole, &exact, real, {}, {}});
   if (subject.total == 0 || !subject.noise.is_smooth) {
     throw std::invalid_argument("this series is not screened");
   }

@@ -51,6 +51,7 @@ struct TestOutputs {
   // One for each series.
   double* statistic;        // NaN if it cannot be tested
   double* autocorrelation;  // at lag 1, of the values as given
+  bool* correlated_noise;   // whether the peak leaves much of it, in a test of plain real values
   Index* peak;
   Index* observed;
   Index* draws;  // how many were counted, from options.begin on

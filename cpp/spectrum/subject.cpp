@@ -8,6 +8,7 @@
 
 #include "base/parallel.hpp"
 #include "spectrum/look_up.hpp"
+#include "spectrum/noise_check.hpp"
 
 namespace tsextend {
 namespace {
@@ -79,6 +80,7 @@ void Preparer::prepare(const SeriesView& x, Index row, Subject& subject, const T
   const Observations& series = subject.series;
   const Index order = options_.fitted_order;
   out.autocorrelation[row] = kNaN;
+  out.correlated_noise[row] = false;
   const std::optional<double> input_error = load(x, row, subject, out);
   out.observed[row] = series.count;
   subject.draws = subject.exceedances = 0;
@@ -102,6 +104,9 @@ void Preparer::prepare(const SeriesView& x, Index row, Subject& subject, const T
   Pacer pacer;
   for (; periodogram_.intensity(peak) < subject.threshold; pacer.spend(1)) ++peak;
   out.peak[row] = peak;
+  out.correlated_noise[row] =
+      series.parts == 1 && order == 0 && !whitener_ &&
+      has_correlated_noise(series, out.autocorrelation[row], periodogram_, peak);
   paced_for(std::ssize(out.intensity),
             [&](Index j) { out.intensity[j] = j == 0 ? 0 : periodogram_.intensity(j); });
   if (order > 0) std::ranges::copy(subject.noise.coefficients(), out.fitted + row * order);

@@ -21,7 +21,7 @@ def dGARMA(
     ma: ArrayLike = (),
     log: bool = False,
     *,
-    axis: int = -1,
+    axis: int | str = -1,
     workers: int | None = None,
 ) -> Any:
     """Return the exact density of series under a stationary Gaussian ARMA model.
@@ -41,8 +41,8 @@ def dGARMA(
         The coefficients, with R's signs and no leading 1. `ar` must be stationary.
     log : bool
         Whether to return the logarithm. Past a few hundred values the density itself underflows.
-    axis : int
-        The axis of `x` along which time runs.
+    axis : int or str
+        The axis of `x` along which time runs. For xarray it may be a dimension's name.
     workers : int, optional
         The most threads to use; -1 means all cores. By default ``OMP_NUM_THREADS``, or all cores.
 
@@ -57,11 +57,12 @@ def dGARMA(
     -3.69329
     """
     series = as_series(x, axis)
-    model = as_model(ar, ma, mean, errorvar)
+    model = as_model(ar, ma, mean, errorvar, series.unit)
     in_logs = as_flag(log, "log")
-    values, without_free_values = core.log_density(
+    values, fill_values, without_free_values = core.log_density(
         model, series.data, as_cond(cond, series), as_workers(workers)
     )
+    series.warn_of(fill_values)
     warn_without_free_values(without_free_values)
     if not in_logs:
         with np.errstate(over="ignore", under="ignore"):

@@ -15,7 +15,7 @@ def ARMA_predict(
     ar: ArrayLike = (),
     ma: ArrayLike = (),
     *,
-    axis: int = -1,
+    axis: int | str = -1,
     workers: int | None = None,
 ) -> tuple[Floats, Floats]:
     """Return the mean and variance at every position, given the observed values.
@@ -30,8 +30,8 @@ def ARMA_predict(
         The mean of the series, and the variance of its errors.
     ar, ma : array_like
         The coefficients, with R's signs and no leading 1. `ar` must be stationary.
-    axis : int
-        The axis of `x` along which time runs.
+    axis : int or str
+        The axis of `x` along which time runs. For xarray it may be a dimension's name.
     workers : int, optional
         The most threads to use; -1 means all cores. By default ``OMP_NUM_THREADS``, or all cores.
 
@@ -46,8 +46,9 @@ def ARMA_predict(
     (array([101. , 101.2, 102. , 101. ]), array([0. , 0.8, 0. , 1. ]))
     """
     series = as_series(x, axis)
-    model = as_model(ar, ma, mean, errorvar)
-    means, variances = core.predict(model, series.data, as_workers(workers))
+    model, threads = as_model(ar, ma, mean, errorvar, series.unit), as_workers(workers)
+    means, variances = core.predict(model, series.data, threads)
+    series.check_fill_values(threads)
     return series.along_time(means), series.along_time(variances)
 
 
@@ -58,7 +59,7 @@ def ARMA_residuals(
     ar: ArrayLike = (),
     ma: ArrayLike = (),
     *,
-    axis: int = -1,
+    axis: int | str = -1,
     workers: int | None = None,
 ) -> Floats:
     """Return the exact one-step prediction errors, divided by their standard deviations.
@@ -73,8 +74,8 @@ def ARMA_residuals(
         The mean of the series, and the variance of its errors.
     ar, ma : array_like
         The coefficients, with R's signs and no leading 1. `ar` must be stationary.
-    axis : int
-        The axis of `x` along which time runs.
+    axis : int or str
+        The axis of `x` along which time runs. For xarray it may be a dimension's name.
     workers : int, optional
         The most threads to use; -1 means all cores. By default ``OMP_NUM_THREADS``, or all cores.
 
@@ -89,5 +90,7 @@ def ARMA_residuals(
     array([ 0.,  2.,  1., nan])
     """
     series = as_series(x, axis)
-    model = as_model(ar, ma, mean, errorvar)
-    return series.along_time(core.residuals(model, series.data, as_workers(workers)))
+    model = as_model(ar, ma, mean, errorvar, series.unit)
+    residuals, fill_values = core.residuals(model, series.data, as_workers(workers))
+    series.warn_of(fill_values)
+    return series.along_time(residuals)

@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike, DTypeLike
 from ._input.arrays import Array, Floats
 from ._input.scalars import as_flag, as_rate, as_workers
 from ._input.series import as_series, require_spectrum
-from ._messages import position, warn, which_series
+from ._labels import Labels, series_name, to_dataset
+from ._messages import warn, which_series
 from ._simd import core
 from ._stored import Stored
 
 if TYPE_CHECKING:
+    import xarray
     from matplotlib.figure import Figure
 
 _MOST_LINES = 24
@@ -41,7 +43,11 @@ class Intensity(Stored):
     _axis: int
     _scaled: bool
     _name: str | None
-    _labels: Any
+    _labels: Labels | None
+
+    @staticmethod
+    def _upgraded(fields: dict[str, Any], version: int) -> dict[str, Any]:
+        return fields if version > 1 else {**fields, "_labels": Labels.of_index(fields["_labels"])}
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         if copy is False and dtype is not None and np.dtype(dtype) != self.values.dtype:
@@ -68,7 +74,9 @@ class Intensity(Stored):
         columns = [rows[np.unravel_index(i, batch)] for i in range(min(count, _MOST_COLUMNS))]
         width = 2 * len(str(self._length)) + 7
         if batch:
-            names = "".join(f"{position(i, batch):>12}" for i in range(len(columns)))
+            names = "".join(
+                f"{series_name(self._labels, i, batch)[:11]:>12}" for i in range(len(columns))
+            )
             lines.append("series".ljust(width) + names + (" ..." if count > len(columns) else ""))
 
         def line(j: int) -> str:
@@ -79,6 +87,23 @@ class Intensity(Stored):
         if len(indices) <= _MOST_LINES:
             return "\n".join([*lines, *map(line, indices)])
         return "\n".join([*lines, *map(line, indices[:10]), "...", *map(line, indices[-5:])])
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Return the intensities over the other dimensions and coordinates that the input had.
+
+        Returns
+        -------
+        xarray.Dataset
+            The variable ``"values"``, whose last dimension is ``frequencies``.
+
+        Examples
+        --------
+        >>> dict(ts.intensity(ts.datasets.garma_series()).to_xarray()["values"].sizes)
+        {'series': 16, 'frequencies': 16}
+        """
+        rows = np.moveaxis(self.values, self._axis, -1)
+        fields = {"values": (("frequencies",), rows)}
+        return to_dataset(fields, {"frequencies": self.frequencies}, self._labels, rows.shape[:-1])
 
     def plot(self, **options: Any) -> "Figure":
         """Draw the intensities over frequency.
@@ -106,7 +131,7 @@ def intensity(
     *,
     centred: bool | None = None,
     fs: float = 1.0,
-    axis: int = -1,
+    axis: int | str = -1,
 ) -> Intensity:
     """Return the Fourier intensity, ``|DFT| / sqrt(k)`` for a series with ``k`` observed values.
 
@@ -125,9 +150,9 @@ def intensity(
     centred : bool, optional
         Another spelling of `centered`.
     fs : float
-        The number of samples in a unit of time.
-    axis : int
-        The axis of `x` along which time runs.
+        The number of samples in a unit of time. It may be a quantity, such as ``12 / u.day``.
+    axis : int or str
+        The axis of `x` along which time runs. For xarray it may be a dimension's name.
 
     Returns
     -------
@@ -148,17 +173,20 @@ def intensity(
         if as_flag(centred, "centred") and not centre:
             raise ValueError("centered=False contradicts centred=True; give only one of them")
         centre = bool(centred)
-    rate = as_rate(fs)
+    rate, _ = as_rate(fs)
     series = as_series(x, axis, allow_complex=True)
     require_spectrum(series, 2 if centre and scale else 1)
     halved = as_flag(nyquist, "nyquist") and series.data.dtype.kind != "c"
     count = series.length // 2 + 1 if halved else series.length
 
-    rows = core.intensity(series.data, centre, scale, count, as_workers(None))
-    undefined = np.isnan(rows[:, 0]).reshape(series.batch_shape)
-    if undefined.any():
+    threads = as_workers(None)
+    rows = core.intensity(series.data, centre, scale, count, threads)
+    series.check_fill_values(threads)
+    undefined = np.isnan(rows[:, 0])
+    if np.count_nonzero(undefined):
+        where = which_series(undefined.reshape(series.batch_shape))
         cause = "constant or without values" if scale else "without values"
-        warn(f"the intensity is NaN for {which_series(undefined)}: {cause}")
+        warn(f"the intensity is NaN for {where}: {cause}")
     return Intensity(
         values=series.along_time(rows),
         frequencies=np.arange(count) * rate / series.length,
@@ -166,5 +194,5 @@ def intensity(
         _axis=series.axis,
         _scaled=scale,
         _name=series.name,
-        _labels=series.labels,
+        _labels=series.labels(),
     )

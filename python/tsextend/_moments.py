@@ -77,9 +77,10 @@ def ARMA_var(
     """
     length = as_integer(n, "n", 1, MAX_LENGTH)
     model = as_model(ar, ma)
-    values = as_condvals(condvals, length)
-    if values is None:
+    given, threads = as_condvals(condvals, length), as_workers(None)
+    if given is None:
         values, free = np.broadcast_to(math.nan, length), length
     else:
-        free = int(np.count_nonzero(np.isnan(values)))
-    return core.covariance_matrix(model, values, free, as_flag(corr, "corr"), as_workers(None))
+        given.check_fill_values(threads, "condvals")
+        values, free = given.data, int(np.count_nonzero(np.isnan(given.data)))
+    return core.covariance_matrix(model, values, free, as_flag(corr, "corr"), threads)

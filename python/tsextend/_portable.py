@@ -12,21 +12,26 @@ from typing import Any
 
 import numpy as np
 
-from ._input.arrays import is_instance
+from ._labels import Labels
+from ._libraries import is_a
 
 
 def pack(value: Any) -> Any:
-    """Return a value without NumPy or pandas objects. It must hold no dict of its own."""
+    """Return a value without NumPy or pandas objects."""
     if type(value) in (tuple, list):
         return type(value)(map(pack, value))
+    if isinstance(value, dict):
+        return {"kind": "dict", "items": pack(list(value.items()))}
+    if isinstance(value, Labels):
+        return {"kind": "labels", "parts": pack(tuple(value))}
     if isinstance(value, np.ndarray | np.generic):
         return _pack_numpy(value)
-    if is_instance(value, "pandas", "Index"):
+    if is_a(value, "pandas.Index"):
         return {"names": pack(list(value.names)), **_pack_index(value)}
     pandas = sys.modules.get("pandas")
     if pandas is not None and (value is pandas.NA or value is pandas.NaT):
         return {"kind": "constant", "name": "NA" if value is pandas.NA else "NaT"}
-    if is_instance(value, "pandas", "Timestamp", "Timedelta", "Period", "Interval"):
+    if is_a(value, "pandas.Timestamp", "pandas.Timedelta", "pandas.Period", "pandas.Interval"):
         return {"kind": "item", "index": pack(sys.modules["pandas"].Index([value]))}
     return value
 
@@ -38,8 +43,15 @@ def unpack(value: Any) -> Any:
     if type(value) is not dict:
         return value
     parts = {name: unpack(part) for name, part in value.items()}
-    if parts["kind"] == "array":
-        return np.frombuffer(parts["bytes"], parts["dtype"]).reshape(parts["shape"])[()]
+    match parts["kind"]:
+        case "array":
+            return np.frombuffer(parts["bytes"], parts["dtype"]).reshape(parts["shape"])[()]
+        case "object array":
+            return np.fromiter(parts["items"], object).reshape(parts["shape"])
+        case "dict":
+            return dict(parts["items"])
+        case "labels":
+            return Labels(*parts["parts"])
 
     import pandas
 
@@ -55,6 +67,8 @@ def unpack(value: Any) -> Any:
 def _pack_numpy(value: Any) -> Any:
     if isinstance(value, np.str_ | np.bytes_):
         return value.item()
+    if value.dtype.kind in "OT":
+        return {"kind": "object array", "shape": value.shape, "items": pack(value.ravel().tolist())}
     return {
         "kind": "array",
         "dtype": value.dtype.str,
@@ -64,17 +78,17 @@ def _pack_numpy(value: Any) -> Any:
 
 
 def _pack_index(index: Any) -> dict[str, Any]:
-    if is_instance(index, "pandas", "RangeIndex"):
+    if is_a(index, "pandas.RangeIndex"):
         return {"kind": "range", "range": (index.start, index.stop, index.step)}
-    if is_instance(index, "pandas", "MultiIndex"):
+    if is_a(index, "pandas.MultiIndex"):
         return {"kind": "multi", "levels": pack([*index.levels]), "codes": pack([*index.codes])}
-    if is_instance(index, "pandas", "CategoricalIndex"):
+    if is_a(index, "pandas.CategoricalIndex"):
         return {"kind": "categories", "parts": pack((index.codes, index.categories, index.ordered))}
-    if is_instance(index, "pandas", "IntervalIndex"):
+    if is_a(index, "pandas.IntervalIndex"):
         return {"kind": "intervals", "parts": pack((index.left, index.right, index.closed))}
-    if is_instance(index, "pandas", "PeriodIndex"):
+    if is_a(index, "pandas.PeriodIndex"):
         return {"kind": "periods", "values": pack(index.asi8), "step": index.freqstr}
-    if is_instance(index, "pandas", "DatetimeIndex", "TimedeltaIndex"):
+    if is_a(index, "pandas.DatetimeIndex", "pandas.TimedeltaIndex"):
         zone = _pack_zone(getattr(index, "tz", None))
         values = (index if zone is None else index.tz_convert(None)).to_numpy()
         return {"kind": "times", "values": pack(values), "zone": zone, "step": index.freqstr}

@@ -30,7 +30,7 @@ def pGARMA(
     complement: bool = False,
     rtol: float | None = None,
     return_error: bool = False,
-    axis: int = -1,
+    axis: int | str = -1,
     rng: Any = 0,
     workers: int | None = None,
     progress: bool = True,
@@ -64,8 +64,8 @@ def pGARMA(
         bounded amount of work, and only an error above 0.1 is warned of.
     return_error : bool
         Whether to return the error too.
-    axis : int
-        The axis of `x` along which time runs.
+    axis : int or str
+        The axis of `x` along which time runs. For xarray it may be a dimension's name.
     rng : seed, optional
         Whatever `numpy.random.default_rng` takes. The default makes equal calls agree.
     workers : int, optional
@@ -96,7 +96,7 @@ def pGARMA(
     """
     series, limits = as_lower(lower, as_series(x, axis))
     mask = as_cond(cond, series)
-    model = as_model(ar, ma, mean, errorvar)
+    model = as_model(ar, ma, mean, errorvar, series.unit)
     in_logs, with_error = as_flag(log, "log"), as_flag(return_error, "return_error")
     leaving = as_flag(complement, "complement")
     aim = _USUAL_AIM if rtol is None else as_real(rtol, "rtol", positive=True)
@@ -107,6 +107,7 @@ def pGARMA(
             model, series.data, limits, mask, options, threads, report
         )
 
+    series.check_fill_values(threads, limits=mask is None)
     warn_without_free_values(without_free_values, leaving)
     missed = errors > (_USUAL_WARNING if rtol is None else aim)
     if missed.any():

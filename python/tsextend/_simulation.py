@@ -18,6 +18,8 @@ from ._input.scalars import (
     as_model,
     as_workers,
 )
+from ._input.series import Series
+from ._input.units import unit_of
 from ._simd import core
 
 
@@ -40,6 +42,16 @@ class Sampler(NamedTuple):
 def as_sample_shape(n: Any, m: Any) -> tuple[int, int]:
     """Return the number of series and their length."""
     return as_integer(n, "n", 0, MAX_COUNT), as_integer(m, "m", 1, MAX_LENGTH)
+
+
+def as_sample_model(ar: Any, ma: Any, mean: Any, errorvar: Any, given: Series | None) -> Model:
+    """Return the model in the unit of the draws: that of the conditions, or else its own."""
+    if given is not None and given.unit is not None:
+        return as_model(ar, ma, mean, errorvar, given.unit, "condvals")
+    unit = unit_of(mean)
+    if unit is None and (square := unit_of(errorvar)) is not None:
+        unit = square**0.5
+    return as_model(ar, ma, mean, errorvar, unit, "mean")
 
 
 def rGARMA(
@@ -84,6 +96,11 @@ def rGARMA(
     array([4., 4., 4.])
     """
     rows, length = as_sample_shape(n, m)
-    values = as_condvals(condvals, length, rows)
-    sampler = Sampler(as_model(ar, ma, mean, errorvar), length, as_workers(workers), as_key(rng))
-    return sampler.draw(0, rows, values)
+    given, threads = as_condvals(condvals, length, rows), as_workers(workers)
+    model = as_sample_model(ar, ma, mean, errorvar, given)
+    sampler = Sampler(model, length, threads, as_key(rng))
+    if given is None:
+        return sampler.draw(0, rows, None)
+    draws = sampler.draw(0, rows, given.data)
+    given.check_fill_values(threads, "condvals")
+    return draws

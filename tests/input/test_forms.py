@@ -7,33 +7,10 @@ import decimal
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
+from calls import FUNCTIONS, GAPPY, VALUES, every_function
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tsextend as ts
-
-VALUES = [1, 7, 3, 9, 2, 8]
-GAPPY = [1, 7, np.nan, 9, 2, 8]
-
-
-def plotted(x):
-    return ts.plot(x, ax=Figure().subplots()).axes[0].lines[0].get_ydata()
-
-
-FUNCTIONS = {
-    "dGARMA": lambda x: ts.dGARMA(x, mean=5, ar=0.5, log=True),
-    "pGARMA": lambda x: ts.pGARMA(x, mean=5, ar=0.5, log=True),
-    "pGARMA lower": lambda x: ts.pGARMA([10] * 6, lower=x, mean=5, ar=0.5, log=True),
-    "rGARMA": lambda x: ts.rGARMA(2, 6, x, ar=0.5, rng=1),
-    "ARMA_var": lambda x: ts.ARMA_var(6, x, ar=0.5),
-    "ARMA_predict": lambda x: ts.ARMA_predict(x, ar=0.5)[0],
-    "ARMA_residuals": lambda x: ts.ARMA_residuals(x, ar=0.5),
-    "intensity": lambda x: ts.intensity(x, scaled=False).values,
-    "spectrum_test": lambda x: ts.spectrum_test(x).null_distribution,
-    "distributed.spectrum_test": lambda x: ts.distributed.spectrum_test(x).null_distribution,
-    "distributed.rGARMA": lambda x: ts.distributed.rGARMA(2, 6, x, ar=0.5, rng=1).compute(),
-    "plot": plotted,
-}
 
 
 def read_only(values):
@@ -94,8 +71,6 @@ BAD_FORMS = {
     "records": (np.zeros(6, "i4,f8"), "not numeric"),
     "a huge integer": ([10**400] * 6, "too large"),
 }
-
-every_function = pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
 
 
 @every_function

@@ -55,18 +55,19 @@ def test_importing_loads_no_heavy_library():
 def test_the_package_works_without_its_extras():
     code = """
 import sys
-sys.modules["dask"] = sys.modules["pandas"] = None
+sys.modules["dask"] = sys.modules["pandas"] = sys.modules["xarray"] = None
 import tsextend as ts
 result = ts.spectrum_test([1, 7, None, 9, 2, 8])
-for call in (result.to_frame, lambda: __import__("tsextend.distributed")):
+for call in (result.to_frame, result.to_xarray, lambda: __import__("tsextend.distributed")):
     try:
         call()
     except ImportError as error:
         print(error)
 """
-    first, second = run_python(code).splitlines()
+    first, second, third = run_python(code).splitlines()
     assert "needs pandas" in first
-    assert "tsextend[distributed]" in second
+    assert "needs xarray" in second
+    assert "tsextend[distributed]" in third
 
 
 def test_the_main_job_prints_the_report_and_saves_the_figure(tmp_path):

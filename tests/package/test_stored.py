@@ -84,19 +84,28 @@ for result in pickle.load(open({str(tmp_path / "stored")!r}, "rb")):
 
 @pytest.mark.parametrize("version", [1, 2])
 def test_results_of_every_format_open(version):
-    one, many, intensity = pickle.loads((DATA / f"format_{version}.pickle").read_bytes())
+    one, many, intensity = pickle.loads((DATA / f"format_{version}.pickle").read_bytes())[:3]
     assert (one.pvalue, one.period, round(one.critical_value(0.2), 4)) == (0.1, 2, 1.4971)
     assert "real series stored with 6 values" in str(one)
     assert_array_equal(many.to_frame()["ar1"], [0.5, 0.5])
+    assert list(many.to_xarray()["series"]) == list(many.to_frame().index)
     assert intensity[3] == pytest.approx(one.statistic)
     assert [len(each.plot().axes) for each in (one, many, intensity)] == [2, 2, 1]
     assert_same_test(restored(one), one)
 
 
+def test_coordinates_in_format_2_open():
+    result = pickle.loads((DATA / "format_2.pickle").read_bytes())[3]
+    dataset = result.to_xarray()
+    assert (list(dataset["site"]), dataset["lat"].attrs) == (["a", "b"], {"units": "degrees_north"})
+    assert "2 (2 days)" in str(result)
+
+
 def test_the_start_of_an_enumeration_in_format_1_is_not_passed_off_as_the_whole():
     one = pickle.loads((DATA / "format_1.pickle").read_bytes())[0]
     fields = vars(dataclasses.replace(one, null_distribution=one.null_distribution[:50]))
-    del fields["_null_is_fair"]
+    for later in ("_null_is_fair", "_step", "_correlated_noise"):
+        del fields[later]
     opened = object.__new__(ts.SpectrumTest)
     opened.__setstate__({"format": 1, "fields": fields})
     with pytest.warns(RuntimeWarning, match="first 50 of its 120 .* run the test again"):

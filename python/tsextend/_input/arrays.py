@@ -3,22 +3,23 @@
 A numeric array is passed on as it is, since the core reads every dtype and layout.
 """
 
-import datetime
 import math
 import numbers
-import sys
-from typing import Any, NoReturn, TypeAlias
+import re
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._libraries import is_a
 from .._messages import shown
+from .containers import TABLES, column_names, columns, unwrapped
+from .refusals import DATE_TYPES, ISO_DATE, NotNumbers, refuse, refuse_column
 
 Array: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
 
 _PLAIN_TYPES = frozenset({float, int, bool, complex, np.float64})
-_DATE_TYPES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 _DEEPEST_NESTING = 32
 
 
@@ -32,20 +33,34 @@ def as_array(value: object, name: str, *, allow_complex: bool = False) -> Array:
     return array
 
 
-def is_instance(value: object, module: str, *classes: str) -> bool:
-    """Say whether `value` is of one of these classes, without importing their module."""
-    loaded = sys.modules.get(module)
-    return any(isinstance(value, getattr(loaded, each, ())) for each in classes)
+def is_scalar_array(value: object) -> bool:
+    """Say whether `value` is an array without axes, of any library."""
+    if isinstance(value, np.generic):
+        return False
+    if is_a(value, "pyarrow.Scalar", "dask.Scalar"):
+        return True
+    return hasattr(type(value), "__array__") and getattr(value, "ndim", None) == 0
 
 
 def _convert(value: Any, name: str, depth: int) -> Array:
     if isinstance(value, list | tuple):
         return _from_sequence(value, name, depth)
-    if is_instance(value, "numpy.ma", "MaskedArray"):
-        return _from_masked(value, name)
-    if is_instance(value, "pandas", "DataFrame"):
-        return _from_frame(value, name)
-    return _from_array(np.asarray(value), name)
+    value = unwrapped(value, name)
+    if type(value) is np.ndarray:
+        return _from_array(value, name)
+    if is_a(value, *TABLES):
+        return _from_table(value, name)
+    if is_a(value, "astropy.TimeBase"):
+        refuse(value.ravel()[0] if value.size else value, name)
+    # Subclasses get through, since an `__array__` method may return a masked array.
+    array: Any = np.asanyarray(value)
+    if type(array) is np.ndarray:
+        return _from_array(array, name)
+    if is_a(array, "astropy.Masked"):
+        return _from_masked(np.asarray(array.unmasked), array.mask, name)
+    if is_a(array, "numpy.MaskedArray"):
+        return _from_masked(np.asarray(array.data), np.ma.getmaskarray(array), name)
+    return _from_array(np.asarray(array), name)
 
 
 def _from_array(array: Array, name: str) -> Array:
@@ -53,36 +68,43 @@ def _from_array(array: Array, name: str) -> Array:
     if kind in "fiubc":
         return array
     if kind == "O":
-        return np.array([_number(item, name) for item in array.flat]).reshape(array.shape)
+        return np.array([_number(item, name, array) for item in array.flat]).reshape(array.shape)
     if kind in "SUTMm" and array.size:
-        _refuse(array.flat[0], name)
+        refuse(array.flat[0], name, array.flat)
     raise TypeError(f"{name} has dtype {array.dtype}, which is not numeric; pass numbers")
 
 
-def _from_masked(masked: Any, name: str) -> Array:
-    data, mask = np.asarray(masked.data), np.ma.getmaskarray(masked)
+def _from_masked(data: Array, mask: Array, name: str) -> Array:
     if data.dtype.kind == "O":
         return _from_array(np.where(mask, math.nan, data), name)
     data = _from_array(data, name)
     return np.where(mask, math.nan, data) if mask.any() else data
 
 
-def _from_frame(frame: Any, name: str) -> Array:
-    kinds = {dtype.kind if isinstance(dtype, np.dtype) else "O" for dtype in set(frame.dtypes)}
-    if kinds <= set("fiuc") or kinds == {"b"}:
-        return np.asarray(frame)
-    columns = [
-        _convert(column, f"column {label!r} of {name}", 0) for label, column in frame.items()
-    ]
-    return np.stack(columns, axis=1)
+def _from_table(table: Any, name: str) -> Array:
+    if is_a(table, "pandas.DataFrame"):
+        kinds = {dtype.kind if isinstance(dtype, np.dtype) else "O" for dtype in set(table.dtypes)}
+        if kinds <= set("fiuc") or kinds == {"b"}:
+            return np.asarray(table)
+    arrays = []
+    for label, column in zip(column_names(table), columns(table), strict=True):
+        where = f"column {label!r} of {name}"
+        try:
+            arrays.append(_convert(column, where, 0))
+        except NotNumbers as error:
+            are_times = re.search(rf"holds (dates|text \('{ISO_DATE})", error.found) is not None
+            refuse_column(error.found, table, label, name, are_times)
+        if arrays[-1].ndim != 1:
+            raise ValueError(f"{where} holds arrays, not numbers; pass that column alone")
+    return np.stack(arrays).T if arrays else np.empty((len(table), 0))
 
 
 def _from_sequence(items: list[Any] | tuple[Any, ...], name: str, depth: int) -> Array:
     types = set(map(type, items))
     if types <= _PLAIN_TYPES:
         return _from_array(np.array(items), name)
-    if not any(hasattr(each, "__len__") for each in types):
-        return np.array([_number(item, name) for item in items])
+    if not any(hasattr(each, "__len__") and each is not str for each in types):
+        return np.array([_number(item, name, items) for item in items])
     if depth == _DEEPEST_NESTING:
         raise ValueError(f"{name} is nested more than {depth} deep; pass a series or rows of them")
     # Row by row, because NumPy would drop the masks of rows and could not say which is ragged.
@@ -96,36 +118,17 @@ def _from_sequence(items: list[Any] | tuple[Any, ...], name: str, depth: int) ->
     return np.array(rows)
 
 
-def _number(item: Any, name: str) -> float | complex:
+def _number(item: Any, name: str, among: Any) -> float | complex:
     if type(item) is float:
         return item
-    if item is None or item is getattr(sys.modules.get("pandas"), "NA", None):
-        return math.nan
-    if isinstance(item, np.ndarray) and item.ndim == 0:
-        return _number(_convert(item, name, 0).item(), name)
-    if isinstance(item, _DATE_TYPES) or not isinstance(item, numbers.Number | np.bool_):
-        _refuse(item, name)
+    if isinstance(item, DATE_TYPES) or not isinstance(item, numbers.Number | np.bool_):
+        if item is None or is_a(item, "pandas.NAType"):
+            return math.nan
+        if is_scalar_array(item):
+            return _number(_convert(item, name, 0).item(), name, ())
+        refuse(item, name, getattr(among, "flat", among))
     number: Any = item
     try:
         return complex(number) if isinstance(item, complex | np.complexfloating) else float(number)
     except OverflowError:
         raise ValueError(f"{name} holds {shown(item)}, too large for a float; rescale it") from None
-
-
-def _refuse(item: object, name: str) -> NoReturn:
-    if isinstance(item, str | bytes):
-        text = item.item() if isinstance(item, np.generic) else item
-        raise TypeError(f"{name} holds text ({shown(text)}), not numbers; convert it to numeric")
-    if isinstance(item, _DATE_TYPES) or is_instance(item, "pandas", "Period"):
-        raise TypeError(
-            f"{name} holds dates or times ({item}), not numbers; pass the numeric values alone"
-        )
-    if isinstance(item, list | tuple | np.ndarray):
-        raise ValueError(
-            f"{name} is ragged, or holds sequences in place of numbers; pass rows of one length "
-            "as a 2-D array, with NaN for missing values"
-        )
-    raise TypeError(
-        f"{name} must hold numbers, but has {shown(item)} of type {type(item).__name__}; "
-        "pass a list or an array of numbers"
-    )

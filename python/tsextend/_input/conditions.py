@@ -6,18 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from .._libraries import is_a
 from .._messages import shown, warn
 from .._simd import core
 from .arrays import Array, as_array
+from .axes import axes_of
+from .containers import loaded_frame
 from .scalars import MAX_COUNT, as_integer
-from .series import Series, along_axis
+from .series import Series, on_a_grid, with_labels
+from .units import in_unit, measured
 
 
 def as_cond(cond: Any, series: Series) -> Array | None:
     """Return the mask in the shape of the series' data, or None if nothing is conditioned on."""
     if cond is False or cond is None:
         return None
-    mask = as_array(cond, "cond")
+    mask = _matched(cond, "cond", series)
     if mask.ndim > 1 and mask.shape == series.shape:
         mask = np.moveaxis(mask, series.axis, -1)
     elif mask.shape not in ((), (series.length,)):
@@ -49,7 +53,7 @@ def as_lower(lower: Any, series: Series) -> tuple[Series, Array | None]:
     """Broadcast the series and their lower limits against each other."""
     if lower is None:
         return series, None
-    limits = as_array(lower, "lower")
+    limits = _matched(lower, "lower", series)
     try:
         upper, limits = np.broadcast_arrays(np.moveaxis(series.data, -1, series.axis), limits)
     except ValueError:
@@ -57,23 +61,56 @@ def as_lower(lower: Any, series: Series) -> tuple[Series, Array | None]:
             f"lower has shape {limits.shape}, which does not broadcast against x, of shape "
             f"{series.shape}; pass one number, or an array shaped like x"
         ) from None
-    return along_axis(upper, series.axis), np.moveaxis(limits, series.axis, -1)
+    upper, limits = (np.moveaxis(each, series.axis, -1) for each in (upper, limits))
+    return series._replace(data=upper), limits
 
 
-def as_condvals(condvals: Any, length: int, rows: int | None = None) -> Array | None:
+def _matched(value: Any, name: str, series: Series) -> Array:
+    """Return an argument that goes with x, in its unit and with any named axes in its order."""
+    if type(value) is np.ndarray:
+        return as_array(value, name)
+    value, _ = loaded_frame(value)
+    array = as_array(in_unit(value, name, series.unit), name)
+    ours, theirs = series.axes, axes_of(value)
+    if ours is None or theirs is None:
+        return array
+    from .label_checks import warn_if_reordered
+
+    warn_if_reordered(ours, theirs, name)
+    # The names that xarray makes up say nothing of which axis is which.
+    names = {dim for dim in ours.dims if dim is not None and not str(dim).startswith("dim_")}
+    if not names.issuperset(theirs.dims):
+        return array
+    order = [theirs.dims.index(dim) for dim in ours.dims if dim in theirs.dims]
+    absent = tuple(axis for axis, dim in enumerate(ours.dims) if dim not in theirs.dims)
+    aligned = np.expand_dims(array.transpose(order), absent)
+    try:
+        return np.broadcast_to(aligned, np.broadcast_shapes(aligned.shape, series.shape))
+    except ValueError:
+        raise ValueError(
+            f"{name} has the sizes {dict(value.sizes)}, but x has {dict(ours.source.sizes)}; "
+            "select the same labels from both"
+        ) from None
+
+
+def as_condvals(condvals: Any, length: int, rows: int | None = None) -> Series | None:
     """Return values with NaN at the free positions: one series, or `rows` of them if allowed."""
     if condvals is None:
         return None
-    if isinstance(condvals, Mapping):
-        values = _from_mapping(condvals, length)
+    if type(condvals) is np.ndarray and condvals.shape == (length,):
+        return Series(as_array(condvals, "condvals"), -1, condvals)
+    source, conversion = loaded_frame(condvals)
+    if isinstance(source, Mapping) and not is_a(source, "xarray.Dataset", "scipy._spbase"):
+        values, unit = _from_mapping(source, length)
     else:
-        values = as_array(condvals, "condvals")
+        values, unit = measured(source, "condvals")
     if values.ndim == 0 and np.isnan(values):
         return None
     if values.ndim == 0 and length == 1:
         values = values.reshape(1)
     require_condvals_shape(values.shape, length, rows)
-    return values
+    series = with_labels(values, -1, condvals, axes_of(source, conversion), "condvals")
+    return on_a_grid(series._replace(unit=unit), "condvals")
 
 
 def require_condvals_shape(shape: tuple[int, ...], length: int, rows: int | None) -> None:
@@ -87,7 +124,7 @@ def require_condvals_shape(shape: tuple[int, ...], length: int, rows: int | None
     raise ValueError(f"condvals has shape {shape}, but must have {wanted}; {mend}")
 
 
-def _from_mapping(mapping: Mapping[Any, Any], length: int) -> Array:
+def _from_mapping(mapping: Mapping[Any, Any], length: int) -> tuple[Array, Any]:
     core.require_memory(8.0 * length, "a series of this length")
     positions = [
         as_integer(key, "a position in condvals", -MAX_COUNT, MAX_COUNT) for key in mapping
@@ -97,7 +134,7 @@ def _from_mapping(mapping: Mapping[Any, Any], length: int) -> Array:
             raise ValueError(
                 f"condvals has position {position}, but positions run from 0 to {length - 1}"
             )
-    given = as_array(list(mapping.values()), "condvals")
+    given, unit = measured(list(mapping.values()), "condvals")
     if given.ndim != 1:
         raise ValueError(
             "condvals must map each position to one number; for values that differ between "
@@ -105,4 +142,4 @@ def _from_mapping(mapping: Mapping[Any, Any], length: int) -> Array:
         )
     values = np.full(length, math.nan)
     values[positions] = given
-    return values
+    return values, unit

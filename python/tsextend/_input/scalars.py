@@ -8,7 +8,9 @@ import numpy as np
 
 from .._messages import shown
 from .._threads import variable_is_from_dask
-from .arrays import as_array
+from .arrays import as_array, is_scalar_array
+from .slips import warn_of_lag_polynomial
+from .units import in_seconds, in_unit, is_plain_number, unit_of
 
 # The limits that docs/input.md states.
 MAX_LENGTH = 2**31 - 1
@@ -22,9 +24,18 @@ Model: TypeAlias = tuple[list[float], list[float], float, float]  # ar, ma, mean
 _REAL_TYPES = frozenset({float, int})
 
 
+def as_scalar(value: Any, name: str) -> Any:
+    """Return what an array without axes holds, and any other value as it is."""
+    if not is_scalar_array(value):
+        return value
+    unit = unit_of(value)
+    if unit is not None and not is_plain_number(unit):
+        raise TypeError(f"{name} takes no unit, but is in {unit}; pass a plain number")
+    return as_array(value, name)[()]
+
+
 def _unwrap(value: Any, name: str, kind: str) -> Any:
-    if type(value) is np.ndarray and value.ndim == 0:
-        value = value[()]
+    value = as_scalar(value, name)
     is_number = isinstance(value, numbers.Number) and not isinstance(value, bool | np.timedelta64)
     if not is_number or isinstance(value, complex | np.complexfloating):
         raise TypeError(f"{name} must be {kind}, not {shown(value)}")
@@ -66,18 +77,22 @@ def as_share(value: Any, name: str) -> float:
     return share
 
 
-def as_rate(value: Any) -> float:
-    """Return a sampling rate at which every frequency and period is an ordinary float."""
-    fs = as_real(value, "fs", positive=True)
+def as_rate(value: Any) -> tuple[float, Any]:
+    """Return a sampling rate at which every frequency and period is a float, and its unit."""
+    unit = None if type(value) in _REAL_TYPES else unit_of(value)
+    fs = as_real(value if unit is None else as_array(value, "fs"), "fs", positive=True)
+    if unit is not None and in_seconds(unit) is not None:
+        raise ValueError(f"fs is a rate, but {value} is a time; pass 1 / (the time of a step)")
     if not 1e-290 < fs < 1e290:
         raise ValueError(f"fs must lie between 1e-290 and 1e290, not {fs}; use other units of time")
-    return fs
+    return fs, unit
 
 
 def as_flag(value: Any, name: str) -> bool:
     """Return a bool, refusing what is merely truthy, such as the text "False"."""
     if value is True or value is False:
         return value
+    value = as_scalar(value, name)
     if isinstance(value, int | np.integer | np.bool_) and value in (0, 1):
         return bool(value)
     raise TypeError(f"{name} must be True or False, not {shown(value)}")
@@ -95,8 +110,9 @@ def as_workers(value: Any) -> int:
 
 def as_key(rng: Any) -> Key:
     """Draw the 256 bits that name all the random streams of one call."""
+    seed = rng if rng is None or type(rng) is int else as_scalar(rng, "rng")
     try:
-        generator = np.random.default_rng(rng)
+        generator = np.random.default_rng(seed)
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(
@@ -132,11 +148,23 @@ def as_coefficients(value: Any, name: str) -> list[float]:
     return coefficients
 
 
-def as_model(ar: Any, ma: Any, mean: Any = 0.0, errorvar: Any = 1.0) -> Model:
-    """Return the model as the core takes it. The core checks that it is stationary."""
-    return (
+def as_model(
+    ar: Any, ma: Any, mean: Any = 0.0, errorvar: Any = 1.0, unit: Any = None, owner: str = "x"
+) -> Model:
+    """Return the model as the core takes it, in the unit of the series that `owner` names.
+
+    The core checks that it is stationary.
+    """
+    if type(mean) not in _REAL_TYPES:
+        mean = in_unit(mean, "mean", unit, owner)
+    if type(errorvar) not in _REAL_TYPES:
+        errorvar = in_unit(errorvar, "errorvar", unit, owner, squared=True)
+    model = (
         as_coefficients(ar, "ar"),
         as_coefficients(ma, "ma"),
         as_real(mean, "mean"),
         as_real(errorvar, "errorvar", positive=True),
     )
+    if model[0] and model[0][0] == 1:
+        warn_of_lag_polynomial(model[0])
+    return model

@@ -1,23 +1,35 @@
-"""Series along an axis, and the labels that came with them."""
+"""Series along an axis, with all that came with them. Every function's x passes through here."""
 
-from typing import Any, NamedTuple
+import functools
+import importlib
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._messages import warn
-from .arrays import Array, as_array, is_instance
+from .._durations import Step
+from .._labels import Labels
+from .._messages import shown
+from .._simd import core
+from .arrays import Array, as_array
+from .axes import Axes, axes_of
+from .containers import loaded_frame
 from .scalars import MAX_COUNT, MAX_LENGTH, as_integer
+from .slips import FillValues, warn_of_fill_values
+from .units import measured, unit_of
 
-_TIME_INDEXES = {"date", "datetime", "datetime64", "period", "time", "timedelta", "timedelta64"}
+if TYPE_CHECKING:
+    from .times import Times
 
 
 class Series(NamedTuple):
-    """One series or many, with time moved to the last axis."""
+    """One series or many, with time moved to the last axis and NaN for what is missing."""
 
     data: Array
     axis: int  # where time was, counted from the end
-    labels: Any = None  # the pandas index of the series, if they came in a DataFrame
-    name: str | None = None  # of a pandas Series
+    given: Any = None  # the argument itself
+    axes: Axes | None = None
+    unit: Any = None
+    is_doubted: bool = False  # whether the caller has been warned about its labels
 
     @property
     def length(self) -> int:
@@ -36,12 +48,37 @@ class Series(NamedTuple):
         shape.insert(len(shape) + 1 + self.axis, self.length)
         return tuple(shape)
 
+    @property
+    def name(self) -> str | None:
+        """What the data is called."""
+        return None if self.axes is None else self.axes.name
+
+    def labels(self) -> Labels | None:
+        """Return the labels of the series, which are those of every axis but time."""
+        return None if self.axes is None else self.axes.without(self.axis)
+
+    def times(self) -> "Times | None":
+        """Return the time labels, however they are spaced."""
+        from .times import as_times
+
+        return None if self.axes is None else as_times(self.axes.indexes[self.axis])
+
+    def step(self) -> Step | None:
+        """Return the time from one value to the next, if `as_series` found even dates."""
+        if self.axes is None or self.is_doubted or self.axes.indexes[self.axis] is None:
+            return None
+        from .step import step_of
+
+        return step_of(self.axes.indexes[self.axis])
+
     def per_series(self, values: Array) -> Any:
         """Shape one value for each series, as a Python scalar if there is only one."""
         return values.item() if self.data.ndim == 1 else values.reshape(self.batch_shape)
 
     def along_time(self, rows: Array) -> Array:
         """Shape one row for each series, with the rows lying where time did."""
+        if self.data.ndim == 1:
+            return rows.reshape(-1)
         values = rows.reshape(self.batch_shape + rows.shape[-1:])
         return values if self.axis == -1 else np.moveaxis(values, -1, self.axis)
 
@@ -53,39 +90,84 @@ class Series(NamedTuple):
                 return f". x has shape {self.shape}: if time runs along axis {axis}, pass {axis=}"
         return ""
 
+    def check_fill_values(self, workers: int, name: str = "x", *, limits: bool = False) -> None:
+        """Warn of fill values: after the work, so that what cannot fit is refused at once."""
+        self.warn_of(core.find_fill_values(self.data, limits, workers), name)
+
+    def warn_of(self, found: FillValues, name: str = "x") -> None:
+        """Warn of the fill values that the core has found."""
+        if found:
+            warn_of_fill_values(found, self.batch_shape, self.given, name)
+
+
+def read_series(x: Any, axis: Any, name: str = "x", *, allow_complex: bool = False) -> Series:
+    """Return the series in `x`, at whatever times. A single number is a series of length one."""
+    if type(x) is np.ndarray and x.dtype.kind in "fiub":
+        return along_axis(x, axis, x)
+    if type(x) in (list, tuple) and unit_of(x) is None:
+        return along_axis(as_array(x, name, allow_complex=allow_complex), axis, x)
+    value, conversion = loaded_frame(x)
+    data, unit = measured(value, name, allow_complex=allow_complex)
+    series = with_labels(data, axis, x, axes_of(value, conversion), name)
+    return series if unit is None else series._replace(unit=unit)
+
 
 def as_series(x: Any, axis: Any, *, allow_complex: bool = False) -> Series:
-    """Return the series in `x`. A single number is a series of length one."""
-    series = along_axis(as_array(x, "x", allow_complex=allow_complex), axis)
-    if type(x) is np.ndarray:
+    """Return the series in `x` for a function that takes them to lie on a regular grid."""
+    series = read_series(x, axis, allow_complex=allow_complex)
+    return series if series.axes is None else on_a_grid(series)
+
+
+def with_labels(data: Any, axis: Any, given: Any, axes: Axes | None, name: str = "x") -> Series:
+    """Join a NumPy or Dask array to its axes, and warn if it seems to be read the wrong way."""
+    if axes is None:
+        return along_axis(data, axis, given)
+    label_checks = _label_checks()
+    is_named = isinstance(axis, str) and axes.is_xarray
+    if is_named and axis not in axes.dims:
+        raise ValueError(
+            f"axis={axis!r} is not a dimension of x; use one of {', '.join(map(repr, axes.dims))}"
+        )
+    is_doubted = label_checks.warn_if_misread(axes, name)
+    series = along_axis(data, axes.dims.index(axis) if is_named else axis, given)
+    if series.axis == -1 and not (is_named or is_doubted):
+        is_doubted = label_checks.warn_if_time_is_elsewhere(axes, name)
+    return Series(series.data, series.axis, given, axes, None, is_doubted)
+
+
+def on_a_grid(series: Series, name: str = "x") -> Series:
+    """Warn if the time labels are not evenly spaced."""
+    if series.axes is None or series.is_doubted:
         return series
-    if is_instance(x, "pandas", "Series") and x.name is not None:
-        return series._replace(name=str(x.name))
-    if is_instance(x, "pandas", "DataFrame"):
-        if series.axis == -1 and _is_time(x.index) and not _is_time(x.columns):
-            warn(
-                "the index of x holds times, but each row is being read as one series; "
-                "pass axis=0 if the columns are the series",
-                UserWarning,
-            )
-        return series._replace(labels=x.index if series.axis == -1 else x.columns)
-    return series
+    is_uneven = _label_checks().warn_if_uneven(series.axes, series.axis, name)
+    return series._replace(is_doubted=True) if is_uneven else series
 
 
-def along_axis(data: Any, axis: Any) -> Series:
+@functools.cache
+def _label_checks() -> Any:
+    # Loaded by the first labelled input, so that other users do not wait for it.
+    return importlib.import_module(".label_checks", __package__)
+
+
+def along_axis(data: Any, axis: Any, given: Any = None) -> Series:
     """Check and move the time axis of a NumPy or Dask array."""
     if data.ndim == 0:
         data = data.reshape(1)
     if type(axis) is not int or axis != -1:
-        given = as_integer(axis, "axis", -MAX_COUNT, MAX_COUNT)
-        if not -data.ndim <= given < data.ndim:
+        if isinstance(axis, str):
+            raise TypeError(
+                f"axis must be a whole number, not {shown(axis)}: only xarray's axes have names. "
+                "Pass axis=0 if time runs down the rows"
+            )
+        number = as_integer(axis, "axis", -MAX_COUNT, MAX_COUNT)
+        if not -data.ndim <= number < data.ndim:
             raise ValueError(
-                f"axis={given} does not exist in x, which has shape {data.shape}; "
+                f"axis={number} does not exist in x, which has shape {data.shape}; "
                 f"use an axis from {-data.ndim} to {data.ndim - 1}"
             )
-        axis = given % data.ndim - data.ndim
+        axis = number % data.ndim - data.ndim
         data = np.moveaxis(data, axis, -1)
-    series = Series(data, axis)
+    series = Series(data, axis, given)
     length = data.shape[-1]
     if length == 0:
         raise ValueError(f"x is empty, with shape {series.shape}; a series needs a value")
@@ -105,7 +187,3 @@ def require_spectrum(series: Series, least: int) -> None:
             f"x has only one value in each series, and a spectrum needs at least {least}"
             + series.axis_hint(at_least=least)
         )
-
-
-def _is_time(index: Any) -> bool:
-    return index.inferred_type in _TIME_INDEXES

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._input.arrays import Floats
-from .._messages import position, shown
+from .._labels import Labels, series_name
+from .._messages import shown
 from .palette import palette
 
 MOST_PANELS = 36
@@ -47,10 +48,10 @@ class Canvas:
         for panel in self.panels:
             panel.set(xlabel=x, ylabel=y)
 
-    def name_panels(self, shape: tuple[int, ...], labels: Any) -> None:
+    def name_panels(self, shape: tuple[int, ...], labels: Labels | None) -> None:
         """Put each series' label or position above its panel."""
         for i, panel in enumerate(self.panels if len(self.panels) > 1 else []):
-            name = f"Series {position(i, shape)}" if labels is None else str(labels[i])
+            name = ("Series " if labels is None else "") + series_name(labels, i, shape)
             panel.set_title(name, fontsize="small", pad=3, **PLAIN_TEXT)
 
 

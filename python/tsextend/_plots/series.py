@@ -16,11 +16,17 @@ _MOST_BACKGROUND_POINTS = 10_000
 
 
 def plot_series(
-    x: Any, *, ax: Any = None, title: str | None = None, axis: int = -1, background: bool = True
+    x: Any,
+    *,
+    ax: Any = None,
+    title: str | None = None,
+    axis: int | str = -1,
+    background: bool = True,
 ) -> Figure:
     """Draw each series as a line, with all of them behind it."""
     series = as_series(x, axis)
     require_spectrum(series, 1)
+    series.check_fill_values(1)
     with_background = as_flag(background, "background")
     rows = series.data.reshape(-1, series.length)
     infinite = np.isinf(rows)
@@ -39,7 +45,7 @@ def plot_series(
             if with_background and len(rows) > 1:
                 panel.scatter(*behind, s=4, color=palette(panel).grey, alpha=0.3, linewidths=0)
             draw_line(panel, time, row.astype(float), color=palette(panel).main)
-    canvas.name_panels(series.batch_shape, series.labels)
+    canvas.name_panels(series.batch_shape, series.labels())
     canvas.label("Time", "Value")
     canvas.title(series.name if title is None else title)
     return canvas.figure

@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._durations import in_words
 from .._input.arrays import Floats
-from .._messages import counted, position
+from .._labels import series_name
+from .._messages import counted
 from .settings import highest_index
 
 if TYPE_CHECKING:
     from .result import SpectrumTest
 
 LEVEL = 0.05
-_STRONG_AUTOCORRELATION = 0.3
 _ROWS_SHOWN = 10
 
 
@@ -77,6 +78,10 @@ def _peak_index(test: "SpectrumTest") -> Any:
     return np.rint(test.frequency / test._fs * test._length)
 
 
+def _as_duration(test: "SpectrumTest", period: float) -> str:
+    return "" if test._step is None else f" ({in_words(test._step, period * test._fs)})"
+
+
 def _data_line(test: "SpectrumTest", count: str, gaps: str) -> str:
     kind = "complex" if test._is_complex else "real"
     name = "" if test._name is None else f" {test._name}"
@@ -101,7 +106,7 @@ def _one(test: "SpectrumTest") -> list[str]:
         return [*lines, "the series cannot be tested: it is constant or has too few values"]
     lines.append(
         f"peak: frequency = {test.frequency:.5g} ({_peak_index(test):.0f}/{test._length}), "
-        f"period = {test.period:.5g}"
+        f"period = {test.period:.5g}{_as_duration(test, test.period)}"
     )
     if test.exact:
         lines.append(f"permutations: all {test.sims:,}, so the p-value is exact")
@@ -135,40 +140,52 @@ def _many(test: "SpectrumTest") -> list[str]:
     ]
     if tested == 0:
         return lines
-    names = [
-        position(row, test.pvalue.shape) if test._labels is None else str(test._labels[row])
-        for row in strongest
-    ]
+    names = [series_name(test._labels, row, test.pvalue.shape) for row in strongest]
     width = max(len(name) for name in ["series", *names])
     fields = ("statistic", "pvalue", "qvalue", "frequency", "period")
     lines += ["", "series".ljust(width) + "".join(f"{field:>12}" for field in fields)]
     for name, row in zip(names, strongest, strict=True):
         values = (getattr(test, field).flat[row] for field in fields)
-        lines.append(name.ljust(width) + "".join(f"{value:12.5g}" for value in values))
+        numbers = "".join(f"{value:12.5g}" for value in values)
+        lines.append(name.ljust(width) + numbers + _as_duration(test, test.period.flat[row]))
     return lines
 
 
+def _significant(test: "SpectrumTest") -> Any:
+    """Return the discoveries, or else the small p-values if there are far too many for chance."""
+    found, small = (np.asarray(each <= LEVEL) for each in (test.qvalue, test.pvalue))
+    by_chance = LEVEL * np.count_nonzero(~np.isnan(test.pvalue))
+    return small if not found.any() and small.sum() > by_chance + 4 * by_chance**0.5 else found
+
+
 def _notes(test: "SpectrumTest") -> list[str]:
-    significant = np.asarray(test.qvalue <= LEVEL)
+    significant = _significant(test)
     found = np.count_nonzero(significant)
-    one = significant.ndim == 0
+    peak, m = _peak_index(test), test._length
     notes = []
 
-    at_nyquist = np.count_nonzero(significant & (2 * _peak_index(test) == test._length))
-    if 2 * at_nyquist > found and not test._is_complex and not has_band(test):
-        peaks = "the peak is" if one else f"{at_nyquist:,} of {found:,} significant peaks are"
-        notes.append(
-            f"note: {peaks} at the Nyquist frequency, which can hide slower cycles; "
-            "pass band=(low, high) to leave it out"
-        )
+    def most(where: Any, of_one: str, of_many: str) -> str:
+        """Say that this holds of most significant series, or return nothing if it does not."""
+        count = np.count_nonzero(significant & where)
+        if 2 * count <= found:
+            return ""
+        return f"{count:,} of {found:,} significant {of_many}" if significant.ndim else of_one
 
-    strong = np.abs(test._autocorrelation) >= _STRONG_AUTOCORRELATION
-    correlated = np.count_nonzero(significant & strong)
-    if 2 * correlated > found and not test._is_complex and not has_noise_model(test):
-        evidence = (
-            f"the lag-1 autocorrelation is {test._autocorrelation:.2f}"
-            if one
-            else f"{correlated:,} of {found:,} significant series are strongly autocorrelated"
+    peaks = most(2 * peak == m, "the peak is", "peaks are")
+    if peaks and not test._is_complex and not has_band(test):
+        top = f"{(m - 1) / (2 * m) * test._fs:.{len(str(m)) + 1}g}"
+        notes.append(
+            f"note: {peaks} at the Nyquist frequency, which can hide slower cycles; pass "
+            f"band=(0, {top}) to leave it out, or the band in which you expect a cycle"
         )
+    is_longest = (peak == 1) | (test._is_complex & (peak == m - 1))
+    peaks = most(is_longest, "the peak is", "peaks are")
+    if peaks and test._band[0] < test._band[1]:
+        notes.append(
+            f"note: {peaks} at the longest period, so it may be a trend and no cycle; "
+            "subtract a fitted line, and test again"
+        )
+    alone = f"the lag-1 autocorrelation is {np.ravel(test._autocorrelation)[0]:.2f}"
+    if evidence := most(test._correlated_noise, alone, "series have autocorrelated noise"):
         notes.append(f"note: {evidence}; fit_ar=1 tells a cycle from red noise")
     return notes

@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._durations import Step
 from .._input.arrays import Floats
 from .._input.scalars import as_share
+from .._labels import Labels, Variable, to_dataset, to_frame
 from .._messages import warn
 from .._stored import Stored
 from .report import report
 
 if TYPE_CHECKING:
     import pandas
+    import xarray
     from matplotlib.figure import Figure
 
 _COLUMNS = (
@@ -82,7 +85,9 @@ class SpectrumTest(Stored):
     _stop_after: int
     _fit_ar: int
     _name: str | None
-    _labels: Any
+    _labels: Labels | None
+    _step: Step | None
+    _correlated_noise: Any  # whether the peak leaves a strong autocorrelation
     _null_is_fair: bool = True
 
     @staticmethod
@@ -92,7 +97,15 @@ class SpectrumTest(Stored):
         # Format 1 has only the start of a long enumeration.
         null = fields["null_distribution"]
         is_cut = null is not None and fields["exact"] and fields["sims"] > len(null)
-        return {**fields, "_null_is_fair": not is_cut}
+        # It does not tell a cycle's correlation from noise, which long series can bear.
+        correlated = (np.abs(fields["_autocorrelation"]) >= 0.3) & (fields["_length"] >= 100)
+        return {
+            **fields,
+            "_labels": Labels.of_index(fields["_labels"]),
+            "_step": None,
+            "_correlated_noise": correlated,
+            "_null_is_fair": not is_cut,
+        }
 
     def __repr__(self) -> str:
         return report(self)
@@ -158,23 +171,35 @@ class SpectrumTest(Stored):
            statistic  period
         0   2.157771    10.0
         """
-        try:
-            import pandas
-        except ImportError as error:
-            raise ImportError("to_frame needs pandas; run `pip install pandas`") from error
-
-        shape = np.shape(self.pvalue)
-        if self._labels is not None:
-            index = self._labels.copy()
-        elif len(shape) > 1:
-            index = pandas.MultiIndex.from_product([range(size) for size in shape])
-        else:
-            index = None if shape or self._name is None else [self._name]
-        columns = {field: np.ravel(getattr(self, field)) for field in _COLUMNS}
+        columns = {field: getattr(self, field) for field in _COLUMNS}
         for part, values in (("ar", self.ar), ("ma", self.ma)):
             for lag in range(values.shape[-1]):
-                columns[f"{part}{lag + 1}"] = values[..., lag].ravel()
-        return pandas.DataFrame(columns, index=index, copy=True)
+                columns[f"{part}{lag + 1}"] = values[..., lag]
+        return to_frame(columns, self._labels, np.shape(self.pvalue), self._name)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Return the fields over the other dimensions and coordinates that the input had.
+
+        Returns
+        -------
+        xarray.Dataset
+            A variable for each field but the null distribution. A noise model adds ``ar`` and
+            ``ma``, along ``ar_lag`` and ``ma_lag``. Unnamed axes become ``series``, or ``dim_0``,
+            ``dim_1``, ... if there are several.
+
+        Examples
+        --------
+        >>> result = ts.spectrum_test(ts.datasets.garma_series(), sims=999, rng=1)
+        >>> dict(result.to_xarray().sizes)
+        {'series': 16}
+        """
+        fields: dict[str, Variable] = {field: ((), getattr(self, field)) for field in _COLUMNS}
+        lags = {}
+        for part, values in (("ar", self.ar), ("ma", self.ma)):
+            if values.shape[-1]:
+                fields[part] = (f"{part}_lag",), values
+                lags[f"{part}_lag"] = np.arange(1, values.shape[-1] + 1)
+        return to_dataset(fields, lags, self._labels, np.shape(self.pvalue))
 
     def plot(self, **options: Any) -> "Figure":
         """Draw the test of one series, or a summary of many.

@@ -32,7 +32,7 @@ def spectrum_test(
     ma: ArrayLike = (),
     fit_ar: int = 0,
     name: str | None = None,
-    axis: int = -1,
+    axis: int | str = -1,
     rng: Any = None,
     workers: int | None = None,
 ) -> SpectrumTest:
@@ -51,7 +51,7 @@ def spectrum_test(
     progress : bool
         Whether to draw a bar on stderr once the work has lasted half a second.
     fs : float
-        The number of samples in a unit of time.
+        The number of samples in a unit of time. It may be a quantity, such as ``12 / u.day``.
     band : (float, float), optional
         The lowest and highest frequency to search, ends included, in the units of `fs`.
     stop_after : int, optional
@@ -64,8 +64,8 @@ def spectrum_test(
         test is then approximate. An order above 1 needs series without gaps.
     name : str, optional
         What the report and the plot call the data. By default, a pandas Series' name.
-    axis : int
-        The axis of `x` along which time runs.
+    axis : int or str
+        The axis of `x` along which time runs. For xarray it may be a dimension's name.
     rng : seed, optional
         Whatever `numpy.random.default_rng` takes. With one seed, a series gets the same result
         alone as in any batch.
@@ -103,6 +103,7 @@ def spectrum_test(
             workers=workers,
         )
         counts = count(series.data, settings, report)
+    series.check_fill_values(settings.workers)
     return summarise(series, settings, counts)
 
 
@@ -158,7 +159,9 @@ def summarise(series: Series, settings: Settings, counts: Counts) -> SpectrumTes
         _stop_after=settings.stop_after,
         _fit_ar=settings.fit_ar,
         _name=settings.name,
-        _labels=series.labels,
+        _labels=series.labels(),
+        _step=settings.step,
+        _correlated_noise=each(counts["correlated_noise"]),
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._durations import Step
 from .._input.arrays import as_array
 from .._input.scalars import (
     MAX_COUNT,
@@ -18,6 +19,7 @@ from .._input.scalars import (
     as_workers,
 )
 from .._input.series import Series, require_spectrum
+from .._input.units import MIXED, in_seconds, in_unit, unit_of
 from .._messages import shown, warn
 
 # The rounding that a few operations in double precision leave.
@@ -34,6 +36,7 @@ class Settings(NamedTuple):
     noise: Model
     fit_ar: int
     name: str | None
+    step: Step | None  # the time between two values, if it is known
     workers: int
     key: Key
     begin: int  # the range of permutations to run
@@ -45,24 +48,25 @@ def as_settings(series: Series, sims: Any, **options: Any) -> Settings:
     """Check the keyword arguments of `spectrum_test` against each other and the series."""
     require_spectrum(series, 2)
     count = as_integer(sims, "sims", 1, MAX_COUNT)
-    fs = as_rate(options["fs"])
+    fs, fs_unit = as_rate(options["fs"])
     stop_after, name = options["stop_after"], options["name"]
     noise = as_model(options["ar"], options["ma"])
     settings = Settings(
         sims=count,
         fs=fs,
-        band=_band_indices(options["band"], fs, _rounding_of(options["fs"]), series),
+        band=_band_indices(options["band"], fs, fs_unit, _rounding_of(options["fs"]), series),
         stop_after=0 if stop_after is None else as_integer(stop_after, "stop_after", 1, MAX_COUNT),
         noise=noise,
         fit_ar=_fitted_order(options["fit_ar"], noise, series),
         name=series.name if name is None else str(name),
+        step=series.step() or _step_of_rate(fs, fs_unit),
         workers=as_workers(options["workers"]),
         key=as_key(options["rng"]),
         begin=0,
         end=count,
     )
     # So many arrangements of up to five values tie that no p-value can reach 0.05.
-    hint = series.axis_hint(at_least=8) if series.length <= 5 else ""
+    hint = series.axis_hint(at_least=8) if series.length <= 5 and not series.is_doubted else ""
     if hint:
         warn(f"series of {series.length} values are too short to show a cycle{hint}", UserWarning)
     return settings
@@ -73,20 +77,39 @@ def highest_index(length: int, is_complex: bool) -> int:
     return length - 1 if is_complex else length // 2
 
 
+def _step_of_rate(fs: float, unit: Any) -> Step | None:
+    seconds = None if unit is None else in_seconds(unit**-1)
+    return None if seconds is None else (seconds / fs, "second")
+
+
 def _rounding_of(value: Any) -> float:
     """Return the relative rounding of numbers, by the coarsest type that they were given in."""
     if isinstance(value, list | tuple):
         return max(map(_rounding_of, value))
-    dtype = np.asarray(value).dtype
+    if type(value) in (float, int):
+        return _USUAL_ROUNDING
+    dtype = as_array(value, "band").dtype
     return max(float(np.finfo(dtype).eps) if dtype.kind == "f" else 0, _USUAL_ROUNDING)
 
 
-def _band_indices(band: Any, fs: float, fs_rounding: float, series: Series) -> tuple[int, int]:
+def _band_indices(
+    band: Any, fs: float, fs_unit: Any, fs_rounding: float, series: Series
+) -> tuple[int, int]:
     m = series.length
     highest = highest_index(m, series.data.dtype.kind == "c")
     if band is None:
         return 1, highest
-    ends = as_array(band, "band")
+    unit = unit_of(band)
+    if (
+        unit is not None
+        and unit is not MIXED
+        and fs_unit is not None
+        and in_seconds(unit) is not None
+    ):
+        raise ValueError(
+            f"band is frequencies, but {band} is times; for periods from a to b, pass (1/b, 1/a)"
+        )
+    ends = as_array(in_unit(band, "band", fs_unit, "fs"), "band")
     if ends.shape != (2,) or not 0 <= ends[0] <= ends[1]:
         raise ValueError(
             f"band must be two frequencies (low, high) with 0 <= low <= high, not {shown(band)}; "

@@ -16,8 +16,9 @@ from dask.base import get_scheduler
 from dask.callbacks import Callback
 from dask.highlevelgraph import HighLevelGraph
 
-from .._input.arrays import Array, is_instance
+from .._input.arrays import Array
 from .._input.scalars import as_workers
+from .._libraries import is_a
 from ._halt import Halt, running_worker
 
 Report: TypeAlias = Callable[[float], None]
@@ -123,4 +124,4 @@ def _on_client(client: Any, graph: Any, keys: list[Any], report: Report) -> list
 
 def _client() -> Any:
     owner = getattr(get_scheduler(), "__self__", None)
-    return owner if is_instance(owner, "distributed", "Client") else None
+    return owner if is_a(owner, "distributed.Client") else None

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from .._input.arrays import Array, Floats, as_array
 from .._input.conditions import as_condvals, require_condvals_shape
-from .._input.scalars import MAX_COUNT, as_integer, as_key, as_model
-from .._simulation import Sampler, as_sample_shape
+from .._input.scalars import MAX_COUNT, as_integer, as_key
+from .._simulation import Sampler, as_sample_model, as_sample_shape
+from ._lazy import as_lazy_series
 from ._scheduler import numbered_from, task_workers
 
 _BLOCK_BYTES = 2**26
@@ -58,13 +59,13 @@ def rGARMA(
     """
     rows, length = as_sample_shape(n, m)
     row_chunks = _row_chunks(chunks, rows, length)
-    if isinstance(condvals, da.Array) and condvals.ndim == 2:
-        require_condvals_shape(condvals.shape, length, rows)
-        values: Any = condvals
-    else:
-        given = condvals.compute() if isinstance(condvals, da.Array) else condvals
-        values = as_condvals(given, length, rows)
-    sampler = Sampler(as_model(ar, ma, mean, errorvar), length, task_workers(workers), as_key(rng))
+    threads, given = task_workers(workers), as_lazy_series(condvals, -1, "condvals")
+    if given is not None:
+        require_condvals_shape(given.shape, length, rows)
+    elif (given := as_condvals(condvals, length, rows)) is not None:
+        given.check_fill_values(threads, "condvals")
+    values: Any = None if given is None else given.data
+    sampler = Sampler(as_sample_model(ar, ma, mean, errorvar, given), length, threads, as_key(rng))
     # A bad model or bad shared conditions fail here, and not in every task.
     is_shared = values is not None and values.ndim == 1
     sampler.draw(0, int(is_shared), values if is_shared else None)

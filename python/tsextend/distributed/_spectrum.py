@@ -12,14 +12,15 @@ import dask.array as da
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._input.arrays import Array, as_array, is_instance
+from .._input.arrays import Array, as_array
 from .._input.scalars import as_flag
-from .._input.series import Series, along_axis, as_series
+from .._input.series import as_series
 from .._progress import Progress
 from .._simd import core
 from .._spectrum.result import SpectrumTest
 from .._spectrum.run import Counts, count, summarise
 from .._spectrum.settings import Settings, as_settings
+from ._lazy import as_lazy_series
 from ._scheduler import Report, Task, compute, numbered_from, task_workers, total_threads
 
 # Work is counted in permuted values, of which a thread does about 1e9 in a second. A task should
@@ -43,7 +44,7 @@ def spectrum_test(
     ma: ArrayLike = (),
     fit_ar: int = 0,
     name: str | None = None,
-    axis: int = -1,
+    axis: int | str = -1,
     rng: Any = None,
     workers: int | None = None,
 ) -> SpectrumTest:
@@ -69,7 +70,7 @@ def spectrum_test(
     >>> ts.distributed.spectrum_test(noise, sims=999, rng=2).pvalue.shape
     (200,)
     """
-    series = _as_lazy_series(x, axis)
+    series = as_lazy_series(x, axis, allow_complex=True) or as_series(x, axis, allow_complex=True)
     options = {"fs": fs, "band": band, "stop_after": stop_after, "name": name, "rng": rng}
     noise = {"ar": ar, "ma": ma, "fit_ar": fit_ar}
     settings = as_settings(series, sims, workers=task_workers(workers), **options, **noise)
@@ -78,20 +79,11 @@ def spectrum_test(
     with Progress("spectrum_test", as_flag(progress, "progress")) as report:
         run = _count_many if series.batch_shape else _count_one
         counts = run(series.data, settings, report)
+    if series.batch_shape:
+        series.warn_of([(int(row), int(at), value) for row, at, value in counts["fills"].tolist()])
+    else:
+        series.check_fill_values(settings.workers)
     return summarise(series, settings, counts)
-
-
-def _as_lazy_series(x: Any, axis: Any) -> Series:
-    if is_instance(x, "xarray", "DataArray"):
-        x = x.data
-    if isinstance(x, da.Array) and x.ndim < 2:
-        x = x.compute()
-    if not isinstance(x, da.Array):
-        return as_series(x, axis, allow_complex=True)
-    as_array(np.zeros(1, x.dtype), "x", allow_complex=True)
-    if math.isnan(x.size):
-        x = x.copy().compute_chunk_sizes()
-    return along_axis(x, axis)
 
 
 def _task_count(work: float) -> int:
@@ -112,7 +104,10 @@ def _count_block(
     first: int, is_complex: bool, settings: Settings, block: Any, check: Report
 ) -> Counts:
     with numbered_from(first):
-        return count(as_array(block, "x", allow_complex=is_complex), settings, check)
+        data = as_array(block, "x", allow_complex=is_complex)
+        found = core.find_fill_values(data, False, 1) if settings.begin == 0 else []
+        fills = np.array([(first + row, *rest) for row, *rest in found]).reshape(-1, 3)
+        return {**count(data, settings, check), "fills": fills}
 
 
 def _add(total: Counts, part: Counts) -> None:

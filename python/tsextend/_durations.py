@@ -1,0 +1,32 @@
+"""Durations in words."""
+
+from typing import Literal, TypeAlias
+
+DAY = 86400.0  # in seconds
+
+Step: TypeAlias = tuple[float, Literal["second", "month", "business day"]]
+
+# The name, the size, and how many it takes for the unit to be used.
+_UNITS = {
+    "second": (
+        ("year", 365.25 * DAY, 3),
+        ("day", DAY, 2),
+        ("hour", 3600, 2),
+        ("minute", 60, 2),
+        ("second", 1, 1),
+        ("millisecond", 1e-3, 1),
+        ("microsecond", 1e-6, 1),
+        ("nanosecond", 1e-9, 0),
+    ),
+    "month": (("year", 12, 2), ("month", 1, 0)),
+    "business day": (("business day", 1, 0),),
+}
+
+
+def in_words(step: Step, count: float = 1) -> str:
+    """Return so many steps as ``28 days``, in the largest unit of which there are a few."""
+    size = step[0] * count
+    # Rounded first, so that 47.9999999 hours is 2 days.
+    name, length, _ = next(unit for unit in _UNITS[step[1]] if round(size / unit[1], 6) >= unit[2])
+    number = f"{size / length:.5g}"
+    return f"{number} {name}{'' if number == '1' else 's'}"

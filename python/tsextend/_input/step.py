@@ -1,0 +1,47 @@
+"""The time from one value to the next, as even labels give it."""
+
+from typing import Any
+
+import numpy as np
+
+from .._durations import DAY, Step
+from .._libraries import is_a
+from .times import as_times
+
+_PERIODS: dict[str, Step] = {
+    "A": (12, "month"),
+    "Y": (12, "month"),
+    "Q": (3, "month"),
+    "M": (1, "month"),
+    "W": (7 * DAY, "second"),
+    "B": (1, "business day"),
+}
+_LABELS_READ = 50
+
+
+def step_of(labels: Any) -> Step | None:
+    """Return the step of even labels, if they are dates or durations."""
+    if isinstance(labels, list) or labels.dtype.kind in "fiu":
+        return None
+    offset: Any = labels.freq if is_a(labels, "pandas.DatetimeIndex") else None
+    if is_a(offset, "pandas.BusinessDay"):
+        return float(offset.n), "business day"
+    if is_a(offset, "pandas.Tick", "pandas.Day"):
+        return offset.nanos / 1e9, "second"
+    times = as_times(labels[:_LABELS_READ])
+    if times is None or times.kind == "numbers" or len(times.values) < 2:
+        return None
+    steps = np.diff(times.values)
+    if times.kind == "periods":
+        offset = times.index.freq
+        unit = _PERIODS.get(offset.rule_code[0]) or (offset.nanos / offset.n / 1e9, "second")
+        return float(steps[0] * unit[0]), unit[1]
+    for each in (steps, np.diff(times.on_the_wall().values)):
+        if each.min() == each.max():
+            return float(each[0] * times.tick), "second"
+    days = float(steps.mean() * times.tick / DAY)
+    if days > 27 and steps.max() * times.tick - steps.min() * times.tick > 0.4 * DAY:
+        return float(round(days / 30.44)), "month"
+    ends = as_times(labels[[0, -1]]) or times
+    seconds = (float(ends.values[-1]) - float(ends.values[0])) * ends.tick / (len(labels) - 1)
+    return seconds, "second"
