@@ -10,8 +10,13 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 # Link-time optimisation would mix code that is compiled for different CPUs.
 set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
 
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 CONFIG REQUIRED)
+option(TSEXTEND_PYTHON "Build the Python modules" ON)
+option(TSEXTEND_TESTS "Build the C++ tests, which need doctest" OFF)
+
+if(TSEXTEND_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+endif()
 find_package(Threads REQUIRED)
 include(cmake/headers.cmake)
 
@@ -36,41 +41,18 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   list(APPEND flags_avx512 -Wno-uninitialized -Wno-maybe-uninitialized)
 endif()
 
-# Each folder is a library, which a unity build compiles as one file.
+# Each top folder is a library, which a unity build compiles as one file.
 function(add_folder target folder)
-  file(GLOB sources CONFIGURE_DEPENDS cpp/${folder}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/${folder}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/entry.cpp$")
   add_library(${target} OBJECT ${sources})
   set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
-# Under RTLD_GLOBAL, any other exported symbol would resolve to the first level that was loaded. The
-# standard library's templates are exported whatever the visibility.
-function(export_only target symbol)
-  if(APPLE)
-    target_link_options(${target} PRIVATE LINKER:-exported_symbol,_${symbol})
-  else()
-    file(CONFIGURE OUTPUT ${target}.map CONTENT "{ global: ${symbol}; local: *; };\n")
-    target_link_options(${target} PRIVATE LINKER:--version-script=${PROJECT_BINARY_DIR}/${target}.map)
-  endif()
-endfunction()
-
-add_folder(bindings bindings)
-target_link_libraries(bindings PRIVATE pybind11::module)
-target_compile_options(bindings PRIVATE -O1)
-
-# Each level is a module of its own. In one library, the linker would merge the levels' copies of
-# inline and template code, and wide instructions would leak into the baseline.
+# The core at each level: core_<level> lists the libraries to link.
 foreach(level IN LISTS TSEXTEND_LEVELS)
-  string(REPLACE "_baseline" "" module _core_${level})
-  pybind11_add_module(${module} NO_EXTRAS cpp/bindings/entry.cpp)
-  target_compile_definitions(${module} PRIVATE TSEXTEND_ENTRY=PyInit_${module}
-                                               TSEXTEND_LEVEL_${level})
-  target_link_libraries(${module} PRIVATE bindings Threads::Threads)
-  export_only(${module} PyInit_${module})
-  install(TARGETS ${module} DESTINATION tsextend)
-
-  foreach(folder arma base fft mvn spectrum)
+  set(core_${level} Threads::Threads)
+  foreach(folder arma base engine fft mvn spectrum)
     set(target ${folder}_${level})
     add_folder(${target} ${folder})
     # In arma, extended precision needs every rounding, and a row must not depend on its lane.
@@ -83,12 +65,22 @@ foreach(level IN LISTS TSEXTEND_LEVELS)
                         POCKETFFT_NO_MULTITHREADING)
     target_include_directories(${target} SYSTEM PRIVATE ${TSEXTEND_EIGEN_DIR}
                                                         ${TSEXTEND_POCKETFFT_DIR})
-    target_link_libraries(${module} PRIVATE ${target})
+    list(APPEND core_${level} ${target})
   endforeach()
 endforeach()
 
+if(TSEXTEND_PYTHON)
+  include(cmake/modules.cmake)
+endif()
+if(TSEXTEND_TESTS)
+  enable_testing()
+  add_subdirectory(tests/cpp)
+endif()
+
 list(GET TSEXTEND_LEVELS -1 widest)
-add_executable(bench_lane_fft EXCLUDE_FROM_ALL bench/lane_fft.cpp)
-target_compile_options(bench_lane_fft PRIVATE ${flags_${widest}} -ffp-contract=fast)
-target_include_directories(bench_lane_fft SYSTEM PRIVATE ${TSEXTEND_POCKETFFT_DIR})
-target_link_libraries(bench_lane_fft PRIVATE base_${widest} fft_${widest} Threads::Threads)
+foreach(program lane_fft samplers)
+  add_executable(bench_${program} EXCLUDE_FROM_ALL bench/${program}.cpp)
+  target_compile_options(bench_${program} PRIVATE ${flags_${widest}} -ffp-contract=fast)
+  target_include_directories(bench_${program} SYSTEM PRIVATE ${TSEXTEND_POCKETFFT_DIR})
+  target_link_libraries(bench_${program} PRIVATE ${core_${widest}})
+endforeach()

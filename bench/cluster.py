@@ -14,6 +14,7 @@ from measure import duration, interleaved, require, table, times
 from peers import MODEL
 
 import tsextend as ts
+from tsextend._dask import permutations
 from tsextend.distributed import _spectrum
 
 
@@ -78,7 +79,10 @@ def submission(options: Namespace) -> None:
             def __init__(self, *ignored: object) -> None:
                 super().__init__(lambda share: first.append(time.perf_counter()))
 
-        with mock.patch.multiple(_spectrum, _MOST_BLOCK_VALUES=16, Progress=Report):
+        with (
+            mock.patch.object(permutations, "_MOST_BLOCK_VALUES", 16),
+            mock.patch.object(_spectrum, "Progress", Report),
+        ):
             begun = time.perf_counter()
             ts.distributed.spectrum_test(x, 1, rng=1)
             whole = time.perf_counter() - begun

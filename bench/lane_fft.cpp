@@ -6,7 +6,7 @@
 #include <cstdio>
 #include <pocketfft.hpp>
 
-#include "base/buffer.hpp"
+#include "base/runtime/buffer.hpp"
 
 namespace {
 
@@ -25,8 +25,8 @@ int main() {
   for (const Index m : {30, 100, 309, 1000, 1009, 4096, 100000}) {
     const LaneFft ours(m);
     const pocketfft::detail::pocketfft_r<float> theirs(m);
-    const Buffer<Pair> data(m + ours.scratch_size());
-    std::fill_n(data.data(), m, Pair{});
+    const Buffer<FloatsPair> data(m + ours.scratch_size());
+    std::fill_n(data.data(), m, FloatsPair{});
     auto* reals = reinterpret_cast<Floats*>(data.data());
     double our_time = 1e9;
     double their_time = 1e9;

@@ -4,6 +4,9 @@
 # The build's own Python is asked, because Python_SITELIB points outside an isolated build.
 function(find_headers variable package folder header)
   if(NOT ${variable})
+    if(NOT Python_EXECUTABLE)
+      find_package(Python REQUIRED COMPONENTS Interpreter)
+    endif()
     execute_process(
       COMMAND "${Python_EXECUTABLE}" -c
               "import importlib.metadata as m; print(m.distribution('${package}').locate_file('${folder}'))"

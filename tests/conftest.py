@@ -1,11 +1,11 @@
 import importlib
+import sys
 
 import matplotlib
 import numpy as np
 import pytest
 from matplotlib import pyplot
 
-import tsextend
 from tsextend import _core, _simd
 
 matplotlib.use("agg")
@@ -26,18 +26,9 @@ def rng():
 def core(request, monkeypatch):
     """Runs a test at every SIMD level that the machine has."""
     module = importlib.import_module(_simd.MODULES[request.param], "tsextend")
-    users = (
-        tsextend._density,
-        tsextend._filtering,
-        tsextend._input.series,
-        tsextend._intensity,
-        tsextend._moments,
-        tsextend._probability,
-        tsextend._simulation,
-        tsextend._spectrum.run,
-    )
-    for user in users:
-        monkeypatch.setattr(user, "core", module)
+    for name, user in list(sys.modules.items()):
+        if name.startswith("tsextend.") and user is not _simd and hasattr(user, "core"):
+            monkeypatch.setattr(user, "core", module)
     return module
 
 

@@ -1,4 +1,4 @@
-"""Print the generating vector in cpp/mvn/lattice.hpp.
+"""Print the generating vector in cpp/mvn/sampler/lattice.hpp.
 
 It is built component by component, so that the rules of 2^6 to 2^20 points are all close to the
 best of their size (Cools, Kuo and Nuyens, "Constructing embedded lattice rules for multivariate

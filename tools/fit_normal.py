@@ -1,4 +1,4 @@
-"""Print the rational approximations in cpp/mvn/normal.hpp, and their largest errors.
+"""Print the rational approximations of tail_and_quantile.hpp, and their largest errors.
 
 Each is a least-squares fit of the relative error in 60-digit arithmetic, made linear by
 dividing through by the denominator of the fit before it.

@@ -4,10 +4,10 @@
 
 #include <vector>
 
-#include "arma/model.hpp"
-#include "base/fill_values.hpp"
-#include "base/key.hpp"
-#include "base/series.hpp"
+#include "arma/model/model.hpp"
+#include "arma/model/sample.hpp"
+#include "base/series/fill_values.hpp"
+#include "base/series/view.hpp"
 
 namespace tsextend {
 
@@ -30,13 +30,6 @@ Findings log_density(const Model& model, const SeriesView& x, const SeriesView* 
 Findings residuals(const Model& model, const SeriesView& x, double* out);
 
 void predict(const Model& model, const SeriesView& x, double* mean, double* variance);
-
-struct Sample {
-  Key key;
-  Index first_row;  // row i of the result is drawn from stream first_row + i
-  Index rows;
-  Index length;
-};
 
 void simulate(const Model& model, const Sample& sample, const SeriesView* conditions, double* out);
 

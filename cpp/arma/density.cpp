@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "arma/arma.hpp"
-#include "arma/innovations.hpp"
-#include "arma/smoother.hpp"
+#include "arma/kalman/filter_driver.hpp"
+#include "arma/kalman/smoother.hpp"
 
 namespace tsextend {
 namespace {

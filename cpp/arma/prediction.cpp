@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "arma/arma.hpp"
-#include "arma/conditioner.hpp"
-#include "base/parallel.hpp"
+#include "arma/conditional/conditioner.hpp"
+#include "base/runtime/parallel.hpp"
 
 namespace tsextend {
 

@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "arma/arma.hpp"
-#include "arma/conditioner.hpp"
-#include "base/parallel.hpp"
-#include "base/tile.hpp"
-#include "base/ziggurat.hpp"
+#include "arma/conditional/conditioner.hpp"
+#include "base/random/ziggurat.hpp"
+#include "base/runtime/parallel.hpp"
+#include "base/simd/tile.hpp"
 
 namespace tsextend {
 namespace {

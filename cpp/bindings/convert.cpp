@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <utility>
 
-#include "base/parallel.hpp"
+#include "base/runtime/parallel.hpp"
 #include "bindings/gil.hpp"
 
 namespace tsextend {
@@ -20,9 +20,12 @@ int workers_from_environment() {
 
 }  // namespace
 
-Model to_model(ModelArgument model) {
-  auto& [ar, ma, mean, errorvar] = model;
-  return {std::move(ar), std::move(ma), mean, errorvar};
+Model to_model(const py::handle& model) {
+  const auto fields = model.cast<py::tuple>();
+  return {.ar = fields[0].cast<std::vector<double>>(),
+          .ma = fields[1].cast<std::vector<double>>(),
+          .mean = fields[2].cast<double>(),
+          .errorvar = fields[3].cast<double>()};
 }
 
 SeriesView to_view(const char* name, const py::array& array) {
@@ -51,10 +54,10 @@ py::list to_list(const std::vector<FillValue>& found) {
   return list;
 }
 
-void run(int workers, const py::object& progress, const std::function<void()>& work) {
-  if (workers == 0) workers = workers_from_environment();
+void run(Workers workers, const py::object& progress, const std::function<void()>& work) {
+  const int threads = workers ? *workers : workers_from_environment();
   const ReleasedGil released;
-  const Job job(workers, [&](double share) {
+  const Job job(threads, [&](double share) {
     released.with_gil([&] {
       if (PyErr_CheckSignals() != 0) return false;
       if (progress.is_none()) return true;

@@ -7,22 +7,26 @@
 
 #include <functional>
 #include <optional>
-#include <tuple>
 #include <vector>
 
-#include "arma/model.hpp"
-#include "base/fill_values.hpp"
-#include "base/machine.hpp"
-#include "base/series.hpp"
+#include "arma/model/model.hpp"
+#include "base/runtime/machine.hpp"
+#include "base/series/fill_values.hpp"
+#include "base/series/view.hpp"
 
 namespace tsextend {
 
 namespace py = pybind11;
 
-// ar, ma, mean and errorvar
-using ModelArgument = std::tuple<std::vector<double>, std::vector<double>, double, double>;
+// Options arrive as named tuples, and are read by name.
+template <class T>
+T field(const py::handle& options, const char* name) {
+  return options.attr(name).cast<T>();
+}
 
-Model to_model(ModelArgument model);
+// The same for a model, which every call has. Its fields are ar, ma, mean and errorvar, and a small
+// call would notice the cost of their names.
+Model to_model(const py::handle& model);
 
 // Time is the last axis. The array must outlive the view.
 SeriesView to_view(const char* name, const py::array& array);
@@ -43,11 +47,15 @@ py::array_t<T> allocate(const std::vector<py::ssize_t>& shape) {
   return py::array_t<T>(shape);
 }
 
+// The most threads, with -1 for all cores. Without any, OMP_NUM_THREADS decides, or else all cores.
+using Workers = std::optional<int>;
+
 // Runs `work` as a job, without the GIL. Signals are answered, and `progress` (a callable or None)
-// hears the share that is done. With `workers` at 0, OMP_NUM_THREADS decides, or else all cores.
-void run(int workers, const py::object& progress, const std::function<void()>& work);
+// hears the share that is done.
+void run(Workers workers, const py::object& progress, const std::function<void()>& work);
 
 void bind_arma(py::module_& module);
+void bind_engine(py::module_& module);
 void bind_mvn(py::module_& module);
 void bind_spectrum(py::module_& module);
 

@@ -1,9 +1,7 @@
 // The module, as every SIMD level presents it.
 #include <exception>
-#include <string>
 #include <utility>
 
-#include "base/cgroups.hpp"
 #include "bindings/convert.hpp"
 
 namespace {
@@ -21,7 +19,7 @@ void translate(std::exception_ptr error) {
   }
 }
 
-py::list bound_find_fill_values(const py::array& x, bool limits, int workers) {
+py::list bound_find_fill_values(const py::array& x, bool limits, tsextend::Workers workers) {
   const tsextend::SeriesView view = tsextend::to_view("x", x);
   std::vector<tsextend::FillValue> found;
   const auto search = [&] { found = tsextend::find_fill_values(view, limits); };
@@ -40,14 +38,11 @@ PYBIND11_MODULE(_core, module) {
   // Also an attribute here, which is where older pickles look for it.
   module.attr("TooLarge") = too_large_type();
   py::register_local_exception_translator(&translate);
-  module.def("group_limits", [](const std::string& root) {
-    const tsextend::GroupLimits limits = tsextend::read_group_limits(root);
-    return std::pair(limits.cores, limits.bytes);
-  });
   module.def("supported_levels", &tsextend::supported_levels);
   module.def("require_memory", &tsextend::require_memory);
   module.def("find_fill_values", &bound_find_fill_values);
   tsextend::bind_arma(module);
+  tsextend::bind_engine(module);
   tsextend::bind_mvn(module);
   tsextend::bind_spectrum(module);
 }

@@ -5,7 +5,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "fft/pair.hpp"
+#include "fft/twiddle.hpp"
 
 namespace tsextend {
 namespace detail {
@@ -26,7 +26,7 @@ template <int J, int N>
 inline constexpr Twiddle kRoot = constant_root(J, N);
 
 template <int J, int N>
-TSEXTEND_INLINE Pair times_root(Pair z) {
+TSEXTEND_INLINE FloatsPair times_root(FloatsPair z) {
   if constexpr (J == 0) {
     return z;
   } else if constexpr (4 * J == N) {
@@ -50,29 +50,30 @@ constexpr int first_factor(int n) {
 
 // Outputs q and N - q of a transform of odd length are even -/+ i odd, where `even` weighs the sums
 // of mirrored inputs by cosines and `odd` their differences by sines.
-TSEXTEND_INLINE std::array<Pair, 2> mirrored_outputs(Pair even, Pair odd) {
-  return {Pair{even.re - odd.im, even.im + odd.re}, Pair{even.re + odd.im, even.im - odd.re}};
+TSEXTEND_INLINE std::array<FloatsPair, 2> mirrored_outputs(FloatsPair even, FloatsPair odd) {
+  return {FloatsPair{even.re - odd.im, even.im + odd.re},
+          FloatsPair{even.re + odd.im, even.im - odd.re}};
 }
 
 template <int N>
-TSEXTEND_INLINE void butterfly(std::array<Pair, N>& z) {
+TSEXTEND_INLINE void butterfly(std::array<FloatsPair, N>& z) {
   constexpr int kRows = detail::first_factor(N);
   constexpr int kColumns = N / kRows;
   if constexpr (N == 2) {
     z = {z[0] + z[1], z[0] - z[1]};
   } else if constexpr (kColumns == 1) {
     constexpr int kHalf = N / 2;
-    const Pair first = z[0];
-    std::array<Pair, kHalf> sums;
-    std::array<Pair, kHalf> differences;
+    const FloatsPair first = z[0];
+    std::array<FloatsPair, kHalf> sums;
+    std::array<FloatsPair, kHalf> differences;
     unrolled<kHalf>([&](auto j) TSEXTEND_LAMBDA {
       sums[j] = z[j + 1] + z[N - 1 - j];
       differences[j] = z[j + 1] - z[N - 1 - j];
       z[0] = z[0] + sums[j];
     });
     unrolled<kHalf>([&](auto q) TSEXTEND_LAMBDA {
-      Pair even = first;
-      Pair odd{};
+      FloatsPair even = first;
+      FloatsPair odd{};
       unrolled<kHalf>([&](auto j) TSEXTEND_LAMBDA {
         constexpr Twiddle kWeight = detail::kRoot<(decltype(q)::value + 1) * (j + 1), N>;
         even = even + sums[j] * kWeight.re;
@@ -85,9 +86,9 @@ TSEXTEND_INLINE void butterfly(std::array<Pair, N>& z) {
   } else {
     // Coprime factors need no twiddles (Good and Thomas); others follow Cooley and Tukey.
     constexpr bool kCoprime = std::gcd(kRows, kColumns) == 1;
-    std::array<std::array<Pair, kColumns>, kRows> rows;
+    std::array<std::array<FloatsPair, kColumns>, kRows> rows;
     unrolled<kColumns>([&](auto c) TSEXTEND_LAMBDA {
-      std::array<Pair, kRows> column;
+      std::array<FloatsPair, kRows> column;
       unrolled<kRows>([&](auto r) TSEXTEND_LAMBDA {
         column[r] = z[(r * kColumns + c * (kCoprime ? kRows : 1)) % N];
       });

@@ -3,8 +3,8 @@
 #include <optional>
 #include <pocketfft.hpp>
 
-#include "base/buffer.hpp"
-#include "base/parallel.hpp"
+#include "base/runtime/buffer.hpp"
+#include "base/runtime/parallel.hpp"
 
 namespace tsextend {
 namespace {

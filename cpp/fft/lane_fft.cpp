@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/parallel.hpp"
+#include "base/runtime/parallel.hpp"
 #include "fft/rader.hpp"
 
 namespace tsextend {
 namespace {
 
 // Blocks that fit the first-level cache go pass by pass, and larger ones depth first.
-constexpr Index kCachedBlock = Index{24} * 1024 / sizeof(Pair);
+constexpr Index kCachedBlock = Index{24} * 1024 / sizeof(FloatsPair);
 constexpr Index kCheckedBlock = 1 << 15;
 
 // As few passes as will fit the registers. The last needs no twiddles, so it takes the largest
@@ -76,7 +76,7 @@ double LaneFft::roundings() const {
   return count;
 }
 
-void LaneFft::forward_from(std::size_t level, Pair* data, Pair* scratch) const {
+void LaneFft::forward_from(std::size_t level, FloatsPair* data, FloatsPair* scratch) const {
   const Pass& pass = *passes_[level];
   const Index size = pass.radix() * pass.stride();
   if (size >= kCheckedBlock) checkpoint();
@@ -88,13 +88,13 @@ void LaneFft::forward_from(std::size_t level, Pair* data, Pair* scratch) const {
   for (Index i = 0; i < size; i += pass.stride()) forward_from(level + 1, data + i, scratch);
 }
 
-Pair LaneFft::convolve_from(std::size_t level, Pair* data, const Twiddle* spectrum,
-                            Pair* scratch) const {
+FloatsPair LaneFft::convolve_from(std::size_t level, FloatsPair* data, const Twiddle* spectrum,
+                                  FloatsPair* scratch) const {
   const Pass& pass = *passes_[level];
   const Index size = pass.radix() * pass.stride();
   if (size >= kCheckedBlock) checkpoint();
   pass.forward(data, size, scratch);
-  Pair sum{};
+  FloatsPair sum{};
   if (size <= kCachedBlock || pass.stride() == 1) {
     for (auto i = level + 1; i < passes_.size(); ++i) passes_[i]->forward(data, size, scratch);
     sum = data[0];
@@ -102,7 +102,7 @@ Pair LaneFft::convolve_from(std::size_t level, Pair* data, const Twiddle* spectr
     for (auto i = passes_.size() - 1; i > level; --i) passes_[i]->inverse(data, size, scratch);
   } else {
     for (Index i = 0; i < size; i += pass.stride()) {
-      const Pair part = convolve_from(level + 1, data + i, spectrum + i, scratch);
+      const FloatsPair part = convolve_from(level + 1, data + i, spectrum + i, scratch);
       if (i == 0) sum = part;
     }
   }

@@ -30,17 +30,18 @@ class LaneFft {
   // No output is off by more than roundings() x 2^-24 x sqrt(length) x the norm of the input.
   double roundings() const;
 
-  void forward(Pair* data, Pair* scratch) const { forward_from(0, data, scratch); }
+  void forward(FloatsPair* data, FloatsPair* scratch) const { forward_from(0, data, scratch); }
 
   // Transforms, multiplies by `spectrum` (in slot order) and transforms back. Returns the sum of
   // the input.
-  Pair convolve(Pair* data, const Twiddle* spectrum, Pair* scratch) const {
+  FloatsPair convolve(FloatsPair* data, const Twiddle* spectrum, FloatsPair* scratch) const {
     return convolve_from(0, data, spectrum, scratch);
   }
 
  private:
-  void forward_from(std::size_t level, Pair* data, Pair* scratch) const;
-  Pair convolve_from(std::size_t level, Pair* data, const Twiddle* spectrum, Pair* scratch) const;
+  void forward_from(std::size_t level, FloatsPair* data, FloatsPair* scratch) const;
+  FloatsPair convolve_from(std::size_t level, FloatsPair* data, const Twiddle* spectrum,
+                           FloatsPair* scratch) const;
 
   Index length_;
   std::vector<std::unique_ptr<Pass>> passes_;

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "base/parallel.hpp"
+#include "base/runtime/parallel.hpp"
 #include "fft/butterflies.hpp"
 
 namespace tsextend {
@@ -14,13 +14,17 @@ class UnrolledPass final : public Pass {
  public:
   explicit UnrolledPass(Index stride) : Pass(Radix, stride) {}
 
-  void forward(Pair* data, Index size, Pair* /*scratch*/) const override { run<false>(data, size); }
-  void inverse(Pair* data, Index size, Pair* /*scratch*/) const override { run<true>(data, size); }
+  void forward(FloatsPair* data, Index size, FloatsPair* /*scratch*/) const override {
+    run<false>(data, size);
+  }
+  void inverse(FloatsPair* data, Index size, FloatsPair* /*scratch*/) const override {
+    run<true>(data, size);
+  }
 
  private:
   template <bool Inverse, bool Twiddled>
-  TSEXTEND_INLINE static void one(Pair* first, Index stride, const Twiddle* factors) {
-    std::array<Pair, Radix> z;
+  TSEXTEND_INLINE static void one(FloatsPair* first, Index stride, const Twiddle* factors) {
+    std::array<FloatsPair, Radix> z;
     const auto twiddle = [&](auto q) TSEXTEND_LAMBDA {
       if constexpr (Twiddled && q > 0) z[q] = times(z[q], factors[q - 1]);
     };
@@ -36,14 +40,14 @@ class UnrolledPass final : public Pass {
   }
 
   template <bool Inverse>
-  void run(Pair* data, Index size) const {
+  void run(FloatsPair* data, Index size) const {
     const Index step = stride();
     const Twiddle* factors = twiddles(0);
     if (step == 1) {
       for (Index i = 0; i < size; i += Radix) one<Inverse, false>(data + i, 1, nullptr);
       return;
     }
-    for (Pair* block = data; block < data + size; block += Radix * step) {
+    for (FloatsPair* block = data; block < data + size; block += Radix * step) {
       for (Index j = 0; j < step; ++j)
         one<Inverse, true>(block + j, step, factors + j * (Radix - 1));
     }
@@ -63,11 +67,11 @@ class MatrixPass final : public Pass {
     }
   }
 
-  void forward(Pair* data, Index size, Pair* scratch) const override {
-    each_butterfly<false>(data, size, [&](Pair* first) { one<false>(first, scratch); });
+  void forward(FloatsPair* data, Index size, FloatsPair* scratch) const override {
+    each_butterfly<false>(data, size, [&](FloatsPair* first) { one<false>(first, scratch); });
   }
-  void inverse(Pair* data, Index size, Pair* scratch) const override {
-    each_butterfly<true>(data, size, [&](Pair* first) { one<true>(first, scratch); });
+  void inverse(FloatsPair* data, Index size, FloatsPair* scratch) const override {
+    each_butterfly<true>(data, size, [&](FloatsPair* first) { one<true>(first, scratch); });
   }
   Index scratch_size() const override { return radix(); }
 
@@ -76,10 +80,10 @@ class MatrixPass final : public Pass {
 
   // Of the folded inputs, by the cosines or by the sines.
   template <float Twiddle::* Part>
-  TSEXTEND_INLINE std::array<Pair, kOutputs> weighted_sums(const Pair* folded,
-                                                           const Twiddle* weight,
-                                                           Pair start) const {
-    std::array<Pair, kOutputs> sums;
+  TSEXTEND_INLINE std::array<FloatsPair, kOutputs> weighted_sums(const FloatsPair* folded,
+                                                                 const Twiddle* weight,
+                                                                 FloatsPair start) const {
+    std::array<FloatsPair, kOutputs> sums;
     unrolled<kOutputs>([&](auto i) TSEXTEND_LAMBDA { sums[i] = start; });
     for (Index j = 0, half = radix() / 2; j < half; ++j, weight += kOutputs) {
       unrolled<kOutputs>(
@@ -89,15 +93,15 @@ class MatrixPass final : public Pass {
   }
 
   template <bool Inverse>
-  void one(Pair* z, Pair* folded) const {
+  void one(FloatsPair* z, FloatsPair* folded) const {
     const Index n = radix();
     const Index half = n / 2;
     const Index step = stride();
-    const Pair origin = exchanged_if<Inverse>(z[0]);
-    Pair total = origin;
+    const FloatsPair origin = exchanged_if<Inverse>(z[0]);
+    FloatsPair total = origin;
     for (Index j = 0; j < half; ++j) {
-      const Pair front = exchanged_if<Inverse>(z[(j + 1) * step]);
-      const Pair back = exchanged_if<Inverse>(z[(n - 1 - j) * step]);
+      const FloatsPair front = exchanged_if<Inverse>(z[(j + 1) * step]);
+      const FloatsPair back = exchanged_if<Inverse>(z[(n - 1 - j) * step]);
       folded[j] = front + back;
       folded[half + j] = front - back;
       total = total + (front + back);
@@ -106,7 +110,7 @@ class MatrixPass final : public Pass {
     for (Index first = 1; first <= half; first += kOutputs) {
       const Twiddle* weights = &weights_[(first - 1) * half];
       const auto even = weighted_sums<&Twiddle::re>(folded, weights, origin);
-      const auto odd = weighted_sums<&Twiddle::im>(folded + half, weights, Pair{});
+      const auto odd = weighted_sums<&Twiddle::im>(folded + half, weights, FloatsPair{});
       unrolled<kOutputs>([&](auto i) TSEXTEND_LAMBDA {
         const Index q = first + i;
         if (q > half) return;

@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "fft/pair.hpp"
+#include "fft/twiddle.hpp"
 
 namespace tsextend {
 
@@ -28,8 +28,8 @@ class Pass {
   Index stride() const { return stride_; }
 
   // Both work on all the blocks in `size` values. The inverse is not normalised.
-  virtual void forward(Pair* data, Index size, Pair* scratch) const = 0;
-  virtual void inverse(Pair* data, Index size, Pair* scratch) const = 0;
+  virtual void forward(FloatsPair* data, Index size, FloatsPair* scratch) const = 0;
+  virtual void inverse(FloatsPair* data, Index size, FloatsPair* scratch) const = 0;
 
   virtual Index scratch_size() const { return 0; }
 
@@ -42,12 +42,12 @@ class Pass {
 
   // Calls transform(first value) for each butterfly, and applies its twiddles.
   template <bool Inverse, class Transform>
-  void each_butterfly(Pair* data, Index size, Transform transform) const {
-    for (Pair* block = data; block < data + size; block += radix_ * stride_) {
+  void each_butterfly(FloatsPair* data, Index size, Transform transform) const {
+    for (FloatsPair* block = data; block < data + size; block += radix_ * stride_) {
       for (Index j = 0; j < stride_; ++j) {
         if (!Inverse) transform(block + j);
         for (Index q = 1; q < radix_ && j > 0; ++q) {
-          Pair& z = block[j + q * stride_];
+          FloatsPair& z = block[j + q * stride_];
           z = exchanged_if<Inverse>(times(exchanged_if<Inverse>(z), twiddles(j)[q - 1]));
         }
         if (Inverse) transform(block + j);

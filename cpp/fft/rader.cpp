@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "base/parallel.hpp"
+#include "base/runtime/parallel.hpp"
 #include "fft/dft.hpp"
 #include "fft/lane_fft.hpp"
 
@@ -82,20 +82,20 @@ class RaderPass final : public Pass {
     gain_ = std::sqrt(gain_);
   }
 
-  void forward(Pair* data, Index size, Pair* scratch) const override {
+  void forward(FloatsPair* data, Index size, FloatsPair* scratch) const override {
     const Index n = radix() - 1;
     const Index step = stride();
     const std::uint32_t* powers = powers_.data();
-    each_butterfly<false>(data, size, [&](Pair* z) {
+    each_butterfly<false>(data, size, [&](FloatsPair* z) {
       paced_for(n, [&](Index i) { scratch[i] = z[powers[i] * step]; });
-      paced_for(fft_.length() - n, [&](Index i) { scratch[n + i] = Pair{}; });
-      const Pair origin = z[0];
+      paced_for(fft_.length() - n, [&](Index i) { scratch[n + i] = FloatsPair{}; });
+      const FloatsPair origin = z[0];
       z[0] = origin + fft_.convolve(scratch, spectrum_.data(), scratch + fft_.length());
       paced_for(n, [&](Index q) { z[powers[n - q] * step] = origin + scratch[q]; });
     });
   }
 
-  void inverse(Pair* /*data*/, Index /*size*/, Pair* /*scratch*/) const override {
+  void inverse(FloatsPair* /*data*/, Index /*size*/, FloatsPair* /*scratch*/) const override {
     throw std::logic_error("a Rader pass only runs forwards");
   }
 

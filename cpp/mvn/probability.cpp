@@ -4,11 +4,11 @@
 #include <stdexcept>
 #include <string>
 
-#include "base/parallel.hpp"
-#include "mvn/complement.hpp"
-#include "mvn/exact.hpp"
+#include "base/runtime/parallel.hpp"
+#include "mvn/box/exact.hpp"
 #include "mvn/mvn.hpp"
-#include "mvn/sampling.hpp"
+#include "mvn/sampler/choice.hpp"
+#include "mvn/sampler/complement.hpp"
 
 namespace tsextend {
 namespace {

@@ -4,8 +4,8 @@
 #include <stdexcept>
 #include <string>
 
-#include "base/parallel.hpp"
-#include "spectrum/periodogram.hpp"
+#include "base/runtime/parallel.hpp"
+#include "spectrum/fourier/periodogram.hpp"
 #include "spectrum/spectrum.hpp"
 
 namespace tsextend {

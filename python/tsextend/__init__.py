@@ -10,15 +10,16 @@ where the ``e[t]`` are independent normal errors of variance ``errorvar``.
 from types import ModuleType as _ModuleType
 
 from . import datasets
-from ._density import dGARMA
-from ._filtering import ARMA_predict, ARMA_residuals
-from ._intensity import Intensity, intensity
-from ._moments import ARMA_acf, ARMA_autocov, ARMA_var
-from ._plots import plot
-from ._probability import pGARMA
-from ._simulation import rGARMA
-from ._spectrum.result import SpectrumTest
-from ._spectrum.run import spectrum_test
+from ._display import plot
+from ._garma.density import dGARMA
+from ._garma.filtering import ARMA_predict, ARMA_residuals
+from ._garma.moments import ARMA_acf, ARMA_autocov, ARMA_var
+from ._garma.probability import pGARMA
+from ._garma.simulation import rGARMA
+from ._results.intensity import Intensity
+from ._results.spectrum_test import SpectrumTest
+from ._spectrum.intensity import intensity
+from ._spectrum.test import spectrum_test
 
 __all__ = [
     "ARMA_acf",

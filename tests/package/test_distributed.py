@@ -17,8 +17,8 @@ from numpy.testing import assert_array_equal
 from reference import MODEL, assert_same_test, run_python
 
 import tsextend as ts
-from tsextend import _progress
-from tsextend.distributed import _spectrum
+from tsextend._base import progress as _progress
+from tsextend._dask import permutations
 
 STRONG = np.tile([0, 1.0], (2, 50))  # no permutation ever reaches it
 
@@ -42,7 +42,7 @@ def client(cluster):
 @pytest.fixture(params=["default scheduler", "cluster"])
 def anywhere(request, monkeypatch):
     """Runs a test with and without a client, in tasks small enough to be many."""
-    monkeypatch.setattr(_spectrum, "_LEAST_WORK", 1e5)
+    monkeypatch.setattr(permutations, "_LEAST_WORK", 1e5)
     if request.param == "cluster":
         request.getfixturevalue("client")
 
@@ -152,7 +152,7 @@ def test_a_profiler_sees_the_tasks(rng):
 
 def test_the_graph_is_prepared_once_however_many_the_blocks(anywhere, monkeypatch, rng):
     x, optimised = da.from_array(rng.standard_normal((40, 20)), (1, 20)), []
-    monkeypatch.setattr(_spectrum, "_MOST_BLOCK_VALUES", 20)
+    monkeypatch.setattr(permutations, "_MOST_BLOCK_VALUES", 20)
     with dask.config.set(
         array_optimize=lambda graph, keys: optimised.append("array") or graph,
         delayed_optimize=lambda graph, keys: optimised.append("delayed") or graph,
@@ -164,7 +164,7 @@ def test_the_graph_is_prepared_once_however_many_the_blocks(anywhere, monkeypatc
 @pytest.mark.parametrize("lazy", [False, True])
 def test_the_default_scheduler_gets_no_plain_data_to_copy_for_each_task(lazy, monkeypatch, rng):
     x, held = rng.standard_normal((40, 20)), []
-    monkeypatch.setattr(_spectrum, "_MOST_BLOCK_VALUES", 20)
+    monkeypatch.setattr(permutations, "_MOST_BLOCK_VALUES", 20)
     with Callback(start_state=lambda graph, state: held.append(len(state["cache"]))):
         ts.distributed.spectrum_test(da.from_array(x, (1, 20)) if lazy else x, 99)
     assert held == [0]
@@ -193,7 +193,7 @@ def test_a_call_inside_a_task_does_not_wait_for_its_own_thread(client):
 @pytest.mark.parametrize("stop_after", [None, 10])
 @pytest.mark.parametrize("error", [KeyboardInterrupt, CancelledError])
 def test_a_call_that_is_stopped_frees_the_workers(error, stop_after, client, monkeypatch):
-    monkeypatch.setattr(_spectrum, "_task_count", lambda work: 2)  # so that no task ever ends
+    monkeypatch.setattr(permutations, "_task_count", lambda work: 2)  # so that no task ever ends
 
     def stop_once_work_is_under_way():
         while not any(client.run(lambda dask_worker: len(dask_worker.active_threads)).values()):
@@ -222,13 +222,15 @@ def test_an_interrupt_ends_the_tasks_of_the_default_scheduler():
 import os, signal, threading, tsextend.distributed as spread
 signal.signal(signal.SIGINT, signal.default_int_handler)
 timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
-begun, count = [], spread._spectrum.count
+from tsextend._spectrum.statistic import FourierMaximum
+begun, count = [], FourierMaximum.run
 def count_and_interrupt(*arguments):
-    begun.append(threading.get_ident())
-    if begun[0] == threading.get_ident():
-        timer.start()
+    if threading.current_thread() is not threading.main_thread():
+        begun.append(threading.get_ident())
+        if begun[0] == threading.get_ident():
+            timer.start()
     return count(*arguments)
-spread._spectrum.count = count_and_interrupt
+FourierMaximum.run = count_and_interrupt
 try:
     spread.spectrum_test(np.tile([0, 1.0], (2, 50)), 1e14, stop_after=10)
 except KeyboardInterrupt:

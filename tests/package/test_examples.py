@@ -23,7 +23,7 @@ PUBLIC = {
 METHODS = {
     f"{cls.__name__}.{name}": method
     for cls in (ts.Intensity, ts.SpectrumTest)
-    for name, method in vars(cls).items()
+    for name, method in inspect.getmembers(cls)
     if inspect.isfunction(method) and not name.startswith("_")
 }
 

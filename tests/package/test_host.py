@@ -1,6 +1,5 @@
-"""The package as a guest in someone else's process: at exit, on small stacks and under limits."""
+"""The package as a guest in someone else's process: at exit, on small stacks and beside Dask."""
 
-import math
 import os
 import sys
 
@@ -8,7 +7,6 @@ import pytest
 from reference import run_python
 
 import tsextend as ts
-from tsextend import _core
 
 EVERYTHING = """
 import tsextend as ts
@@ -33,15 +31,6 @@ def everything():
 def total():
     return sum(np.nansum(each) for each in everything())
 """
-ROOT_MOUNT = "25 1 8:1 / / rw shared:1 - ext4 /dev/sda1 rw"
-
-
-def limits_under(root, groups, mounts, files):
-    files = {"proc/self/cgroup": groups, "proc/self/mountinfo": f"{ROOT_MOUNT}\n{mounts}", **files}
-    for name, text in files.items():
-        (root / name).parent.mkdir(parents=True, exist_ok=True)
-        (root / name).write_text(f"{text}\n")
-    return _core.group_limits(str(root))
 
 
 @pytest.mark.parametrize(
@@ -65,7 +54,7 @@ def work():
         {call}
 import sys
 sys.modules["slow"] = SlowToGo()
-ts._progress._DELAY_SECONDS = 0
+ts._base.progress._DELAY_SECONDS = 0
 threading.Thread(target=work, daemon=True).start()
 time.sleep(0.3)
 print("leaving")
@@ -124,49 +113,13 @@ def state():
 import tqdm
 before = state()
 """
-    check = "ts._progress._DELAY_SECONDS = 0\ntotal()\nprint(state() == before)"
+    check = "ts._base.progress._DELAY_SECONDS = 0\ntotal()\nprint(state() == before)"
     assert run_python(code + EVERYTHING + check) == "True"
-
-
-def test_the_tightest_of_nested_version_2_groups_counts(tmp_path):
-    files = {
-        "sys/fs/cgroup/slurm/cpu.max": "max 100000",
-        "sys/fs/cgroup/slurm/job/cpu.max": "250000 100000",
-        "sys/fs/cgroup/slurm/job/step/cpu.max": "400000 100000",
-        "sys/fs/cgroup/slurm/job/memory.max": 8 * 10**9,
-        "sys/fs/cgroup/slurm/job/step/memory.max": 10**9,
-        "sys/fs/cgroup/slurm/job/step/task/memory.max": "max",
-        "sys/fs/cgroup/slurm/other/memory.max": 10**6,
-    }
-    mount = "30 25 0:26 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw"
-    assert limits_under(tmp_path, "0::/slurm/job/step/task", mount, files) == (2.5, 1e9)
-
-
-def test_version_1_groups_are_found_wherever_they_are_mounted(tmp_path):
-    mounts = (
-        "31 25 0:27 / /my\\040groups/cpu,cpuacct rw - cgroup cgroup rw,cpu,cpuacct\n"
-        "32 25 0:28 /docker/a /memory rw - cgroup cgroup rw,memory"
-    )
-    files = {
-        "my groups/cpu,cpuacct/cpu.cfs_quota_us": -1,
-        "my groups/cpu,cpuacct/cpu.cfs_period_us": 100_000,
-        "my groups/cpu,cpuacct/job:1/cpu.cfs_quota_us": 150_000,
-        "my groups/cpu,cpuacct/job:1/cpu.cfs_period_us": 50_000,
-        "memory/memory.limit_in_bytes": 2**63 - 4096,
-        "memory/inner/memory.limit_in_bytes": 2 * 10**9,
-    }
-    groups = "5:cpuset:/other\n4:cpu,cpuacct:/job:1/step\n3:memory:/docker/a/inner"
-    assert limits_under(tmp_path, groups, mounts, files) == (3, 2e9)
-
-
-def test_a_container_that_cannot_tell_its_path_reads_the_top_group(tmp_path):
-    assert limits_under(tmp_path, "", "", {}) == (math.inf, math.inf)
-    assert limits_under(tmp_path, "", "", {"sys/fs/cgroup/memory.max": 10**9}) == (math.inf, 1e9)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the starting environment from /proc")
 @pytest.mark.parametrize("imported_first", [True, False])
-@pytest.mark.parametrize(("users", "expected"), [(None, "1 -1"), ("1", "1 0")])
+@pytest.mark.parametrize(("users", "expected"), [(None, "1 -1"), ("1", "1 None")])
 def test_a_local_cluster_does_not_take_the_callers_threads(
     imported_first, users, expected, monkeypatch
 ):

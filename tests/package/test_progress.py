@@ -9,11 +9,11 @@ import pytest
 from reference import run_python
 
 import tsextend as ts
-from tsextend import _progress
+from tsextend._base import progress as _progress
 
 JOB = """
 import os, sys, tsextend as ts
-ts._progress._DELAY_SECONDS = 0
+ts._base.progress._DELAY_SECONDS = 0
 def job(progress=True):
     return ts.spectrum_test(np.arange(100) ** 2 % 17, 6e5, progress, rng=1, workers=1).pvalue
 """

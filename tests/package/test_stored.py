@@ -103,9 +103,10 @@ def test_coordinates_in_format_2_open():
 
 def test_the_start_of_an_enumeration_in_format_1_is_not_passed_off_as_the_whole():
     one = pickle.loads((DATA / "format_1.pickle").read_bytes())[0]
-    fields = vars(dataclasses.replace(one, null_distribution=one.null_distribution[:50]))
-    for later in ("_null_is_fair", "_step", "_correlated_noise"):
-        del fields[later]
+    cut = dataclasses.replace(one, null_distribution=one.null_distribution[:50])
+    fields = {name: value for name, value in vars(cut).items() if name != "_details"}
+    later = ("null_is_fair", "step", "correlated_noise")
+    fields |= {f"_{name}": v for name, v in cut._details._asdict().items() if name not in later}
     opened = object.__new__(ts.SpectrumTest)
     opened.__setstate__({"format": 1, "fields": fields})
     with pytest.warns(RuntimeWarning, match="first 50 of its 120 .* run the test again"):

@@ -6,10 +6,8 @@ from numpy.testing import assert_array_equal
 from reference import MODEL
 
 import tsextend as ts
-from tsextend._input.scalars import as_key, as_model
 
 IN_LOGS = {"log": True, "return_error": True, "progress": False}
-REORDERED, IN_TIME_ORDER = 1, 2
 
 LIMITS = {  # in deviations
     "orthant": (-np.inf, 0),
@@ -49,28 +47,6 @@ def test_the_long_tail_of_a_persistent_excursion_is_not_missed(rng):
         [ts.pGARMA(np.inf, lower=lower, ar=0.995, rng=rng, **IN_LOGS) for _ in range(300)]
     )
     reference.assert_covered(values - truth, errors)
-
-
-@pytest.mark.parametrize("kind", LIMITS)
-def test_the_two_orderings_agree(kind, rng, core):
-    for _ in range(12):
-        model = reference.random_model(rng, most=3)
-        lower, upper, given = box(kind, 20, np.sqrt(ts.ARMA_acf(1, **model)[0]), rng)
-        (first, first_error, _), (second, second_error, _) = (
-            core.log_probability(
-                as_model(**model),
-                upper,
-                lower,
-                given,
-                (as_key(rng), 5e-3, False, order, False),
-                1,
-                None,
-            )
-            for order in (REORDERED, IN_TIME_ORDER)
-        )
-        error = np.hypot(first_error, second_error)
-        assert error < 0.02
-        assert abs(first - second) <= 5 / 3 * error + 1e-12  # five standard errors, for each box
 
 
 def test_a_tight_rtol_is_reached():

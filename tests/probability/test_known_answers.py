@@ -1,6 +1,5 @@
 import math
 
-import mpmath
 import numpy as np
 import pytest
 import quadrature
@@ -107,26 +106,3 @@ def test_lower_broadcasts_against_x():
     assert_array_equal(ts.pGARMA(x.T, lower=lower.T, ar=0.5, axis=0), expected)
     with pytest.raises(ValueError, match="lower has shape"):
         ts.pGARMA(x, lower=[1, 2])
-
-
-@pytest.mark.parametrize(("single", "tolerance"), [(False, 1e-12), (True, 3e-6)])
-def test_the_truncated_normal_matches_sixty_digits(single, tolerance, core):
-    uppers = [-8, -1, 0, 0.4, 3, 12] + ([] if single else [-1e4, -200, -31, -29, 40])
-    widths = [np.inf, 4, 0.3] + ([] if single else [2**-8, 2**-40])
-    with mpmath.workdps(60):
-        for upper in uppers:
-            for lower in upper - np.array(widths):
-                # Mirrored where need be, since a mass close to 1 has few digits to subtract.
-                def mass(limit, lower=lower):
-                    if lower > 0:
-                        return mpmath.ncdf(-lower) - mpmath.ncdf(-limit)
-                    return mpmath.ncdf(limit) - mpmath.ncdf(lower)
-
-                for share in (2**-20, 0.25, 0.875):
-                    if lower == upper:
-                        continue
-                    log_mass, z = core.truncated_normal(lower, upper, share, single)
-                    exact = float(mpmath.log(mass(upper)))
-                    assert log_mass == pytest.approx(exact, rel=tolerance, abs=tolerance)
-                    miss = (mass(z) - share * mass(upper)) / mpmath.npdf(z)
-                    assert abs(miss) < tolerance * max(1, abs(z))

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 import reference
+import streams
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import assert_rate
 from scipy import signal
 from statsmodels.regression.linear_model import burg
 
 import tsextend as ts
-from tsextend._input.scalars import as_key
 
 
 def plain_burg(x, order):
@@ -60,7 +60,7 @@ def test_every_draw_is_coloured_refitted_and_whitened(order, gaps, rng, core):
     result = ts.spectrum_test(x, 20, fit_ar=order, rng=1)
     residuals, factor = fitted_residuals(x, order)
     assert result.statistic == pytest.approx(reference.intensity(residuals).max())
-    draws = reference.permuted(residuals, core.permutations(as_key(1), seen.sum(), 20))
+    draws = reference.permuted(residuals, streams.permutations(1, seen.sum(), 20))
     draws[:, seen] = draws[:, seen] @ factor.T
     expected = [reference.intensity(fitted_residuals(draw, order)[0]).max() for draw in draws]
     assert_allclose(result.null_distribution, expected, rtol=1e-5)

@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._libraries import is_a
-from .._messages import shown
+from .._base.libraries import is_a
+from .._base.messages import shown
 from .containers import TABLES, column_names, columns, unwrapped
 from .refusals import DATE_TYPES, ISO_DATE, NotNumbers, refuse, refuse_column
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._labels import Coordinate, Labels
-from .._libraries import is_a
+from .._base.labels import Coordinate, Labels
+from .._base.libraries import is_a
 from .containers import TABLES, XARRAYS, column_names
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._libraries import is_a
-from .._messages import shown, warn
+from .._base.libraries import is_a
+from .._base.messages import shown, warn
 from .._simd import core
 from .arrays import Array, as_array
 from .axes import axes_of

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._libraries import is_a
+from .._base.libraries import is_a
 from .._simd import core
 
 DASK_FRAMES = ("dask.DataFrame", "dask.Series")

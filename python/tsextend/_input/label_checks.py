@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._durations import DAY, in_words
-from .._libraries import is_a
-from .._messages import shown, warn
+from .._base.durations import DAY, in_words
+from .._base.libraries import is_a
+from .._base.messages import shown, warn
 from . import mends
 from .axes import Axes
 from .containers import TABLES

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .._durations import DAY
-from .._libraries import is_a
+from .._base.durations import DAY
+from .._base.libraries import is_a
 from .spacing import MONTH, is_even, steps_of, usual_step
 from .times import Times
 

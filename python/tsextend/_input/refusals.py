@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .._libraries import is_a
-from .._messages import shown
+from .._base.libraries import is_a
+from .._base.messages import shown
 
 DATE_TYPES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 

@@ -2,12 +2,12 @@
 
 import math
 import numbers
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._messages import shown
-from .._threads import variable_is_from_dask
+from .._base.messages import shown
+from .._base.threads import variable_is_from_dask
 from .arrays import as_array, is_scalar_array
 from .slips import warn_of_lag_polynomial
 from .units import in_seconds, in_unit, is_plain_number, unit_of
@@ -19,9 +19,17 @@ MAX_COUNT = 10**15
 MAX_THREADS = 1024
 
 Key: TypeAlias = list[int]
-Model: TypeAlias = tuple[list[float], list[float], float, float]  # ar, ma, mean, errorvar
 
 _REAL_TYPES = frozenset({float, int})
+
+
+class Model(NamedTuple):
+    """An ARMA model as the core takes it."""
+
+    ar: list[float]
+    ma: list[float]
+    mean: float
+    errorvar: float
 
 
 def as_scalar(value: Any, name: str) -> Any:
@@ -57,6 +65,8 @@ def as_integer(value: Any, name: str, least: int, most: int) -> int:
 
 def as_real(value: Any, name: str, *, positive: bool = False) -> float:
     """Return a finite float."""
+    if type(value) in _REAL_TYPES and (0 if positive else -1e300) < value < 1e300:
+        return float(value)
     if type(value) not in _REAL_TYPES:
         value = _unwrap(value, name, "a single real number")
     try:
@@ -98,10 +108,10 @@ def as_flag(value: Any, name: str) -> bool:
     raise TypeError(f"{name} must be True or False, not {shown(value)}")
 
 
-def as_workers(value: Any) -> int:
-    """Return the number of threads as the core takes it, with 0 for the default."""
+def as_workers(value: Any) -> int | None:
+    """Return the most threads, with -1 for all cores, or None for the core's default."""
     if value is None:
-        return -1 if variable_is_from_dask() else 0
+        return -1 if variable_is_from_dask() else None
     workers = as_integer(value, "workers", -MAX_COUNT, MAX_COUNT)
     if workers < 1 and workers != -1:
         raise ValueError(f"workers must be positive, -1 for all cores or None, not {workers}")
@@ -128,6 +138,8 @@ def as_coefficients(value: Any, name: str) -> list[float]:
         return []
     if type(value) in (tuple, list) and set(map(type, value)) <= {float}:
         coefficients = list(value)
+        if len(coefficients) <= MAX_ORDER and math.isfinite(sum(coefficients)):
+            return coefficients
     else:
         array = as_array(value, name)
         if array.ndim > 1:
@@ -159,12 +171,12 @@ def as_model(
         mean = in_unit(mean, "mean", unit, owner)
     if type(errorvar) not in _REAL_TYPES:
         errorvar = in_unit(errorvar, "errorvar", unit, owner, squared=True)
-    model = (
+    model = Model(
         as_coefficients(ar, "ar"),
         as_coefficients(ma, "ma"),
         as_real(mean, "mean"),
         as_real(errorvar, "errorvar", positive=True),
     )
-    if model[0] and model[0][0] == 1:
-        warn_of_lag_polynomial(model[0])
+    if model.ar and model.ar[0] == 1:
+        warn_of_lag_polynomial(model)
     return model

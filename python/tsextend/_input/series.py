@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._durations import Step
-from .._labels import Labels
-from .._messages import shown
+from .._base.durations import Step
+from .._base.labels import Labels
+from .._base.messages import shown
 from .._simd import core
 from .arrays import Array, as_array
 from .axes import Axes, axes_of
@@ -90,7 +90,9 @@ class Series(NamedTuple):
                 return f". x has shape {self.shape}: if time runs along axis {axis}, pass {axis=}"
         return ""
 
-    def check_fill_values(self, workers: int, name: str = "x", *, limits: bool = False) -> None:
+    def check_fill_values(
+        self, workers: int | None, name: str = "x", *, limits: bool = False
+    ) -> None:
         """Warn of fill values: after the work, so that what cannot fit is refused at once."""
         self.warn_of(core.find_fill_values(self.data, limits, workers), name)
 

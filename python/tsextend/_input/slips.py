@@ -4,8 +4,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._libraries import is_a
-from .._messages import shown, warn, which_series
+from .._base.libraries import is_a
+from .._base.messages import shown, warn, which_series
 from .._simd import core
 from .containers import XARRAYS
 from .units import unit_of
@@ -28,12 +28,13 @@ def warn_of_fill_values(found: FillValues, shape: tuple[int, ...], given: Any, n
     )
 
 
-def warn_of_lag_polynomial(ar: list[float]) -> None:
+def warn_of_lag_polynomial(model: Any) -> None:
     """Warn of coefficients that start with 1, unless the core is about to refuse them."""
     try:
-        core.autocovariance((ar, [], 0.0, 1.0), 1, False)
+        core.autocovariance(model, 1, True)
     except ValueError:
         return
+    ar = model.ar
     meant = shown([0.0 - coefficient for coefficient in ar[1:]])
     warn(
         f"ar starts with 1, as a lag polynomial of statsmodels does, but is taken as the "

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._durations import DAY
+from .._base.durations import DAY
 from .arrays import Array
 from .times import Times
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._durations import DAY, Step
-from .._libraries import is_a
+from .._base.durations import DAY, Step
+from .._base.libraries import is_a
 from .times import as_times
 
 _PERIODS: dict[str, Step] = {

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .._libraries import is_a
+from .._base.libraries import is_a
 from .arrays import Array
 from .refusals import ISO_DATE
 

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from .._libraries import is_a
-from .._messages import warn
+from .._base.libraries import is_a
+from .._base.messages import warn
 from .arrays import Array, as_array, is_scalar_array
 from .containers import TABLES, XARRAYS, columns
 

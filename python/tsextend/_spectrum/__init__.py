@@ -1,1 +1,1 @@
-"""The permutation-spectrum test: its settings, its call, its result and its report."""
+"""Fourier intensity, and the permutation test of its maximum."""

@@ -5,76 +5,72 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._durations import Step
+from .._base.durations import Step
+from .._base.messages import shown, warn
+from .._engine.draws import Draws, as_draws
 from .._input.arrays import as_array
 from .._input.scalars import (
     MAX_COUNT,
     MAX_ORDER,
-    Key,
     Model,
     as_integer,
-    as_key,
     as_model,
     as_rate,
-    as_workers,
 )
 from .._input.series import Series, require_spectrum
 from .._input.units import MIXED, in_seconds, in_unit, unit_of
-from .._messages import shown, warn
+from .._results.spectrum_test import highest_index
+from .statistic import FourierMaximum
 
 # The rounding that a few operations in double precision leave.
 _USUAL_ROUNDING = 1e-12
+_MOST_KEPT_DRAWS = 10**7
+
+
+class Arguments(NamedTuple):
+    """Those of `spectrum_test` that decide the result, as they were given."""
+
+    sims: Any
+    fs: Any
+    band: Any
+    stop_after: Any
+    ar: Any
+    ma: Any
+    fit_ar: Any
+    name: Any
+    rng: Any
 
 
 class Settings(NamedTuple):
-    """All that decides a test but the data. The core reads these fields by name."""
+    """All that decides a test but the data."""
 
-    sims: int
+    statistic: FourierMaximum
+    draws: Draws
     fs: float
-    band: tuple[int, int]  # Fourier indices, ends included
-    stop_after: int  # 0 never stops
-    noise: Model
-    fit_ar: int
-    name: str | None
     step: Step | None  # the time between two values, if it is known
-    workers: int
-    key: Key
-    begin: int  # the range of permutations to run
-    end: int
-    screen: bool = True  # tests turn it off, to count in double precision alone
+    name: str | None
 
 
-def as_settings(series: Series, sims: Any, **options: Any) -> Settings:
-    """Check the keyword arguments of `spectrum_test` against each other and the series."""
+def as_settings(series: Series, given: Arguments, workers: int | None) -> Settings:
+    """Check the arguments against each other and the series."""
     require_spectrum(series, 2)
-    count = as_integer(sims, "sims", 1, MAX_COUNT)
-    fs, fs_unit = as_rate(options["fs"])
-    stop_after, name = options["stop_after"], options["name"]
-    noise = as_model(options["ar"], options["ma"])
+    fs, fs_unit = as_rate(given.fs)
+    model = as_model(given.ar, given.ma)
+    noise = model if model.ar or model.ma else None
+    band = _band_indices(given.band, fs, fs_unit, _rounding_of(given.fs), series)
+    kept = 0 if series.batch_shape else _MOST_KEPT_DRAWS
     settings = Settings(
-        sims=count,
+        statistic=FourierMaximum(band, noise, _fitted_order(given.fit_ar, noise, series)),
+        draws=as_draws(given.sims, given.stop_after, given.rng, kept=kept, workers=workers),
         fs=fs,
-        band=_band_indices(options["band"], fs, fs_unit, _rounding_of(options["fs"]), series),
-        stop_after=0 if stop_after is None else as_integer(stop_after, "stop_after", 1, MAX_COUNT),
-        noise=noise,
-        fit_ar=_fitted_order(options["fit_ar"], noise, series),
-        name=series.name if name is None else str(name),
         step=series.step() or _step_of_rate(fs, fs_unit),
-        workers=as_workers(options["workers"]),
-        key=as_key(options["rng"]),
-        begin=0,
-        end=count,
+        name=series.name if given.name is None else str(given.name),
     )
     # So many arrangements of up to five values tie that no p-value can reach 0.05.
     hint = series.axis_hint(at_least=8) if series.length <= 5 and not series.is_doubted else ""
     if hint:
         warn(f"series of {series.length} values are too short to show a cycle{hint}", UserWarning)
     return settings
-
-
-def highest_index(length: int, is_complex: bool) -> int:
-    """Return the last Fourier index that has an intensity of its own."""
-    return length - 1 if is_complex else length // 2
 
 
 def _step_of_rate(fs: float, unit: Any) -> Step | None:
@@ -132,11 +128,11 @@ def _band_indices(
     )
 
 
-def _fitted_order(fit_ar: Any, noise: Model, series: Series) -> int:
+def _fitted_order(fit_ar: Any, noise: Model | None, series: Series) -> int | None:
     order = as_integer(fit_ar, "fit_ar", 0, MAX_ORDER)
     if order == 0:
-        return 0
-    if noise[0] or noise[1]:
+        return None
+    if noise is not None:
         raise ValueError(
             f"fit_ar={order} fits a noise model, and ar or ma gives a known one; pass one, not both"
         )

@@ -7,12 +7,12 @@ import dask.array as da
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._dask.lazy import as_lazy_series
+from .._dask.scheduler import numbered_from, task_workers
+from .._garma.simulation import Sampler, as_sample_model, as_sample_shape
 from .._input.arrays import Array, Floats, as_array
 from .._input.conditions import as_condvals, require_condvals_shape
 from .._input.scalars import MAX_COUNT, as_integer, as_key
-from .._simulation import Sampler, as_sample_model, as_sample_shape
-from ._lazy import as_lazy_series
-from ._scheduler import numbered_from, task_workers
 
 _BLOCK_BYTES = 2**26
 _MOST_BLOCKS = 10**7

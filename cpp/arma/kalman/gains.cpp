@@ -1,0 +1,105 @@
+#include "arma/kalman/gains.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "arma/kalman/steps.hpp"
+#include "base/runtime/parallel.hpp"
+
+namespace tsextend {
+namespace {
+
+// Whether one MA coefficient outweighs the rest, which keeps the polynomial off zero on the circle.
+bool has_dominant_term(const StateSpace& space) {
+  double sum = 0;
+  double largest = 0;
+  for (const double coefficient : space.process.ma()) {
+    sum += std::abs(coefficient);
+    largest = std::max(largest, std::abs(coefficient));
+  }
+  return sum < 1.99 * largest;
+}
+
+// The largest squared prediction error, over its variance, when the series is zero and each
+// prediction is off by one, with a fixed sequence of random signs. Errors in the data would not do,
+// since an AR root can cancel for them an MA root that still magnifies rounding.
+template <class T, int Order>
+double magnification(const StateSpace& space, const Gains<T>& gains, Index first = 0) {
+  StateMean<T, Order> state(space);
+  std::uint64_t bits = 1;
+  double largest = 0;
+  Pacer pacer;
+  for (Index t = first; t < gains.length(); ++t, pacer.spend(space.order)) {
+    bits = bits * 6364136223846793005ULL + 1442695040888963407ULL;
+    const T value = gains.observed(t) ? T{0} : state.prediction();
+    const T error =
+        gains.observed(t) ? T{(bits >> 63) != 0 ? 1.0 : -1.0} - state.prediction() : T{0};
+    largest = std::max(largest, static_cast<double>(error * error * gains[t][space.order]));
+    state.step(value, error, gains[t]);
+  }
+  return largest;
+}
+
+}  // namespace
+
+void find_pattern(const double* values, Index length, Pattern& pattern) {
+  pattern.resize(length);
+  std::uint8_t* out = pattern.data();
+  for (Index t = 0; t < length; ++t) out[t] = std::isnan(values[t]) ? 0 : 1;
+}
+
+template <class T>
+Gains<T>::Gains(const StateSpace& space, Pattern pattern)
+    : pattern_(std::move(pattern)),
+      width_(space.order + 1),
+      row_of_step_(length()),
+      rows_(length() * width_) {
+  const auto fill = [&](auto covariance) {
+    const Index r = covariance.order();
+    Pacer pacer;
+    std::uint32_t rows = 0;
+    bool changed = true;
+    for (Index t = 0; t < length(); ++t) {
+      if (changed) {
+        T* row = rows_.data() + rows++ * width_;
+        std::copy_n(covariance.column(0), r, row);
+        row[r] = T{1} / row[0];
+      }
+      row_of_step_[t] = rows - 1;
+      changed = !observed(t) || !covariance.settled();
+      if (observed(t)) {
+        covariance.step_observed();
+      } else {
+        covariance.step(true);
+      }
+      pacer.spend(changed ? r * r : 1);
+    }
+  };
+  if constexpr (std::is_same_v<T, double>) {
+    with_order(space.order,
+               [&](auto order) { fill(StateCovariance<T, order>(space, space.stationary)); });
+  } else {
+    fill(stationary_start<T>(space));
+  }
+}
+
+template class Gains<double>;
+template class Gains<DoubleDouble>;
+
+double rounding_gain(const StateSpace& space, const Gains<double>& gains, Index first) {
+  if (has_dominant_term(space)) return 1;
+  return std::sqrt(with_order(
+      space.order, [&](auto order) { return magnification<double, order>(space, gains, first); }));
+}
+
+double rounding_gain(const StateSpace& space, const Gains<DoubleDouble>& gains) {
+  if (has_dominant_term(space)) return 1;
+  return std::sqrt(magnification<DoubleDouble, kAnyOrder>(space, gains));
+}
+
+double rounding_gain(const StateSpace& space, const Pattern& pattern, Index first) {
+  return has_dominant_term(space) ? 1 : rounding_gain(space, Gains<double>(space, pattern), first);
+}
+
+}  // namespace tsextend

@@ -1,0 +1,71 @@
+// The state-space form of a process, with r = max(p, q + 1) states (Harvey, "Forecasting,
+// Structural Time Series Models and the Kalman Filter", 1989):
+//
+//   x_t = s_t[0],    s_{t+1}[i] = s_t[i + 1] + phi[i] x_t + theta[i] e_{t+1},    s_t[r] = 0.
+#pragma once
+
+#include <array>
+#include <type_traits>
+#include <vector>
+
+#include "arma/model/process.hpp"
+#include "base/index.hpp"
+
+namespace tsextend {
+
+// A covariance matrix L D L' as r columns of r numbers. Column j holds D[j] and then L[j + 1][j],
+// L[j + 2][j], ..., padded with zeros: dropping the first state then only renumbers the columns.
+template <class T>
+using Factor = std::vector<T>;
+
+struct StateSpace {
+  explicit StateSpace(const Model& model);
+
+  // Whether the variance dwarfs that of a one-step prediction, so that subtracting covariances
+  // needs more than double precision.
+  bool is_persistent() const { return process.variance() > 1e4; }
+
+  Process process;
+  Index order;
+  std::vector<double> phi;
+  std::vector<double> theta;
+  Factor<double> stationary;  // of s_t
+};
+
+// The factor of the stationary state covariance, in double or DoubleDouble.
+template <class T>
+Factor<T> stationary_factor(const StateSpace& space);
+
+// Small orders are compile-time constants, so that the state lives in registers.
+inline constexpr int kAnyOrder = 0;
+
+template <class T, int Size>
+using StateArray = std::conditional_t<Size == kAnyOrder, std::vector<T>, std::array<T, Size>>;
+
+template <class T, int Size>
+StateArray<T, Size> zeros([[maybe_unused]] Index size) {
+  if constexpr (Size == kAnyOrder) {
+    return std::vector<T>(size);
+  } else {
+    return {};
+  }
+}
+
+// Calls body with the order as a std::integral_constant.
+template <class Body>
+auto with_order(Index order, Body body) {
+  switch (order) {
+    case 1:
+      return body(std::integral_constant<int, 1>{});
+    case 2:
+      return body(std::integral_constant<int, 2>{});
+    case 3:
+      return body(std::integral_constant<int, 3>{});
+    case 4:
+      return body(std::integral_constant<int, 4>{});
+    default:
+      return body(std::integral_constant<int, kAnyOrder>{});
+  }
+}
+
+}  // namespace tsextend

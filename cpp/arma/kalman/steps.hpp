@@ -1,0 +1,199 @@
+// The two halves of the Kalman filter for state_space.hpp. The covariance half depends only on
+// where the gaps are, and the mean half on the data. T is double, DoubleDouble or a vector of
+// series.
+//
+// A Space has the `order`, `phi`, `theta` and `stationary` of a StateSpace. Where its numbers are
+// vectors, each lane has a model of its own.
+#pragma once
+
+#include <algorithm>
+#include <span>
+
+#include "arma/kalman/state_space.hpp"
+#include "arma/kalman/stationary_root.hpp"
+#include "base/simd/lanes.hpp"
+
+namespace tsextend {
+
+// Smaller variances count as zero, so that their inverses cannot overflow.
+inline constexpr double kLeastVariance = 1e-290;
+
+// The covariance of the predicted state, kept as L D L'. Observing the first state exactly just
+// drops the first column, and all else adds rank-one terms (Gill, Golub, Murray and Saunders,
+// "Methods for modifying matrix factorizations", 1974). Nothing is subtracted, so variances stay
+// positive and accurate with roots on or near the unit circle.
+template <class T, int Order, class Space = StateSpace>
+class StateCovariance {
+ public:
+  template <class Scalar>
+  StateCovariance(const Space& space, const Factor<Scalar>& start)
+      : space_(&space),
+        factor_(zeros<T, Order * Order>(space.order * space.order)),
+        carried_(zeros<T, Order>(space.order)),
+        shock_(carried_),
+        anchor_(carried_) {
+    std::ranges::transform(start, factor_.begin(), [](Scalar x) { return splat<T>(x); });
+  }
+
+  Index order() const { return Order == kAnyOrder ? space_->order : Order; }
+
+  // Column j of the factor. Column 0 is the gain of the coming step: the variance F of the
+  // prediction, then the regressions K[1], ..., K[r - 1] of the other states on its error.
+  const T* column(Index j) const { return &factor_[offset(j)]; }
+
+  // Adds weight x x'.
+  void include(StateArray<T, Order> x, T weight) {
+    const auto ignore = [](auto...) {};
+    add(x, weight, ignore, 0);
+  }
+
+  // Moves on by one step. `missing` is a bool, or a mask with a lane for each series.
+  template <class Mask>
+  TSEXTEND_INLINE void step(Mask missing) {
+    step(missing, [](auto...) {});
+  }
+
+  // The same, calling watch(j, D, w, p, D + w p^2) as column j takes in a term of the shock, and
+  // with j + r for a term of the value that is missing.
+  template <class Mask, class Watch>
+  TSEXTEND_INLINE void step(Mask missing, Watch watch) {
+    const Index r = order();
+    const T* gain = column(0);
+    const T unobserved = missing ? gain[0] : T{};
+    for (Index i = 0; i < r; ++i) {
+      carried_[i] = i + 1 < r ? gain[i + 1] + space_->phi[i] : splat<T>(space_->phi[i]);
+      shock_[i] = splat<T>(space_->theta[i]);
+    }
+    drop_first_column();
+    add(shock_, splat<T>(1.0), watch, 0);
+    if (Vector<T> || any(missing)) add(carried_, unobserved, watch, r);
+    run_ = 0;
+    quiet_ = 0;
+  }
+
+  // The same for an observed value, watching for convergence.
+  TSEXTEND_INLINE void step_observed() {
+    if (settled()) return;
+    const Index run = run_;
+    const Index quiet = quiet_;
+    step(false);
+    const T* gain = column(0);
+    bool moved = run == 0;
+    for (Index i = 0; i < order() && !moved; ++i) {
+      const T size = i == 0 ? gain[0] : abs(gain[i]) + 1.0;
+      moved = any(abs(gain[i] - anchor_[i]) > size * (4 * kRounding<T>));
+    }
+    if (moved) std::copy_n(gain, order(), anchor_.begin());
+    run_ = run + 1;
+    quiet_ = moved ? 0 : quiet + 1;
+  }
+
+  // Whether further observations leave the covariance as it is. A gain that holds still for r steps
+  // implies so. It must also hold for an eighth of the run, since with an MA root on the circle it
+  // creeps on for ever, in the end by less than rounding at each step.
+  bool settled() const { return quiet_ > order() + run_ / 8; }
+
+ private:
+  Index offset(Index j) const {
+    if constexpr (Order == kAnyOrder) j = first_ + j < order() ? first_ + j : first_ + j - order();
+    return j * order();
+  }
+
+  TSEXTEND_INLINE void drop_first_column() {
+    const Index r = order();
+    if constexpr (Order == kAnyOrder) {
+      std::fill_n(&factor_[offset(0)], r, T{});
+      first_ = first_ + 1 < r ? first_ + 1 : 0;
+    } else {
+      unrolled<Order * Order>([&](auto i) TSEXTEND_LAMBDA {
+        factor_[i] =
+            i / Order + i % Order + 1 < Order ? factor_[(i + Order) % (Order * Order)] : T{};
+      });
+    }
+  }
+
+  // Adds weight x x', destroying x.
+  template <class Watch>
+  TSEXTEND_INLINE void add(StateArray<T, Order>& x, T weight, Watch& watch, Index first_term) {
+    const Index r = order();
+#pragma GCC unroll 4
+    for (Index j = 0; j < r; ++j) {
+      const T pivot = x[j];
+      if constexpr (Order == kAnyOrder) {
+        if (!any(weight > T{})) return;
+        if (!any(abs(pivot) > T{})) continue;
+      }
+      T* __restrict target = &factor_[offset(j)];
+      const T pull = weight * pivot;
+      const T variance = mul_add(pull, pivot, target[0]);
+      watch(first_term + j, target[0], weight, pivot, variance);
+      if (j + 1 < r) {
+        const auto usable = variance > splat<T>(kLeastVariance);
+        const T inverse = splat<T>(1.0) / (usable ? variance : splat<T>(1.0));
+        const T kept = usable ? target[0] * inverse : splat<T>(1.0);
+        const T taken = usable ? pull * inverse : T{};
+        for (Index i = 1; i < r - j; ++i) {
+          const T old = target[i];
+          target[i] = mul_add(kept, old, taken * x[j + i]);
+          x[j + i] = mul_add(-pivot, old, x[j + i]);
+        }
+        weight = weight * kept;
+      }
+      target[0] = variance;
+    }
+  }
+
+  const Space* space_;
+  StateArray<T, Order * Order> factor_;
+  StateArray<T, Order> carried_;
+  StateArray<T, Order> shock_;
+  StateArray<T, Order> anchor_;  // the gain when it last moved
+  Index first_ = 0;              // at run-time orders the columns form a ring, which starts here
+  Index run_ = 0;                // observations since the last gap
+  Index quiet_ = 0;              // steps since the gain last moved
+};
+
+// The covariance before any observation, in double or DoubleDouble.
+template <class T>
+StateCovariance<T, kAnyOrder> stationary_start(const StateSpace& space) {
+  if constexpr (std::is_same_v<T, double>) {
+    return {space, space.stationary};
+  } else {
+    return {space, space.process.ar().empty() ? stationary_factor<T>(space)
+                                              : stationary_factor_from_root(space)};
+  }
+}
+
+// The mean of the predicted state.
+template <class T, int Order, class Space = StateSpace>
+class StateMean {
+  using Coefficient = typename decltype(Space::phi)::value_type;
+
+ public:
+  explicit StateMean(const Space& space)
+      : phi_(zeros<Coefficient, Order>(space.order)), mean_(zeros<T, Order>(space.order)) {
+    std::copy_n(space.phi.begin(), phi_.size(), phi_.begin());
+  }
+
+  T prediction() const { return mean_[0]; }
+  std::span<const T> states() const { return mean_; }
+
+  // Moves on by one step, given the value and the error of its prediction. At a gap these are the
+  // prediction and zero.
+  template <class Gain>
+  TSEXTEND_INLINE void step(T value, T error, const Gain* __restrict gain) {
+    const Index last = std::ssize(mean_) - 1;
+    T* __restrict mean = mean_.data();
+    for (Index i = 0; i < last; ++i) {
+      mean[i] =
+          mul_add(splat<T>(gain[i + 1]), error, mul_add(splat<T>(phi_[i]), value, mean[i + 1]));
+    }
+    mean[last] = splat<T>(phi_[last]) * value;
+  }
+
+ private:
+  StateArray<Coefficient, Order> phi_;
+  StateArray<T, Order> mean_;
+};
+
+}  // namespace tsextend

@@ -1,0 +1,104 @@
+#include "base/random/ziggurat.hpp"
+
+#include <array>
+#include <cmath>
+#include <numbers>
+
+namespace tsextend {
+namespace {
+
+constexpr int kLayers = 1024;
+
+// The one start of the tail from which kLayers layers of equal area end exactly at the peak.
+constexpr double kTailStart = 4.03884984610950452;
+
+// Layer i reaches out to widths[i], and up from heights[i] to heights[i + 1], on the curve
+// exp(-x^2 / 2). Layer 0 is the base, widened by the area of the tail.
+struct Layers {
+  Layers() noexcept {
+    widths[1] = kTailStart;
+    heights[1] = std::exp(-kTailStart * kTailStart / 2);
+    const double tail =
+        std::sqrt(std::numbers::pi / 2) * std::erfc(kTailStart / std::numbers::sqrt2);
+    const double area = kTailStart * heights[1] + tail;
+    widths[0] = area / heights[1];
+    for (int i = 2; i < kLayers; ++i) {
+      heights[i] = heights[i - 1] + area / widths[i - 1];
+      widths[i] = std::sqrt(-2 * std::log(heights[i]));
+    }
+    heights[kLayers] = 1;
+  }
+
+  std::array<double, kLayers + 1> widths{};
+  std::array<double, kLayers + 1> heights{};
+};
+const Layers kZiggurat;
+
+// Symmetric on (-1, 1), from the top 52 bits. The layer comes from the lowest.
+template <class V, class Word>
+TSEXTEND_INLINE V signed_unit(Word word) {
+  return (std::bit_cast<V>((word >> 12) | std::bit_cast<std::uint64_t>(2.0)) - 3.0) + 0x1p-52;
+}
+
+// The whole method, for the 0.4% of words that fall outside a layer's inner part. What more it
+// needs is drawn from a generator that the word seeds, so no lane's place in the stream moves.
+[[gnu::noinline]] double from_any_word(std::uint64_t word) {
+  auto next = [seed = word, counter = std::uint64_t{0}]() mutable {
+    return detail::split_mix(++counter, seed);
+  };
+  const auto uniform = [&] { return (signed_unit<double>(next()) + 1) / 2; };
+  for (;; word = next()) {
+    const std::size_t layer = word % kLayers;
+    const double z = signed_unit<double>(word) * kZiggurat.widths[layer];
+    if (std::abs(z) < kZiggurat.widths[layer + 1]) return z;
+    while (layer == 0) {
+      const double beyond = -std::log(uniform()) / kTailStart;
+      if (-2 * std::log(uniform()) > beyond * beyond) return std::copysign(kTailStart + beyond, z);
+    }
+    const double low = kZiggurat.heights[layer];
+    if (low + uniform() * (kZiggurat.heights[layer + 1] - low) < std::exp(-z * z / 2)) return z;
+  }
+}
+
+// The outer and inner widths of the layers of words 0, 2, 4, ..., side by side.
+TSEXTEND_INLINE Doubles widths_of_every_other(const double* words) {
+  const auto pair = [words](Index i) TSEXTEND_LAMBDA {
+    using Two = double __attribute__((vector_size(16)));
+    return load<Two>(&kZiggurat.widths[load<std::uint64_t>(words + i) % kLayers]);
+  };
+#if defined(__AVX512F__)
+  return _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_set_m128d(pair(2), pair(0))),
+                            _mm256_set_m128d(pair(6), pair(4)), 1);
+#elif defined(__AVX2__)
+  return _mm256_set_m128d(pair(2), pair(0));
+#else
+  return pair(0);
+#endif
+}
+
+}  // namespace
+
+void fill_normal(RandomStream& stream, double* out, Index count) {
+  count = round_up(count, kNormalsPerDraw);
+  RandomStream local = stream;
+  for (Index i = 0; i < count; i += kNormalsPerDraw) {
+    const Draw<Uint64s> words = local.next();
+    unrolled<kDrawParts>(
+        [&](auto part) TSEXTEND_LAMBDA { store(out + i + part * kDoubleLanes, words[part]); });
+  }
+  stream = local;
+
+  for (Index i = 0; i < count; i += kDoubleLanes) {
+    const auto words = load<Uint64s>(out + i);
+    const auto [outer, inner] =
+        exchange_blocks<1>(widths_of_every_other(out + i), widths_of_every_other(out + i + 1));
+    const Doubles z = signed_unit<Doubles>(words) * outer;
+    store(out + i, z);
+    for (auto rest = lane_bits(abs(z) >= inner); rest != 0; rest &= rest - 1) [[unlikely]] {
+      const int which = std::countr_zero(rest);
+      out[i + which] = from_any_word(words[which]);
+    }
+  }
+}
+
+}  // namespace tsextend

@@ -1,0 +1,59 @@
+// Moves values between rows in memory and a tile, whose element t holds position t of every row.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "base/simd/lanes.hpp"
+
+namespace tsextend {
+
+// A tile of this many vectors stays in the first-level cache.
+inline constexpr Index kTileLength = 128;
+
+template <class V, class T>
+using RowPointers = std::array<T*, kLanes<V>>;
+
+// Calls put(t, vector of rows[.][t]) for t below `size`, for some t twice.
+template <class V, class T, class Put>
+TSEXTEND_INLINE void read_across(const RowPointers<V, T>& rows, Index size, Put put) {
+  constexpr int kWidth = kLanes<V>;
+  if constexpr (!Vector<V>) {
+    for (Index t = 0; t < size; ++t) put(t, rows[0][t]);
+  } else if (size < kWidth) {
+    for (Index t = 0; t < size; ++t) {
+      V column{};
+      for (int i = 0; i < kWidth; ++i) column[i] = rows[i][t];
+      put(t, column);
+    }
+  } else {
+    for (Index next = 0; next < size; next += kWidth) {
+      const Index t = std::min(next, size - kWidth);
+      std::array<V, kWidth> square;
+      unrolled<kWidth>([&](auto i) TSEXTEND_LAMBDA { square[i] = load<V>(rows[i] + t); });
+      transpose(square);
+      unrolled<kWidth>([&](auto i) TSEXTEND_LAMBDA { put(t + i, square[i]); });
+    }
+  }
+}
+
+// Sets rows[i][t] to lane i of tile[t].
+template <class V>
+TSEXTEND_INLINE void write_across(const V* tile, Index size, const RowPointers<V, double>& rows) {
+  constexpr int kWidth = kLanes<V>;
+  if (!Vector<V> || size < kWidth) {
+    for (int i = 0; i < kWidth; ++i) {
+      for (Index t = 0; t < size; ++t) rows[i][t] = static_cast<double>(lane(tile[t], i));
+    }
+  } else if constexpr (Vector<V>) {
+    for (Index next = 0; next < size; next += kWidth) {
+      const Index t = std::min(next, size - kWidth);
+      std::array<V, kWidth> square;
+      unrolled<kWidth>([&](auto i) TSEXTEND_LAMBDA { square[i] = tile[t + i]; });
+      transpose(square);
+      unrolled<kWidth>([&](auto i) TSEXTEND_LAMBDA { store(rows[i] + t, square[i]); });
+    }
+  }
+}
+
+}  // namespace tsextend

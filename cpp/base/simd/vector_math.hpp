@@ -1,0 +1,92 @@
+// Elementary functions on lanes, good to a few units in the last place. Each reduces its argument
+// and sums a Taylor series whose first omitted term is about one rounding of the result.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <limits>
+#include <numbers>
+
+#include "base/simd/lanes.hpp"
+
+namespace tsextend {
+
+// c[0] + c[1] x + ..., as two interleaved Horner chains to halve the latency.
+template <class V, std::size_t N>
+TSEXTEND_INLINE V polynomial(V x, const std::array<double, N>& c) {
+  static_assert(N >= 2);
+  const V square = x * x;
+  std::array<V, 2> chain;
+  unrolled<N>([&](auto step) TSEXTEND_LAMBDA {
+    constexpr int kPower = static_cast<int>(N) - 1 - step;
+    V& sum = chain[kPower % 2];
+    sum = step < 2 ? splat<V>(c[kPower]) : mul_add(sum, square, splat<V>(c[kPower]));
+  });
+  return mul_add(chain[1], x, chain[0]);
+}
+
+namespace detail {
+
+template <class V>
+inline constexpr int kFractionBits = std::numeric_limits<Element<V>>::digits - 1;
+
+template <class V>
+constexpr auto bits_of(double value) {
+  return std::bit_cast<Element<BitsOf<V>>>(static_cast<Element<V>>(value));
+}
+
+}  // namespace detail
+
+// Uniform on (0, 1), from as many of the top bits as a fraction holds.
+template <class V>
+TSEXTEND_INLINE V open_unit(BitsOf<V> bits) {
+  constexpr int kUnused = 8 * sizeof(Element<V>) - detail::kFractionBits<V>;
+  constexpr Element<V> kUnderOne = 1 - std::numeric_limits<Element<V>>::epsilon() / 2;
+  return std::bit_cast<V>((bits >> kUnused) | detail::bits_of<V>(1)) - kUnderOne;
+}
+
+// For positive, normal x. With x = 2^e f and f within a factor of sqrt 2 of 1,
+// log x = e log 2 + 2 atanh((f - 1) / (f + 1)).
+template <class V>
+TSEXTEND_INLINE V log_lanes(V x) {
+  static constexpr auto kAtanh = [] {
+    std::array<double, kIsSingle<V> ? 4 : 10> terms{};
+    for (std::size_t i = 0; i < terms.size(); ++i) terms[i] = 2.0 / static_cast<double>(2 * i + 1);
+    return terms;
+  }();
+  constexpr int kShift = detail::kFractionBits<V>;
+  constexpr auto kOne = detail::bits_of<V>(1);
+  constexpr Element<V> kWhole = 1ULL << kShift;  // from here on, the fraction's bits count units
+  constexpr Element<V> kBias = std::numeric_limits<Element<V>>::max_exponent - 1;
+  const auto bits = std::bit_cast<BitsOf<V>>(x);
+  const auto biased = (bits + (kOne - detail::bits_of<V>(std::numbers::sqrt2 / 2))) >> kShift;
+  const auto f = std::bit_cast<V>(bits - (biased << kShift) + kOne);
+  const V e = std::bit_cast<V>(biased | detail::bits_of<V>(kWhole)) - (kWhole + kBias);
+  const V s = (f - 1) / (f + 1);
+  return mul_add(e, splat<V>(std::numbers::ln2), s * polynomial(s * s, kAtanh));
+}
+
+// For x whose result does not overflow. One that would underflow gives 0, and so does -inf.
+template <class V>
+TSEXTEND_INLINE V exp_lanes(V x) {
+  using T = Element<V>;
+  static constexpr auto kSeries = [] {
+    std::array<double, kIsSingle<V> ? 7 : 14> terms{1};
+    for (std::size_t i = 1; i < terms.size(); ++i) terms[i] = terms[i - 1] / static_cast<double>(i);
+    return terms;
+  }();
+  constexpr int kShift = detail::kFractionBits<V>;
+  // log 2 in two parts, the first short enough that its product with n is exact.
+  constexpr T kLn2High = kIsSingle<V> ? 0x1.62e4p-1 : 0x1.62e42feep-1;
+  constexpr T kLn2Low = kIsSingle<V> ? 0x1.7f7d1cp-20 : 0x1.a39ef35793c76p-33;
+  constexpr T kRounder = 3ULL << (kShift - 1);
+  constexpr T kLowest = kIsSingle<V> ? -87 : -708;
+  const V shifted = x * std::numbers::log2e_v<T> + kRounder;
+  const V n = shifted - kRounder;
+  const V r = (x - n * kLn2High) - n * kLn2Low;
+  const auto scaled = std::bit_cast<BitsOf<V>>(polynomial(r, kSeries)) +
+                      (std::bit_cast<BitsOf<V>>(shifted) << kShift);
+  return x < kLowest ? V{} : std::bit_cast<V>(scaled);
+}
+
+}  // namespace tsextend

@@ -1,0 +1,58 @@
+#include "bindings/engine.hpp"
+
+#include <algorithm>
+
+#include "engine/run/stopping.hpp"
+
+namespace tsextend {
+
+DrawOptions to_draw_options(const py::handle& draws) {
+  return {.key = field<Key>(draws, "key"),
+          .sims = field<Index>(draws, "sims"),
+          .stop_after = field<std::optional<Index>>(draws, "stop_after"),
+          .begin = field<Index>(draws, "begin"),
+          .end = field<Index>(draws, "end"),
+          .kept = field<Index>(draws, "kept")};
+}
+
+CountArrays::CountArrays(Index series, const DrawOptions& options, Index own_bytes) {
+  // Python's p-values and the like take as much again.
+  require_memory(static_cast<double>(series) * static_cast<double>(80 + own_bytes), "the result");
+  const Index room = std::min(options.kept, options.end - options.begin);
+  outputs_ = {.statistic = add<double>("statistic", {series}),
+              .total = add<Index>("total", {series}),
+              .exact = add<bool>("exact", {series}),
+              .draws = add<Index>("draws", {series}),
+              .exceedances = add<Index>("exceedances", {series}),
+              .null_distribution = std::span(add<double>("null_distribution", {room}), room)};
+}
+
+py::dict CountArrays::finish(Index kept) {
+  arrays_["null_distribution"].cast<py::array>().resize({kept}, false);
+  return arrays_;
+}
+
+void bind_engine(py::module_& module) {
+  module.attr("BLOCK_SIZE") = kBlockSize;
+  const auto make = [](const py::handle& draws, Index total, bool is_enumerated) {
+    return Count(to_draw_options(draws), total, is_enumerated);
+  };
+  const auto wanted = [](const Count& count) {
+    return count.may_stop() ? std::optional(count.wanted()) : std::nullopt;
+  };
+  const auto add = [](Count& count, std::optional<Index> was_wanted, Index draws, Index found) {
+    return count.add({was_wanted.value_or(kNeverStops), draws, found});
+  };
+  // Local, since every SIMD level's module has this class.
+  py::class_<Count>(module, "Count", py::module_local())
+      .def(py::init(make))
+      .def_property_readonly("draws", &Count::draws)
+      .def_property_readonly("exceedances", &Count::exceedances)
+      .def_property_readonly("end", &Count::end)
+      .def_property_readonly("is_finished", &Count::is_finished)
+      .def_property_readonly("wanted", wanted)
+      .def("round_end", &Count::round_end)
+      .def("add", add);
+}
+
+}  // namespace tsextend

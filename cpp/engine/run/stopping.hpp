@@ -1,0 +1,88 @@
+// The rule that a series stops at its h-th exceedance (Besag and Clifford, "Sequential Monte Carlo
+// p-values", 1991). Threads and Dask tasks run ranges of permutations out of order, and a Count
+// joins them into just what one pass in order would give.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <limits>
+#include <optional>
+
+#include "engine/permute/block.hpp"
+#include "engine/run/engine.hpp"
+
+namespace tsextend {
+
+inline constexpr Index kNeverStops = std::numeric_limits<Index>::max();
+
+// One series' count over one range of permutations.
+struct Tally {
+  bool is_open() const { return exceedances < wanted; }
+
+  // Takes the next `size` draws, with a bit set for each exceedance. Returns how many it counted.
+  Index add_block(std::uint64_t bits, Index size) {
+    if (std::popcount(bits) < wanted - exceedances) {
+      exceedances += std::popcount(bits);
+    } else {
+      while (++exceedances < wanted) bits &= bits - 1;
+      size = std::countr_zero(bits) + 1;
+    }
+    draws += size;
+    return size;
+  }
+
+  Index wanted;  // it leaves off at this many exceedances
+  Index draws = 0;
+  Index exceedances = 0;
+};
+
+// One series' count so far.
+class Count {
+ public:
+  Count() = default;
+
+  // An enumeration never stops early, since its order is not random.
+  Count(const DrawOptions& options, Index total, bool is_enumerated)
+      : begin_(options.begin),
+        end_(std::min(options.end, total)),
+        stop_after_(is_enumerated ? kNeverStops : options.stop_after.value_or(kNeverStops)) {}
+
+  Index draws() const { return draws_; }
+  Index exceedances() const { return exceedances_; }
+
+  // The permutations that are left.
+  Index next() const { return begin_ + draws_; }
+  Index end() const { return end_; }
+
+  bool may_stop() const { return stop_after_ != kNeverStops; }
+  Index wanted() const { return may_stop() ? stop_after_ - exceedances_ : kNeverStops; }
+  bool is_finished() const { return next() >= end_ || wanted() == 0; }
+
+  // How far to run before looking again, with at least `least` draws. No series stops before its
+  // h-th draw, and most of those left stop within four times as many.
+  Index round_end(Index least = 0) const {
+    if (!may_stop()) return end_;
+    const Index size = std::max(least, 3 * std::max(draws_, std::min(stop_after_, end_)));
+    return std::min(end_, next() + round_up(size, kBlockSize));
+  }
+
+  // Adds the range that starts at next(). Returns false if it did not leave off just where the
+  // series stops; it must then be run again, for wanted() exceedances.
+  bool add(const Tally& tally) {
+    const bool ran_through = tally.exceedances < std::min(tally.wanted, wanted());
+    if (!ran_through && tally.wanted != wanted()) return false;
+    draws_ += tally.draws;
+    exceedances_ += tally.exceedances;
+    return true;
+  }
+
+ private:
+  Index begin_ = 0;
+  Index end_ = 0;
+  Index stop_after_ = kNeverStops;
+  Index draws_ = 0;
+  Index exceedances_ = 0;
+};
+
+}  // namespace tsextend

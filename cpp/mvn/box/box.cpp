@@ -1,0 +1,86 @@
+#include "mvn/box/box.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+
+#include "arma/kalman/filter_driver.hpp"
+#include "arma/kalman/smoother.hpp"
+#include "base/runtime/parallel.hpp"
+
+namespace tsextend {
+namespace {
+
+// Further out, the square of a limit overflows, and so would the logarithm of its tail.
+constexpr double kFarthest = 1e150;
+constexpr double kNarrowest = 1e-200;
+
+std::vector<double> read_or(const SeriesView* view, Index series, Index length, double absent) {
+  std::vector<double> values(length, absent);
+  if (view != nullptr) view->copy(series, 0, length, values.data());
+  return values;
+}
+
+}  // namespace
+
+Box::Box(const StateSpace& space, const BoxInput& input, Index series) {
+  const SeriesView& x = *input.upper;
+  const Index m = x.length();
+  require_memory(static_cast<double>(m) * static_cast<double>(250 + 32 * std::min(m, space.order)),
+                 "the probability of a series of this length");
+  const std::vector<double> upper = read_or(&x, series, m, 0);
+  const std::vector<double> lower = read_or(input.lower, series, m, -kInfinity);
+  std::vector<double> shift = read_or(input.given, series, m, 0);
+  const double mean = space.process.mean();
+  const double scale = space.process.scale();
+
+  given.resize(m);
+  paced_for(m, [&](Index t) {
+    if (shift[t] == 0) return;
+    if (std::isnan(upper[t])) refuse_missing_condition(x, series, t);
+    x.require_no_infinity(series, t, 1, &upper[t]);
+    given[t] = 1;
+    shift[t] = upper[t] - mean;
+  });
+  if (has_conditions()) {
+    Smoother smoother(space);
+    smoother.set_pattern(given);
+    smoother.fill(std::array{shift.data()});
+  }
+
+  Index first = m;
+  Index last = -1;
+  paced_for(m, [&](Index t) {
+    if (std::isnan(upper[t])) return;
+    if (given[t] == 0) {
+      if (!std::isfinite(shift[t])) {
+        throw std::invalid_argument("the conditioning values of series " + std::to_string(series) +
+                                    " are so large that the result overflows; rescale x");
+      }
+      has_free_value = true;
+      const double low = std::isnan(lower[t]) ? -kInfinity : lower[t];
+      Interval limit{(low - mean - shift[t]) / scale, (upper[t] - mean - shift[t]) / scale,
+                     (upper[t] - low) / scale};
+      is_empty = is_empty || low >= upper[t] || limit.lower > kFarthest || limit.upper < -kFarthest;
+      if (limit.lower < -kFarthest) limit = {-kInfinity, limit.upper, kInfinity};
+      if (limit.upper > kFarthest) limit = {limit.lower, kInfinity, kInfinity};
+      if (is_empty || limit.is_everything()) return;
+      if (limit.width < kNarrowest) {
+        // Both limits can be subnormal, and their difference would be flushed to zero.
+        const double enlarged = upper[t] * 0x1p100 - low * 0x1p100;
+        log_factor += std::log(enlarged) - std::log(scale) - std::log(kNarrowest * 0x1p100);
+        limit.width = kNarrowest;
+      }
+      times.push_back(t);
+      limits.push_back(limit);
+    }
+    first = std::min(first, t);
+    last = t;
+  });
+  given.resize(last + 1);
+  given.erase(given.begin(), given.begin() + std::min(first, last + 1));
+  for (Index& time : times) time -= first;
+}
+
+}  // namespace tsextend

@@ -1,0 +1,181 @@
+#include "mvn/box/exact.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "arma/conditional/covariance.hpp"
+#include "arma/kalman/smoother.hpp"
+#include "base/runtime/parallel.hpp"
+#include "mvn/box/exits.hpp"
+#include "mvn/normal/logs.hpp"
+
+namespace tsextend {
+namespace {
+
+// Whether the limited and the given values are all further apart than the process remembers.
+bool are_independent(const StateSpace& space, const Box& box) {
+  const std::vector<DoubleDouble>& gamma = space.process.leading_autocovariance();
+  Index memory = std::ssize(gamma) - 1;
+  while (memory > 0 && gamma[memory] == 0) --memory;
+  if (memory > 0 && !space.process.ar().empty()) return false;
+  Pattern used = box.given;
+  for (const Index t : box.times) used[t] = 1;
+  Index previous = -memory - 1;
+  for (Index t = 0; t < std::ssize(used); ++t) {
+    if (used[t] == 0) continue;
+    if (t - previous <= memory) return false;
+    previous = t;
+  }
+  return true;
+}
+
+double conditional_deviation(const StateSpace& space, const Pattern& given, Index time) {
+  return std::sqrt(conditional_variances(space, given)[time]);
+}
+
+// The tanh-sinh rule (Takahasi and Mori, 1974), whose nodes crowd towards the ends of the range.
+template <class Function>
+double integrate(Function function, double from, double to) {
+  constexpr double kSpacing = 1.0 / 32;
+  constexpr int kNodes = 104;
+  double sum = 0;
+  for (int i = -kNodes; i <= kNodes; ++i) {
+    const double stretched = std::numbers::pi * std::sinh(i * kSpacing);
+    const double share = 1 / (1 + std::exp(-stretched));
+    const double weight = std::cosh(i * kSpacing) * share / (1 + std::exp(stretched));
+    sum += weight * function(from + (to - from) * share);
+  }
+  return sum * (to - from) * std::numbers::pi * kSpacing;
+}
+
+// Two standard normals z and v are independent, z lies within `first`, and slope z + v within
+// `second`. The integrand over z is log-concave. It is split at its peak and where the second
+// limits cut in, so that all its sharp features lie at the ends of pieces.
+double log_bivariate(Interval first, Interval second, double slope) {
+  // Distances are taken from the nearest point of the range, so that a narrow one keeps its width.
+  const double origin = std::clamp(0.0, first.lower, first.upper);
+  double low = first.lower > 0 ? 0 : (first.upper < 0 ? -first.width : first.lower);
+  double high = first.upper < 0 ? 0 : (first.lower > 0 ? first.width : first.upper);
+  if (high - low < first.width / 2) high = low + first.width;
+  second = second.standardised(slope * origin, 1);
+  const auto log_density = [&](double z) {
+    return log_mass(second.standardised(slope * z, 1)) - z * (origin + z / 2);
+  };
+
+  // The density is at most exp(-z^2 / 2), which bounds where it can matter.
+  const double reach = std::sqrt(100 - 2 * log_density(0));
+  if (!std::isfinite(reach)) return -kInfinity;
+  low = std::max(low, -reach);
+  high = std::min(high, reach);
+  const auto bisect = [](double inside, double outside, auto is_inside) {
+    for (int i = 0; i < 2200; ++i) {
+      const double middle = inside + (outside - inside) / 2;
+      if (std::abs(outside - inside) <= 1e-15 * std::abs(middle) + 1e-250) break;
+      (is_inside(middle) ? inside : outside) = middle;
+    }
+    return outside;
+  };
+  const double peak = bisect(low, high, [&](double z) {
+    return slope * truncated_moments(second.standardised(slope * z, 1)).mean > origin + z;
+  });
+  const double top = log_density(peak);
+  const auto matters = [&](double z) { return log_density(z) > top - 45 + 1e-14 * top; };
+  low = matters(low) ? low : bisect(peak, low, matters);
+  high = matters(high) ? high : bisect(peak, high, matters);
+
+  std::vector<double> cuts{low, peak, high};
+  for (const double limit : {second.lower, second.upper}) {
+    for (const double side : {-9.0, 0.0, 9.0}) {
+      const double cut = (limit + side) / slope;
+      if (cut > low && cut < high) cuts.push_back(cut);
+    }
+  }
+  std::ranges::sort(cuts);
+  double sum = 0;
+  for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
+    const auto density = [&](double z) { return std::exp(std::min(log_density(z) - top, 40.0)); };
+    if (cuts[i] < cuts[i + 1]) sum += integrate(density, cuts[i], cuts[i + 1]);
+  }
+  return top + std::log(std::max(sum, 1e-300)) - origin * origin / 2 - kLogRootTwoPi;
+}
+
+double log_outside(const Interval& limits) {
+  return std::min(log_add(log_tail(-limits.lower), log_tail(limits.upper)), 0.0);
+}
+
+// The arguments of log_bivariate for a box of two values.
+struct TwoValues {
+  TwoValues(const StateSpace& space, const Box& box) {
+    const double deviation = conditional_deviation(space, box.given, box.times[0]);
+    std::array<double, 4> covariance{};
+    conditional_covariance(space, box.given, box.times, covariance.data());
+    Pattern with_first = box.given;
+    with_first[box.times[0]] = 1;
+    const double rest = conditional_deviation(space, with_first, box.times[1]);
+    first = box.limits[0].standardised(0, deviation);
+    second = box.limits[1].standardised(0, rest);
+    slope = covariance[1] / deviation / rest;
+  }
+
+  Interval first{};
+  Interval second{};
+  double slope;
+};
+
+Interval only_value(const StateSpace& space, const Box& box) {
+  return box.limits[0].standardised(0, conditional_deviation(space, box.given, box.times[0]));
+}
+
+std::optional<double> unless_broken(double value) {
+  if (std::isnan(value)) return std::nullopt;
+  return std::min(value, 0.0);
+}
+
+double log_independent(const StateSpace& space, const Box& box) {
+  const double deviation = std::sqrt(space.process.variance());
+  long double sum = 0;
+  paced_for(box.size(),
+            [&](Index i) { sum += log_mass(box.limits[i].standardised(0, deviation)); });
+  return static_cast<double>(sum);
+}
+
+}  // namespace
+
+std::optional<double> exact_log_probability(const StateSpace& space, const Box& box) {
+  if (box.is_empty) return -kInfinity;
+  if (box.size() == 0) return 0;
+  if (are_independent(space, box)) return log_independent(space, box);
+  if (box.size() == 1) return log_mass(only_value(space, box));
+  if (box.size() > 2) return std::nullopt;
+  const TwoValues two(space, box);
+  return unless_broken(log_bivariate(two.first, two.second, two.slope));
+}
+
+std::optional<double> exact_log_complement(const StateSpace& space, const Box& box) {
+  if (box.is_empty) return 0;
+  if (box.size() == 0) return -kInfinity;
+  if (are_independent(space, box)) {
+    // Exits this rare never coincide, and the box itself may round to 1.
+    const double log_sum = Exits(space, box).log_sum;
+    return log_sum < -40 ? log_sum
+                         : log_one_minus_exp(log_independent(space, box) + box.log_factor);
+  }
+  if (box.size() == 1) return log_outside(only_value(space, box));
+  if (box.size() > 2) return std::nullopt;
+
+  // The first value leaves, or it stays and the second leaves by either side.
+  const TwoValues two(space, box);
+  double value = log_outside(two.first);
+  for (const Interval beyond : {Interval{-kInfinity, two.second.lower, kInfinity},
+                                Interval{two.second.upper, kInfinity, kInfinity}}) {
+    if (beyond.lower == beyond.upper) continue;
+    const double part = log_bivariate(two.first, beyond, two.slope);
+    if (std::isnan(part)) return std::nullopt;
+    value = log_add(value, part);
+  }
+  return unless_broken(value);
+}
+
+}  // namespace tsextend

@@ -1,0 +1,37 @@
+#include "mvn/box/exits.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "arma/kalman/smoother.hpp"
+#include "base/runtime/parallel.hpp"
+
+namespace tsextend {
+
+Exits::Exits(const StateSpace& space, const Box& box)
+    : box(box), deviations(box.size(), std::sqrt(space.process.variance())), ends_(2 * box.size()) {
+  if (box.has_conditions()) {
+    const std::vector<double> variances = conditional_variances(space, box.given);
+    paced_for(box.size(), [&](Index i) { deviations[i] = std::sqrt(variances[box.times[i]]); });
+  }
+  paced_for(std::ssize(ends_), [&](Index i) { ends_[i] = log_tail(numbered(i).depth); });
+  log_sum = log_largest = std::ranges::max(ends_);
+  if (log_largest == -kInfinity) return;
+  double sum = 0;
+  paced_for(std::ssize(ends_),
+            [&](Index i) { ends_[i] = sum += std::exp(ends_[i] - log_largest); });
+  log_sum += std::log(sum);
+}
+
+Exits::Exit Exits::numbered(Index number) const {
+  const Index i = number / 2;
+  if (number % 2 == 0) return {i, -1, -box.limits[i].lower / deviations[i]};
+  return {i, 1, box.limits[i].upper / deviations[i]};
+}
+
+Exits::Exit Exits::at(double place) const {
+  const double inside = std::min(place * ends_.back(), std::nextafter(ends_.back(), 0.0));
+  return numbered(std::ranges::upper_bound(ends_, inside) - ends_.begin());
+}
+
+}  // namespace tsextend

@@ -1,0 +1,186 @@
+#include "mvn/sampler/forced_exits.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/runtime/parallel.hpp"
+
+namespace tsextend {
+namespace {
+
+constexpr Index kGroupSize = ConditionalPaths::kSideBySide;
+
+TSEXTEND_INLINE Doubles count_if_outside(Doubles count, Doubles x, const Interval& limits) {
+  return ((x > limits.upper) | (x <= limits.lower)) ? count + 1 : count;
+}
+
+}  // namespace
+
+ForcingPlan::ForcingPlan(const StateSpace& space, const Exits& exits, double negligible)
+    : exits(exits), process(space, exits.box.given), negligible(negligible) {
+  const Box& box = exits.box;
+  double least = 1;
+  paced_for(box.size(), [&](Index i) {
+    least = std::min(least, exits.deviations[i] / process.rotations()[box.times[i]].deviation);
+  });
+  faded = negligible * least * least;
+  const Index middle = box.times[exits.at(0.5).value];
+  ConditionalPaths paths(process);
+  const auto moved = paths.covariances({&middle, 1}, faded);
+  reach = moved.end - moved.begin;
+
+  // Exits on one path tell different things while they are a fair part of the reach apart. And the
+  // likelier it is that a free path leaves by itself, the more the paths matter and not the exits.
+  const double apart = 40 * static_cast<double>(process.length()) / static_cast<double>(reach);
+  const double worthwhile =
+      std::min({apart, 16 * std::exp(-exits.log_sum), static_cast<double>(box.size())});
+  exits_per_block = kGroupSize * std::max<Index>(1, static_cast<Index>(worthwhile / kGroupSize));
+}
+
+double ForcingPlan::work_per_block() const {
+  const auto length = static_cast<double>(process.length());
+  const auto order = static_cast<double>(process.rotations().order());
+  const auto near = static_cast<double>(reach);
+  const auto count = static_cast<double>(exits_per_block);
+  const double limited_share = static_cast<double>(exits.box.size()) / length;
+  const double covered = std::min(count * near, near * (count / kGroupSize - 1) + length);
+  return length * (8 + 2 * order) + covered * (5 + 4 * order) + count * (80 + near * limited_share);
+}
+
+double ForcingPlan::bytes_per_worker() const {
+  const Index span = std::min(process.length(), kGroupSize * reach);
+  return 8 * static_cast<double>(kGroupSize * (exits.box.size() + 6 * span));
+}
+
+ForcedExits::ForcedExits(const ForcingPlan& plan)
+    : plan_(plan), box_(plan.exits.box), paths_(plan.process), free_(box_.size()) {}
+
+void ForcedExits::draw_free_paths(RandomStream& stream) {
+  paths_.draw(stream, box_.times, reinterpret_cast<double*>(free_.data()));
+  outside_at_.clear();
+  outside_counts_.assign(1, Row{});
+  paced_for(box_.size(), [&](Index i) {
+    Row counts{};
+    Doubles total{};
+    unrolled<kVectors>([&](auto v) TSEXTEND_LAMBDA {
+      total += counts[v] = count_if_outside(Doubles{}, free_[i][v], box_.limits[i]);
+    });
+    if (!any(total > 0)) return;
+    for (int v = 0; v < kVectors; ++v) counts[v] += outside_counts_.back()[v];
+    outside_at_.push_back(i);
+    outside_counts_.push_back(counts);
+  });
+}
+
+ForcedExits::Row ForcedExits::outside_before(Index value) const {
+  return outside_counts_[std::ranges::lower_bound(outside_at_, value) - outside_at_.begin()];
+}
+
+// A value that only just leaves is often alone outside, so most of the scatter lies there. The
+// share of the tail that it passes is therefore v^2, with weight 2 v. Across the paths v is a
+// folded lattice, whose weights have a mean of exactly 1.
+double ForcedExits::force(const Exits::Exit& exit, const Neighbourhood& near,
+                          double uniform) const {
+  const double deviation = plan_.exits.deviations[exit.value];
+  TruncatedNormal<Doubles> mirrored_tail{};
+  mirrored_tail.set(splat<Doubles>(-exit.depth));
+  const Row before = outside_before(near.begin);
+  const Row through = outside_before(near.end);
+  Row weights;
+  Row pulls;
+  Row counts;
+  for (int v = 0; v < kVectors; ++v) {
+    const Doubles place = (lane_numbers<Doubles>() + v * kDoubleLanes) / kPathsPerBlock + uniform;
+    const Doubles folded = abs(2 * (place < 1 ? place : place - 1) - 1);
+    mirrored_tail.choose<false>(larger(1 - folded * folded, splat<Doubles>(1e-16)));
+    const Doubles value = -exit.sign * deviation * mirrored_tail.quantile<false>();
+    weights[v] = 2 * folded;
+    pulls[v] = (value - free_[exit.value][v]) / deviation / deviation;
+    counts[v] = 1 + before[v] + (outside_counts_.back()[v] - through[v]);
+  }
+  std::array<decltype(Doubles{} < 0), kVectors> nearby{};  // a true comparison counts -1
+  const auto count_between = [&](Index begin, Index end) TSEXTEND_LAMBDA {
+    for (Index i = begin; i < end; ++i) {
+      const double covariance = near.covariances.at(box_.times[i])[near.column];
+      const Interval& limits = box_.limits[i];
+      unrolled<kVectors>([&](auto v) TSEXTEND_LAMBDA {
+        const Doubles x = free_[i][v] + covariance * pulls[v];
+        nearby[v] += (x > limits.upper) | (x <= limits.lower);
+      });
+    }
+  };
+  count_between(near.begin, exit.value);
+  count_between(exit.value + 1, near.end);
+  Doubles sums{};
+  for (int v = 0; v < kVectors; ++v) {
+    sums += weights[v] / (counts[v] - __builtin_convertvector(nearby[v], Doubles));
+  }
+  return sum_of_lanes(sums);
+}
+
+double ForcedExits::force_group(std::span<const Exits::Exit> group, RandomStream& stream) {
+  const Index size = std::ssize(group);
+  const std::vector<double>& deviations = plan_.exits.deviations;
+  std::array<Index, kGroupSize> gaps{};
+  std::array<double, kGroupSize> least{};
+  for (Index k = 0; k < size; ++k) {
+    gaps[k] = box_.times[group[k].value];
+    least[k] = plan_.negligible * deviations[group[k].value];
+  }
+  const auto covariances = paths_.covariances(std::span(gaps).first(size), plan_.faded);
+
+  const auto number_from = [&](Index t) -> Index {
+    return std::ranges::lower_bound(box_.times, t) - box_.times.begin();
+  };
+  const Index begin = number_from(covariances.begin);
+  Row firsts;
+  Row lasts{};
+  firsts.fill(splat<Doubles>(kInfinity));
+  paced_for(number_from(covariances.end) - begin, [&](Index offset) {
+    const Index i = begin + offset;
+    const auto number = splat<Doubles>(i);
+    unrolled<kVectors>([&](auto v) TSEXTEND_LAMBDA {
+      const auto moves = abs(load<Doubles>(covariances.at(box_.times[i]) + v * kDoubleLanes)) >
+                         load<Doubles>(&least[v * kDoubleLanes]) * deviations[i];
+      firsts[v] = moves ? smaller(firsts[v], number) : firsts[v];
+      lasts[v] = moves ? number : lasts[v];
+    });
+  });
+
+  const auto uniforms = std::array{uniform_draw(stream), uniform_draw(stream)};
+  const auto first = std::bit_cast<std::array<double, kGroupSize>>(firsts);
+  const auto last = std::bit_cast<std::array<double, kGroupSize>>(lasts);
+  double sum = 0;
+  Pacer pacer;
+  for (Index k = 0; k < size; ++k) {
+    const auto own = static_cast<double>(group[k].value);
+    const Neighbourhood near{covariances, k, static_cast<Index>(std::min(first[k], own)),
+                             static_cast<Index>(std::max(last[k], own)) + 1};
+    sum += force(group[k], near, uniforms[k / 8][k % 8]);
+    pacer.spend(near.end - near.begin);
+  }
+  return sum;
+}
+
+double ForcedExits::run_block(RandomStream& stream, double offset) {
+  draw_free_paths(stream);
+  const auto count = static_cast<double>(plan_.exits_per_block);
+  std::array<Exits::Exit, kGroupSize> group{};
+  Index size = 0;
+  double sum = 0;
+  Pacer pacer;
+  for (Index k = 0; k < plan_.exits_per_block; ++k, pacer.spend(plan_.reach)) {
+    const Exits::Exit exit = plan_.exits.at((static_cast<double>(k) + offset) / count);
+    const bool is_far =
+        size > 0 && box_.times[exit.value] - box_.times[group[size - 1].value] > plan_.reach;
+    if (size == kGroupSize || is_far) {
+      sum += force_group(std::span(group).first(size), stream);
+      size = 0;
+    }
+    group[size++] = exit;
+  }
+  sum += force_group(std::span(group).first(size), stream);
+  return sum / (count * kPathsPerBlock);
+}
+
+}  // namespace tsextend

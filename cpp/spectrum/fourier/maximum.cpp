@@ -1,0 +1,131 @@
+#include "spectrum/fourier/maximum.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "base/runtime/parallel.hpp"
+#include "spectrum/fourier/noise_check.hpp"
+#include "spectrum/fourier/periodogram.hpp"
+
+namespace tsextend {
+
+class FourierMaximum::ThreadState final : public Evaluator {
+ public:
+  explicit ThreadState(FourierMaximum& shared)
+      : shared_(shared),
+        band_(shared.options_.band),
+        reader_(shared.known_noise_ ? &*shared.known_noise_ : nullptr,
+                shared.options_.fitted_order),
+        periodogram_(shared.dft_.value()) {}
+
+  std::optional<Observed> prepare(Index row, Index slot) override {
+    ExchangeableSeries& prepared = shared_.slots_[slot];
+    const Observations& series = prepared.series;
+    const SpectrumOutputs& out = shared_.out_;
+    const Index order = shared_.options_.fitted_order.value_or(0);
+    const bool is_testable = reader_.read(shared_.x_, row, prepared);
+    out.observed[row] = series.count;
+    out.autocorrelation[row] = prepared.autocorrelation;
+    if (!is_testable) {
+      constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+      out.peak[row] = 0;
+      out.correlated_noise[row] = false;
+      std::fill_n(out.fitted + row * order, order, kNaN);
+      std::ranges::fill(out.intensity, kNaN);
+      return std::nullopt;
+    }
+
+    // Intensities have a norm of sqrt(length), and a double transform is good to far under 512
+    // roundings of that.
+    const double norm = std::sqrt(static_cast<double>(series.length()));
+    const double tolerance =
+        512 * std::numeric_limits<double>::epsilon() * norm + prepared.tie_width;
+    periodogram_.compute(series, series.values.data());
+    const double largest = periodogram_.largest(band_);
+    describe(row, prepared, largest - tolerance);
+
+    Symmetry symmetry = series.count == series.length() ? Symmetry::kRotations : Symmetry::kNone;
+    if (order > 0) symmetry = Symmetry::kNotEnumerable;
+    return Observed{series.count, largest, tolerance, symmetry};
+  }
+
+  bool screen(Index slot, Permutations& block, Index count, Estimates& out) override {
+    const ExchangeableSeries& prepared = shared_.slots_[slot];
+    if (!shared_.screen_ || !prepared.noise.is_smooth) return false;
+    if (!screen_) screen_.emplace(*shared_.screen_);
+    screen_->estimate(prepared, block, count, out);
+    return true;
+  }
+
+  double exact(Index slot, const Permutations& block, Index lane) override {
+    const ExchangeableSeries& prepared = shared_.slots_[slot];
+    const Observations& series = prepared.series;
+    double* values = permuted_.reserve(std::ssize(series.values));
+    for (int which = 0; which < series.parts; ++which) {
+      block.apply_one(series.part(which), lane, values + which * series.count);
+    }
+    if (!prepared.noise.partials.empty()) refitter_.refit(prepared.noise, series, values);
+    periodogram_.compute(series, values);
+    return periodogram_.largest(band_);
+  }
+
+ private:
+  // Writes the outputs of the series whose transform the periodogram holds. Its peak is the first
+  // intensity that reaches the threshold.
+  void describe(Index row, const ExchangeableSeries& prepared, double threshold) const {
+    const SpectrumOutputs& out = shared_.out_;
+    Index peak = band_.first;
+    Pacer pacer;
+    for (; periodogram_.intensity(peak) < threshold; pacer.spend(1)) ++peak;
+    out.peak[row] = peak;
+    const bool is_plain = !shared_.known_noise_ && !shared_.options_.fitted_order;
+    out.correlated_noise[row] =
+        is_plain && prepared.series.parts == 1 &&
+        has_correlated_noise(prepared.series, prepared.autocorrelation, periodogram_, peak);
+    paced_for(std::ssize(out.intensity),
+              [&](Index j) { out.intensity[j] = j == 0 ? 0 : periodogram_.intensity(j); });
+    const std::vector<double> fitted = prepared.noise.coefficients();
+    std::ranges::copy(fitted, out.fitted + row * std::ssize(fitted));
+  }
+
+  FourierMaximum& shared_;
+  Band band_;
+  ExchangeableReader reader_;
+  Periodogram periodogram_;
+  std::optional<Screen> screen_;
+  Refitter<double> refitter_;
+  Buffer<double> permuted_;
+};
+
+FourierMaximum::FourierMaximum(const SeriesView& x, const SpectrumOptions& options,
+                               const SpectrumOutputs& out)
+    : x_(x), options_(options), out_(out) {
+  if (options.known_noise) known_noise_.emplace(*options.known_noise);
+  if (x.count() == 0) return;
+  dft_.emplace(x.length(), x.is_complex());
+  if (x.length() <= ScreenPlan::kMaxLength) {
+    screen_.emplace(x.length(), options.band, x.is_complex());
+  }
+}
+
+Costs FourierMaximum::costs() const {
+  const Index m = x_.length();
+  const auto length = static_cast<double>(m);
+  const Index parts = x_.is_complex() ? 2 : 1;
+  const Index passes = (1 + options_.fitted_order.value_or(0)) * (screen_ ? 1 : 20);
+  const Index pairs = screen_ ? 3 * m + screen_->fft.scratch_size() : 0;
+  return {.nanoseconds_to_prepare = 30 * length,
+          .nanoseconds_per_draw = static_cast<double>(passes) * length,
+          .bytes_per_worker = static_cast<double>(pairs) * sizeof(FloatsPair) + 100 * length,
+          .bytes_per_slot = (4 + 12 * parts) * m + 400,
+          .screened_sets = screen_ ? parts : 0};
+}
+
+void FourierMaximum::make_slots(Index count) { slots_.resize(count); }
+
+std::unique_ptr<Evaluator> FourierMaximum::evaluator() {
+  return std::make_unique<ThreadState>(*this);
+}
+
+}  // namespace tsextend

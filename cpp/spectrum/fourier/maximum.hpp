@@ -1,0 +1,36 @@
+// The largest intensity in a band, as a statistic for the permutation engine.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engine/run/statistic.hpp"
+#include "fft/dft.hpp"
+#include "spectrum/fourier/options.hpp"
+#include "spectrum/fourier/screen.hpp"
+
+namespace tsextend {
+
+class FourierMaximum final : public Statistic {
+ public:
+  // All three must outlive it. Throws if a known model is not stationary.
+  FourierMaximum(const SeriesView& x, const SpectrumOptions& options, const SpectrumOutputs& out);
+
+  Index series_count() const override { return x_.count(); }
+  Costs costs() const override;
+  void make_slots(Index count) override;
+  std::unique_ptr<Evaluator> evaluator() override;
+
+ private:
+  class ThreadState;
+
+  const SeriesView& x_;
+  const SpectrumOptions& options_;
+  const SpectrumOutputs& out_;
+  std::optional<StateSpace> known_noise_;
+  std::optional<Dft> dft_;  // neither is planned for an empty batch
+  std::optional<ScreenPlan> screen_;
+  std::vector<ExchangeableSeries> slots_;
+};
+
+}  // namespace tsextend

@@ -1,0 +1,37 @@
+// What the spectrum test takes, and what it gives beside the engine's counts.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "arma/model/model.hpp"
+#include "base/index.hpp"
+
+namespace tsextend {
+
+// The Fourier indices over which the maximum is taken, ends included. Neither is 0, and for a real
+// series neither is above half the length.
+struct Band {
+  Index first;
+  Index last;
+};
+
+// With neither kind of noise model, the values are tested as they are.
+struct SpectrumOptions {
+  Band band;
+  std::optional<Model> known_noise;
+  std::optional<Index> fitted_order;
+};
+
+// The caller's arrays, with an element for each series.
+struct SpectrumOutputs {
+  Index* observed;
+  Index* peak;
+  double* autocorrelation;  // at lag 1, of the values as given
+  bool* correlated_noise;   // whether the peak leaves much of it, in a test of plain real values
+  double* fitted;           // `fitted_order` coefficients each
+
+  std::span<double> intensity;  // empty unless there is a single series
+};
+
+}  // namespace tsextend

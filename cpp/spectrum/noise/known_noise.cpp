@@ -1,0 +1,48 @@
+#include "spectrum/noise/known_noise.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "arma/kalman/steps.hpp"
+#include "base/runtime/parallel.hpp"
+
+namespace tsextend {
+
+void Whitener::filter(double* values) const {
+  const Gains<double>& gains = gains_.value();
+  with_order(space_.order, [&](auto order) {
+    StateMean<double, order> state(space_);
+    Pacer pacer;
+    for (Index t = 0; t < gains.length(); ++t, pacer.spend(space_.order)) {
+      const double value = gains.observed(t) ? *values : state.prediction();
+      const double error = value - state.prediction();
+      state.step(value, error, gains[t]);
+      if (gains.observed(t)) *values++ = error * std::sqrt(gains[t][space_.order]);
+    }
+  });
+}
+
+void Whitener::whiten(Observations& series) {
+  Pattern pattern(series.length());
+  paced_for(series.count, [&](Index i) { pattern[series.positions[i]] = 1; });
+  if (!gains_ || gains_->pattern() != pattern) {
+    gains_.emplace(space_, std::move(pattern));
+    double* ones = level_.reserve(series.count);
+    paced_for(series.count, [&](Index i) { ones[i] = 1; });
+    filter(level_.data());
+  }
+  const auto along_level = [&](const double* x) {
+    double sum = 0;
+    paced_for(series.count, [&](Index i) { sum += level_[i] * x[i]; });
+    return sum;
+  };
+  const double weight = along_level(level_.data());
+  for (int which = 0; which < series.parts; ++which) {
+    double* x = series.part(which);
+    filter(x);
+    const double mean = along_level(x) / weight;
+    paced_for(series.count, [&](Index i) { x[i] -= mean * level_[i]; });
+  }
+}
+
+}  // namespace tsextend

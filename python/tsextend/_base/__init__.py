@@ -1,0 +1,1 @@
+"""What every layer shares: wording, labels, progress and the settings of threads."""

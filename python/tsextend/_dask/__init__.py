@@ -1,0 +1,1 @@
+"""Runs work on Dask, knowing nothing of any one statistic or model."""

@@ -1,0 +1,127 @@
+"""A permutation test, split by series and by ranges of permutations.
+
+Permutation j depends only on the seed, j and the number of values, so the counts of the pieces add
+up to those of one local call.
+"""
+
+import math
+from functools import partial
+from typing import Any
+
+import dask.array as da
+import numpy as np
+
+from .._engine.draws import Counts, Draws, Report, Statistic
+from .._input.arrays import Array, as_array
+from .._input.series import Series
+from .._simd import core
+from .scheduler import Task, compute, numbered_from, total_threads
+
+# Work is counted in nanoseconds of one thread. A task should
+# outweigh the scheduler's cost, and yet be quick to cancel or to redo.
+_LEAST_WORK = 5e7
+_MOST_WORK = 4e9
+_TASKS_PER_THREAD = 16
+_MOST_TASKS = 100_000
+_MOST_BLOCK_VALUES = 2**23
+
+
+def count_permutations(
+    label: str, series: Series, statistic: Statistic, draws: Draws, report: Report
+) -> Counts:
+    """Return the counts of one local call, and warn of fill values as it would."""
+    # Bad settings fail here, and not in every task.
+    statistic.run(np.empty((0, series.length)), draws, None)
+    if not series.batch_shape:
+        counts = _count_one(label, series.data, statistic, draws, report)
+        series.check_fill_values(draws.workers)
+        return counts
+    counts = _count_many(label, series.data, statistic, draws, report)
+    series.warn_of([(int(row), int(at), value) for row, at, value in counts["fills"].tolist()])
+    return counts
+
+
+def _task_count(work: float) -> int:
+    spread = min(work / _LEAST_WORK, _TASKS_PER_THREAD * total_threads())
+    return math.ceil(min(max(spread, work / _MOST_WORK), _MOST_TASKS))
+
+
+def _ranges(draws: Draws, parts: int) -> list[Draws]:
+    blocks = -((draws.begin - draws.end) // (parts * core.BLOCK_SIZE))
+    step = blocks * core.BLOCK_SIZE
+    return [
+        draws._replace(begin=begin, end=min(begin + step, draws.end))
+        for begin in range(draws.begin, draws.end, step)
+    ]
+
+
+def _count_block(
+    first: int, is_complex: bool, statistic: Statistic, draws: Draws, block: Any, check: Report
+) -> Counts:
+    with numbered_from(first):
+        data = as_array(block, "x", allow_complex=is_complex)
+        found = core.find_fill_values(data, False, 1) if draws.begin == 0 else []
+        fills = np.array([(first + row, *rest) for row, *rest in found]).reshape(-1, 3)
+        return {**statistic.run(data, draws, check), "fills": fills}
+
+
+def _count_many(
+    label: str, data: Any, statistic: Statistic, draws: Draws, report: Report
+) -> Counts:
+    rows, length = math.prod(data.shape[:-1]), data.shape[-1]
+    each = float(draws.sims)
+    if draws.stop_after and draws.stop_after < each:  # the mean under the null
+        each = draws.stop_after * (1 + math.log(each / draws.stop_after))
+    tasks = _task_count(rows * (each + 50) * statistic.work_per_draw(length))
+    rows_per_block = max(1, min(rows // tasks, _MOST_BLOCK_VALUES // length))
+    table, firsts = data.reshape(rows, length), range(0, rows, rows_per_block)
+    if isinstance(data, da.Array):
+        blocks = table.rechunk((rows_per_block, length))
+    else:
+        blocks = [table[first : first + rows_per_block] for first in firsts]
+    # Where a series stops depends on all its earlier draws, so only full runs are cut further.
+    ranges = _ranges(draws, 1 if draws.stop_after else max(1, tasks // len(firsts)))
+
+    calls: list[Task] = [
+        (number, partial(_count_block, first, data.dtype.kind == "c", statistic, part))
+        for number, first in enumerate(firsts)
+        for part in ranges
+    ]
+    results = compute(label, blocks, calls, report)
+    totals = results[:: len(ranges)]
+    for number, result in enumerate(results):
+        total = totals[number // len(ranges)]
+        for field in ("draws", "exceedances") if number % len(ranges) else ():
+            total[field] = total[field] + result[field]
+    return {field: np.concatenate([total[field] for total in totals]) for field in totals[0]}
+
+
+def _count_one(
+    label: str, data: Array, statistic: Statistic, draws: Draws, report: Report
+) -> Counts:
+    # One block on the client gives all but the counts, and shows whether there is more to do.
+    first = statistic.run(data, draws._replace(end=min(draws.sims, core.BLOCK_SIZE)), None)
+    count = core.Count(draws, int(first["total"][0]), bool(first["exact"][0]))
+    kept, work = [], statistic.work_per_draw(len(data))
+
+    def add(wanted: int | None, result: Counts) -> bool:
+        fits = count.add(wanted, int(result["draws"][0]), int(result["exceedances"][0]))
+        if fits:
+            kept.append(result["null_distribution"])
+        return fits
+
+    def run(parts: list[Draws]) -> list[Counts]:
+        calls: list[Task] = [(0, partial(_count_block, 0, True, statistic, part)) for part in parts]
+        begin, size = parts[0].begin, parts[-1].end - parts[0].begin
+        return compute(label, [data], calls, lambda done: report((begin + done * size) / count.end))
+
+    add(count.wanted, first)
+    while not count.is_finished:
+        end = count.round_end(math.ceil(_LEAST_WORK * total_threads() / work))
+        remaining = draws._replace(begin=count.draws, end=end, stop_after=count.wanted)
+        parts = _ranges(remaining, _task_count((end - count.draws) * work))
+        for part, result in zip(parts, run(parts), strict=True):
+            if not count.is_finished and not add(part.stop_after, result):
+                add(count.wanted, *run([part._replace(stop_after=count.wanted)]))
+    totals = {"draws": np.array([count.draws]), "exceedances": np.array([count.exceedances])}
+    return {**first, **totals, "null_distribution": np.concatenate(kept)}

@@ -1,0 +1,70 @@
+"""Reports and pictures. matplotlib is imported by the first picture."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._results.intensity import Intensity
+from .._results.spectrum_test import SpectrumTest
+from . import intensity_report, spectrum_report
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def report(result: Intensity | SpectrumTest) -> str:
+    """Return the printed form of a result."""
+    if isinstance(result, Intensity):
+        return intensity_report.report(result)
+    return spectrum_report.report(result)
+
+
+def plot(obj: Any, **options: Any) -> "Figure":
+    """Draw an array of series, an `Intensity` or a `SpectrumTest`.
+
+    Parameters
+    ----------
+    obj : array_like, Intensity or SpectrumTest
+        Up to 36 series or intensities get a panel each, and more get one panel of quantile bands.
+        A test of one series shows its intensity beside the null distribution. A test of many shows
+        their p-values, and the periods of their peaks.
+    **options
+        ``ax``
+            Existing axes to draw on: one for each panel, so two for a test. Given a single one,
+            several series share it, and a test draws only its main panel.
+        ``title``
+            The text above the picture.
+        ``axis``
+            For an array, the axis along which time runs; -1 by default.
+        ``background``
+            For an array, whether each panel shows all series as faint points; True by default.
+        ``alpha``
+            For a test of many series, the q-value that marks a discovery; 0.05 by default.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, which is not shown.
+
+    Examples
+    --------
+    >>> figure = ts.plot(ts.datasets.garma_series()[:4], background=False)
+    >>> len(figure.axes)
+    4
+    """
+    import inspect
+
+    from . import notebook, series_plot, spectrum_plots
+
+    draw: Any = series_plot.plot_series
+    if isinstance(obj, Intensity):
+        draw = spectrum_plots.plot_intensity
+    elif isinstance(obj, SpectrumTest):
+        draw = spectrum_plots.plot_batch if np.ndim(obj.pvalue) else spectrum_plots.plot_test
+    known = list(inspect.signature(draw).parameters)[1:]
+    for option in options:
+        if option not in known:
+            raise TypeError(f"this plot has no option {option!r}; it takes {', '.join(known)}")
+    figure: Figure = draw(obj, **options)
+    notebook.show_only_once(figure)
+    return figure

@@ -1,0 +1,170 @@
+"""The pictures of intensities and of tests."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._input.arrays import Floats
+from .._input.scalars import as_share
+from .._results.base import details_of
+from .._results.intensity import Intensity
+from .._results.spectrum_test import SpectrumTest
+from .canvas import Canvas, draw_together, grid
+from .palette import palette
+from .spectrum_report import (
+    LEVEL,
+    floor_remark,
+    has_band,
+    has_noise_model,
+    headline,
+    least_pvalue,
+    null_name,
+)
+
+_MOST_BARS = 200
+_MOST_PLAIN_POINTS = 50_000
+
+
+def plot_intensity(intensity: Intensity, *, ax: Any = None, title: str | None = None) -> Figure:
+    """Draw each series' intensities over frequency."""
+    details = details_of(intensity)
+    frequencies = intensity.frequencies
+    values = np.moveaxis(intensity.values, details.axis, -1)
+    rows = values.reshape(-1, len(frequencies))
+    canvas = grid(ax, len(rows))
+    if len(canvas.panels) < len(rows):
+        draw_together(canvas.panels[0], frequencies, rows)
+    else:
+        for panel, row in zip(canvas.panels, rows, strict=True):
+            _draw_intensity(panel, frequencies, row)
+    canvas.name_panels(values.shape[:-1], details.labels)
+    canvas.label("Frequency", "Scaled intensity" if details.scaled else "Intensity")
+    canvas.title(details.name if title is None else title)
+    return canvas.figure
+
+
+def plot_test(test: SpectrumTest, *, ax: Any = None, title: str | None = None) -> Figure:
+    """Draw the intensity that was tested, beside the null distribution of its maximum."""
+    details = details_of(test)
+    values, null = details.intensity, test.null_distribution
+    if values is None or null is None or len(null) == 0:
+        raise ValueError("there is nothing to plot: the series is constant or has too few values")
+    canvas = Canvas(ax, 2, ncols=2, figsize=(9, 4.6), width_ratios=(3, 1), sharey=True)
+    left = canvas.panels[0]
+    colours = palette(left)
+    spacing = details.fs / details.length
+    _draw_intensity(left, np.arange(len(values), dtype=np.float64) * spacing, values)
+    if has_band(test):
+        low, high = (details.band[0] - 0.5) * spacing, (details.band[1] + 0.5) * spacing
+        left.axvspan(
+            low, high, color=colours.grey, alpha=0.18, linewidth=0, zorder=0, label="band tested"
+        )
+        left.legend(loc="upper right", fontsize="small", frameon=False)
+    left.plot(test.frequency, test.statistic, "o", color=colours.accent)
+    of_what = " of the residuals" if has_noise_model(test) else ""
+    left.set(xlabel="Frequency", ylabel=f"Scaled intensity{of_what}")
+    for right in canvas.panels[1:]:
+        _draw_violin(right, null)
+        right.plot(0, test.statistic, "o", color=colours.accent)
+        right.set(xlim=(-0.6, 0.6), xticks=[], xlabel="Null distribution\nof the maximum")
+    for panel in canvas.panels:
+        panel.set_ylim(0, 1.06 * max(values.max(), null.max(), 1e-3))
+    outcome = ", ".join(filter(None, [headline(test), floor_remark(test)]))
+    canvas.title(f"{_heading(test)}\n{outcome}" if title is None else title)
+    return canvas.figure
+
+
+def plot_batch(
+    test: SpectrumTest, *, ax: Any = None, title: str | None = None, alpha: float = LEVEL
+) -> Figure:
+    """Draw the histogram of p-values, and each peak's period against its significance."""
+    level = as_share(alpha, "alpha")
+    tested = ~np.isnan(test.pvalue)
+    if not tested.any():
+        raise ValueError("there is nothing to plot: every series is constant or has too few values")
+    pvalue, period, found = test.pvalue[tested], test.period[tested], test.qvalue[tested] <= level
+    canvas = Canvas(ax, 2, ncols=2, figsize=(10, 4.4))
+    colours = palette(canvas.panels[0])
+    for left in canvas.panels[:-1]:
+        left.hist(
+            pvalue,
+            bins=20,
+            range=(0, 1),
+            color=colours.main,
+            edgecolor=colours.background,
+            linewidth=0.5,
+        )
+        left.axhline(
+            len(pvalue) / 20, color=colours.ink, linestyle="--", lw=1, label="with no signal"
+        )
+        left.set(xlabel="p-value", ylabel="Series", xlim=(0, 1))
+        left.legend(loc="upper right", fontsize="small")
+
+    right = canvas.panels[-1]
+    height = -np.log10(pvalue)
+    # Of very many, the weakest only paint over each other.
+    others = np.flatnonzero(~found)
+    others = others[np.argsort(pvalue[others])]
+    step = math.ceil(len(others) / _MOST_PLAIN_POINTS) or 1
+    others = np.concatenate([others[:2000], others[2000::step]])
+    style: dict[str, Any] = {"s": 14, "linewidths": 0, "rasterized": len(pvalue) > 5000}
+    right.scatter(period[others], height[others], color=colours.grey, alpha=0.5, **style)
+    label = f"q \N{LESS-THAN OR EQUAL TO} {level:g}: {np.count_nonzero(found):,} series"
+    right.scatter(
+        period[found], height[found], color=colours.accent, alpha=0.7, label=label, **style
+    )
+    if remark := floor_remark(test):
+        floor = -math.log10(least_pvalue(test))
+        right.axhline(floor, color=colours.ink, linestyle=":", lw=1, label=f"p is {remark}")
+    right.set(xscale="log", xlabel="Period of the peak", ylabel="\N{MINUS SIGN}log10 p")
+    _plain_log_ticks(right)
+    right.set_ylim(0, 1.22 * max(height.max(), 1))
+    right.legend(loc="upper right", fontsize="small", frameon=False)
+    canvas.title(f"{_heading(test)}\n{len(pvalue):,} series tested" if title is None else title)
+    return canvas.figure
+
+
+def _heading(test: SpectrumTest) -> str:
+    details = details_of(test)
+    name = "" if details.name is None else f" of {details.name}"
+    return f"Permutation-spectrum test{name} against {null_name(test)}"
+
+
+def _draw_intensity(panel: Axes, frequencies: Floats, values: Floats) -> None:
+    colours = palette(panel)
+    if len(values) > _MOST_BARS:
+        panel.plot(frequencies, values, color=colours.main, linewidth=0.9)
+    else:
+        spacing = frequencies[1] if len(frequencies) > 1 else 1.0
+        panel.bar(frequencies, values, width=0.8 * spacing, color=colours.main)
+
+
+def _draw_violin(panel: Axes, null: Floats) -> None:
+    # A smoothed histogram, since a kernel estimate of millions of draws would take minutes.
+    least, most = float(null.min()), float(null.max())
+    margin = max(0.01 * most, 1e-4) if most - least < 1e-4 else 0.0
+    counts, edges = np.histogram(null, bins=400, range=(least - margin, most + margin))
+    bandwidth = np.clip(null.std() * len(null) ** -0.2 / (edges[1] - edges[0]), 2, 60)
+    kernel = np.exp(-0.5 * (np.arange(-180, 181) / bandwidth) ** 2)
+    width = np.convolve(counts, kernel, mode="same")
+    width *= 0.5 / width.max()
+    colours = palette(panel)
+    middles = (edges[:-1] + edges[1:]) / 2
+    panel.fill_betweenx(
+        middles, -width, width, facecolor=colours.fill, edgecolor=colours.main, linewidth=0.8
+    )
+    quartiles = np.quantile(null, [0.25, 0.5, 0.75])
+    reach = np.interp(quartiles, middles, width)
+    panel.hlines(quartiles, -reach, reach, color=colours.main, linewidth=[0.8, 1.6, 0.8])
+
+
+def _plain_log_ticks(panel: Axes) -> None:
+    low, high = panel.get_xlim()
+    steps = (1, 1.5, 2, 3, 4, 6, 8) if high < 20 * low else (1, 2, 5) if high < 1e3 * low else (1,)
+    panel.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
+    panel.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+    panel.xaxis.set_minor_formatter(ticker.NullFormatter())

@@ -1,0 +1,1 @@
+"""What every permutation test shares, whatever its statistic."""

@@ -1,0 +1,41 @@
+"""Which permutations to run, and what the engine asks of a statistic."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+from .._input.arrays import Array
+from .._input.scalars import MAX_COUNT, Key, as_integer, as_key
+
+# Arrays with an element for each series: the engine's "statistic", "total", "exact", "draws" and
+# "exceedances", and the statistic's own. One series alone also has a "null_distribution".
+Counts: TypeAlias = dict[str, Array]
+Report: TypeAlias = Callable[[float], None]
+
+
+class Draws(NamedTuple):
+    """A range of one test's permutations. The core reads these fields by name."""
+
+    key: Key
+    sims: int
+    stop_after: int | None
+    begin: int
+    end: int
+    kept: int  # the most draws of the whole test that the null distribution holds
+    workers: int | None
+
+
+class Statistic(Protocol):
+    """A statistic with its settings, which can be sent to other processes."""
+
+    def run(self, data: Array, draws: Draws, report: Report | None) -> Counts:
+        """Run the permutations, reporting the share that is done."""
+
+    def work_per_draw(self, length: int) -> float:
+        """Return roughly the nanoseconds that one permutation of one series takes."""
+
+
+def as_draws(sims: Any, stop_after: Any, rng: Any, *, kept: int, workers: int | None) -> Draws:
+    """Return all the permutations of a test."""
+    count = as_integer(sims, "sims", 1, MAX_COUNT)
+    stop = None if stop_after is None else as_integer(stop_after, "stop_after", 1, MAX_COUNT)
+    return Draws(as_key(rng), count, stop, 0, count, kept, workers)

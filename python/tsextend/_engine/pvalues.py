@@ -1,0 +1,54 @@
+"""From counts of permutations to p-values, q-values and critical values."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._input.arrays import Floats
+from .draws import Counts
+
+
+class PValues(NamedTuple):
+    """One of each for each series, with NaN where it could not be tested."""
+
+    pvalue: Floats
+    standard_error: Floats
+    qvalue: Floats
+
+
+def pvalues(counts: Counts, stop_after: int | None) -> PValues:
+    """Return what the counts over all permutations give."""
+    draws, exceedances, exact = counts["draws"], counts["exceedances"], counts["exact"]
+    # A fixed number of random draws is joined by the observed arrangement itself.
+    joined = ~exact if stop_after is None else ~exact & (exceedances != stop_after)
+    pvalue = (exceedances + joined) / (draws + joined)
+    pvalue[np.isnan(counts["statistic"])] = np.nan
+    error = np.sqrt(~exact * pvalue * (1 - pvalue) / np.maximum(draws, 1))
+    return PValues(pvalue, error, _benjamini_hochberg(pvalue))
+
+
+def critical_value(test: Any, null: Floats, level: float) -> float:
+    """Return the value to exceed, for one series' `statistic`, `pvalue`, `sims` and `exact`."""
+    size = len(null)
+    if size == 0:
+        return math.nan
+    # One more than the most exceedances that leave the p-value at or under the level.
+    level *= 1 + 1e-12
+    rank = math.floor(level * size) + 1 if test.exact else math.floor(level * (size + 1))
+    if rank == 0:
+        return math.inf
+    place = max(0, size - rank)
+    value = float(np.partition(null, place)[place])
+    if size == test.sims or (test.statistic > value) == (test.pvalue <= level):
+        return value
+    # The p-value rests on all the permutations, so it knows on which side the statistic lies.
+    return math.nextafter(test.statistic, 0) if test.pvalue <= level else float(test.statistic)
+
+
+def _benjamini_hochberg(pvalue: Floats) -> Floats:
+    tested = np.count_nonzero(~np.isnan(pvalue))
+    order = np.argsort(pvalue)[:tested][::-1]
+    qvalue = np.full_like(pvalue, np.nan)
+    qvalue[order] = np.minimum.accumulate(pvalue[order] * (tested / np.arange(tested, 0, -1)))
+    return qvalue

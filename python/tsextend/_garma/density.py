@@ -1,0 +1,74 @@
+"""The density of the GARMA distribution."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.messages import warn, which_series
+from .._input.conditions import as_cond, warn_without_free_values
+from .._input.scalars import as_flag, as_model, as_workers
+from .._input.series import as_series
+from .._simd import core
+
+
+def dGARMA(
+    x: ArrayLike,
+    cond: ArrayLike = False,
+    mean: float = 0,
+    errorvar: float = 1,
+    ar: ArrayLike = (),
+    ma: ArrayLike = (),
+    log: bool = False,
+    *,
+    axis: int | str = -1,
+    workers: int | None = None,
+) -> Any:
+    """Return the exact density of series under a stationary Gaussian ARMA model.
+
+    Time and memory are linear in the length.
+
+    Parameters
+    ----------
+    x : array_like
+        One series or many. Missing values are integrated out.
+    cond : bool or array_like
+        A mask, of the series' length or of the shape of `x`. Where it is true, the density is
+        conditioned on the value in `x`.
+    mean, errorvar : float
+        The mean of the series, and the variance of its errors.
+    ar, ma : array_like
+        The coefficients, with R's signs and no leading 1. `ar` must be stationary.
+    log : bool
+        Whether to return the logarithm. Past a few hundred values the density itself underflows.
+    axis : int or str
+        The axis of `x` along which time runs. For xarray it may be a dimension's name.
+    workers : int, optional
+        The most threads to use; -1 means all cores. By default ``OMP_NUM_THREADS``, or all cores.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        One value for each series. A series with no free value gives 1, with a warning.
+
+    Examples
+    --------
+    >>> round(ts.dGARMA([101, None, 102], mean=100, ar=0.5, log=True), 6)
+    -3.69329
+    """
+    series = as_series(x, axis)
+    model = as_model(ar, ma, mean, errorvar, series.unit)
+    in_logs = as_flag(log, "log")
+    values, fill_values, without_free_values = core.log_density(
+        model, series.data, as_cond(cond, series), as_workers(workers)
+    )
+    series.warn_of(fill_values)
+    warn_without_free_values(without_free_values)
+    if not in_logs:
+        with np.errstate(over="ignore", under="ignore"):
+            np.exp(values, out=values)
+        overflowed = np.isinf(values)
+        if overflowed.any():
+            where = which_series(overflowed.reshape(series.batch_shape))
+            warn(f"the density of {where} overflows; use log=True")
+    return series.per_series(values)

@@ -1,0 +1,96 @@
+"""Predictions and residuals."""
+
+from numpy.typing import ArrayLike
+
+from .._input.arrays import Floats
+from .._input.scalars import as_model, as_workers
+from .._input.series import as_series
+from .._simd import core
+
+
+def ARMA_predict(
+    x: ArrayLike,
+    mean: float = 0,
+    errorvar: float = 1,
+    ar: ArrayLike = (),
+    ma: ArrayLike = (),
+    *,
+    axis: int | str = -1,
+    workers: int | None = None,
+) -> tuple[Floats, Floats]:
+    """Return the mean and variance at every position, given the observed values.
+
+    This fills gaps, and missing values at the end make it a forecast.
+
+    Parameters
+    ----------
+    x : array_like
+        One series or many, with NaN where a prediction is wanted.
+    mean, errorvar : float
+        The mean of the series, and the variance of its errors.
+    ar, ma : array_like
+        The coefficients, with R's signs and no leading 1. `ar` must be stationary.
+    axis : int or str
+        The axis of `x` along which time runs. For xarray it may be a dimension's name.
+    workers : int, optional
+        The most threads to use; -1 means all cores. By default ``OMP_NUM_THREADS``, or all cores.
+
+    Returns
+    -------
+    mean, variance : numpy.ndarray
+        In the shape of `x`. At an observed position they are the value and 0.
+
+    Examples
+    --------
+    >>> ts.ARMA_predict([101, None, 102, None], mean=100, ar=0.5)
+    (array([101. , 101.2, 102. , 101. ]), array([0. , 0.8, 0. , 1. ]))
+    """
+    series = as_series(x, axis)
+    model, threads = as_model(ar, ma, mean, errorvar, series.unit), as_workers(workers)
+    means, variances = core.predict(model, series.data, threads)
+    series.check_fill_values(threads)
+    return series.along_time(means), series.along_time(variances)
+
+
+def ARMA_residuals(
+    x: ArrayLike,
+    mean: float = 0,
+    errorvar: float = 1,
+    ar: ArrayLike = (),
+    ma: ArrayLike = (),
+    *,
+    axis: int | str = -1,
+    workers: int | None = None,
+) -> Floats:
+    """Return the exact one-step prediction errors, divided by their standard deviations.
+
+    Under the model they are independent standard normals.
+
+    Parameters
+    ----------
+    x : array_like
+        One series or many. Each value is predicted from the observed ones before it.
+    mean, errorvar : float
+        The mean of the series, and the variance of its errors.
+    ar, ma : array_like
+        The coefficients, with R's signs and no leading 1. `ar` must be stationary.
+    axis : int or str
+        The axis of `x` along which time runs. For xarray it may be a dimension's name.
+    workers : int, optional
+        The most threads to use; -1 means all cores. By default ``OMP_NUM_THREADS``, or all cores.
+
+    Returns
+    -------
+    numpy.ndarray
+        In the shape of `x`, with NaN at its gaps.
+
+    Examples
+    --------
+    >>> ts.ARMA_residuals([0, 2, 2, None], ar=0.5)
+    array([ 0.,  2.,  1., nan])
+    """
+    series = as_series(x, axis)
+    model = as_model(ar, ma, mean, errorvar, series.unit)
+    residuals, fill_values = core.residuals(model, series.data, as_workers(workers))
+    series.warn_of(fill_values)
+    return series.along_time(residuals)

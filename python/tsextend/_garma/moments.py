@@ -1,0 +1,86 @@
+"""The autocovariance function and the variance matrix."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._input.arrays import Floats
+from .._input.conditions import as_condvals
+from .._input.scalars import MAX_LENGTH, as_flag, as_integer, as_model, as_workers
+from .._simd import core
+
+
+def ARMA_acf(n: float, ar: ArrayLike = (), ma: ArrayLike = (), corr: bool = False) -> Floats:
+    """Return the autocovariances of a stationary ARMA model with unit error variance.
+
+    ``ARMA_autocov`` is the same function.
+
+    Parameters
+    ----------
+    n : int
+        The number of lags.
+    ar, ma : array_like
+        The coefficients, with R's signs and no leading 1. `ar` must be stationary.
+    corr : bool
+        Whether to divide by lag 0, which gives autocorrelations.
+
+    Returns
+    -------
+    numpy.ndarray
+        The values at lags 0 to ``n - 1``.
+
+    Examples
+    --------
+    >>> ts.ARMA_acf(4, ar=[0.8, -0.2], ma=[0.6, 0.3], corr=True).round(4)
+    array([1.    , 0.8352, 0.5276, 0.2551])
+    """
+    lags = as_integer(n, "n", 1, MAX_LENGTH)
+    return core.autocovariance(as_model(ar, ma), lags, as_flag(corr, "corr"))
+
+
+ARMA_autocov = ARMA_acf
+
+
+def ARMA_var(
+    n: float,
+    condvals: ArrayLike | Mapping[int, float] | None = None,
+    ar: ArrayLike = (),
+    ma: ArrayLike = (),
+    corr: bool = False,
+) -> Floats:
+    """Return the covariance matrix of `n` consecutive values, for unit error variance.
+
+    Parameters
+    ----------
+    n : int
+        The length of the series.
+    condvals : array_like or mapping, optional
+        The values to condition on: `n` values with NaN at the free positions, or a mapping from
+        0-based position to value. Only their positions affect the result.
+    ar, ma : array_like
+        The coefficients, with R's signs and no leading 1. `ar` must be stationary.
+    corr : bool
+        Whether to return the correlation matrix.
+
+    Returns
+    -------
+    numpy.ndarray
+        The square matrix for the free positions, given the others.
+
+    Examples
+    --------
+    >>> ts.ARMA_var(3, {0: 1.0}, ar=0.5)
+    array([[1.  , 0.5 ],
+           [0.5 , 1.25]])
+    """
+    length = as_integer(n, "n", 1, MAX_LENGTH)
+    model = as_model(ar, ma)
+    given, threads = as_condvals(condvals, length), as_workers(None)
+    if given is None:
+        values, free = np.broadcast_to(math.nan, length), length
+    else:
+        given.check_fill_values(threads, "condvals")
+        values, free = given.data, int(np.count_nonzero(np.isnan(given.data)))
+    return core.covariance_matrix(model, values, free, as_flag(corr, "corr"), threads)

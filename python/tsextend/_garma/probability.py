@@ -1,0 +1,131 @@
+"""Box probabilities of the GARMA distribution."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.messages import warn, which_series
+from .._base.progress import Progress
+from .._input.conditions import as_cond, as_lower, warn_without_free_values
+from .._input.scalars import Key, as_flag, as_key, as_model, as_real, as_workers
+from .._input.series import as_series
+from .._simd import core
+
+_USUAL_AIM = 1e-3
+_USUAL_WARNING = 0.1
+
+
+class BoxOptions(NamedTuple):
+    """The core reads these fields by name."""
+
+    key: Key
+    tolerance: float  # the error to aim for
+    insist: bool  # whether to pursue it far beyond the usual amount of work
+    complement: bool
+
+
+def pGARMA(
+    x: ArrayLike,
+    cond: ArrayLike = False,
+    mean: float = 0,
+    errorvar: float = 1,
+    ar: ArrayLike = (),
+    ma: ArrayLike = (),
+    log: bool = False,
+    *,
+    lower: ArrayLike | None = None,
+    complement: bool = False,
+    rtol: float | None = None,
+    return_error: bool = False,
+    axis: int | str = -1,
+    rng: Any = 0,
+    workers: int | None = None,
+    progress: bool = True,
+) -> Any:
+    """Return ``P(lower < Y <= x)`` for a stationary Gaussian ARMA series ``Y``, or its complement.
+
+    Up to two limited values, and independent ones, are worked out exactly. The rest is estimated by
+    importance sampling, with a relative error that holds far into the tails.
+
+    Parameters
+    ----------
+    x : array_like
+        The upper limits, for one series or many. They may be infinite. A missing one leaves its
+        position out.
+    cond : bool or array_like
+        A mask, of the series' length or of the shape of `x`. Where it is true, `x` holds a value
+        to condition on and `lower` is ignored.
+    mean, errorvar : float
+        The mean of the series, and the variance of its errors.
+    ar, ma : array_like
+        The coefficients, with R's signs and no leading 1. `ar` must be stationary.
+    log : bool
+        Whether to return the logarithm, which stays finite where the probability underflows.
+    lower : array_like, optional
+        The lower limits, broadcast against `x`. A missing one is no limit.
+    complement : bool
+        Whether to return the probability that at least one free value lies outside its limits.
+        Unlike one minus the box, it keeps its relative error however small it is.
+    rtol : float, optional
+        The error to reach, with a warning if it is missed. By default the aim is 1e-3 within a
+        bounded amount of work, and only an error above 0.1 is warned of.
+    return_error : bool
+        Whether to return the error too.
+    axis : int or str
+        The axis of `x` along which time runs. For xarray it may be a dimension's name.
+    rng : seed, optional
+        Whatever `numpy.random.default_rng` takes. The default makes equal calls agree.
+    workers : int, optional
+        The most threads to use; -1 means all cores. By default ``OMP_NUM_THREADS``, or all cores.
+    progress : bool
+        Whether to draw a bar on stderr once the work has lasted half a second.
+
+    Returns
+    -------
+    value : float or numpy.ndarray
+        One value for each series. A series with no free value gives 1, or 0 as a complement, with
+        a warning.
+    error : float or numpy.ndarray
+        Only with `return_error`. Three standard errors of the log probability, which is a relative
+        error of the probability.
+
+    Examples
+    --------
+    The chance that an AR(1) chart stays within 3.5 of its mean for 100 steps:
+
+    >>> round(ts.pGARMA(np.full(100, 3.5), lower=-3.5, ar=0.5), 2)
+    0.8
+
+    The chance that it crosses 8 even once:
+
+    >>> print(f"{ts.pGARMA(np.full(100, 8), ar=0.5, complement=True):.1e}")
+    2.1e-10
+    """
+    series, limits = as_lower(lower, as_series(x, axis))
+    mask = as_cond(cond, series)
+    model = as_model(ar, ma, mean, errorvar, series.unit)
+    in_logs, with_error = as_flag(log, "log"), as_flag(return_error, "return_error")
+    leaving = as_flag(complement, "complement")
+    aim = _USUAL_AIM if rtol is None else as_real(rtol, "rtol", positive=True)
+    threads = as_workers(workers)
+    with Progress("pGARMA", as_flag(progress, "progress")) as report:
+        options = BoxOptions(as_key(rng), aim, insist=rtol is not None, complement=leaving)
+        values, errors, without_free_values = core.log_probability(
+            model, series.data, limits, mask, options, threads, report
+        )
+
+    series.check_fill_values(threads, limits=mask is None)
+    warn_without_free_values(without_free_values, leaving)
+    missed = errors > (_USUAL_WARNING if rtol is None else aim)
+    if missed.any():
+        mend = "pass rtol to work on it for longer" if rtol is None else f"rtol={aim:g} is missed"
+        warn(
+            f"the log probability of {which_series(missed.reshape(series.batch_shape))} has an "
+            f"error of up to {errors.max():.2g}; {mend}"
+        )
+    if not in_logs:
+        with np.errstate(under="ignore"):
+            np.exp(values, out=values)
+    value = series.per_series(values)
+    return (value, series.per_series(errors)) if with_error else value

@@ -1,0 +1,117 @@
+"""Exact draws from the GARMA distribution."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._input.arrays import Array, Floats
+from .._input.conditions import as_condvals
+from .._input.scalars import (
+    MAX_COUNT,
+    MAX_LENGTH,
+    Key,
+    Model,
+    as_integer,
+    as_key,
+    as_model,
+    as_workers,
+)
+from .._input.series import Series
+from .._input.units import unit_of
+from .._simd import core
+
+
+class Rows(NamedTuple):
+    """Some rows of the endless sample that a key names. The core reads these fields by name."""
+
+    key: Key
+    first_row: int
+    rows: int
+    length: int
+
+
+class Sampler(NamedTuple):
+    """An endless sample, any rows of which can be drawn on their own."""
+
+    model: Model
+    length: int
+    workers: int | None
+    key: Key
+
+    def draw(self, first: int, rows: int, condvals: Array | None) -> Floats:
+        """Return `rows` series from number `first` on."""
+        if condvals is not None:
+            core.require_memory(8.0 * rows * self.length, "the result")
+            condvals = np.broadcast_to(condvals, (rows, self.length))
+        return core.simulate(
+            self.model, Rows(self.key, first, rows, self.length), condvals, self.workers
+        )
+
+
+def as_sample_shape(n: Any, m: Any) -> tuple[int, int]:
+    """Return the number of series and their length."""
+    return as_integer(n, "n", 0, MAX_COUNT), as_integer(m, "m", 1, MAX_LENGTH)
+
+
+def as_sample_model(ar: Any, ma: Any, mean: Any, errorvar: Any, given: Series | None) -> Model:
+    """Return the model in the unit of the draws: that of the conditions, or else its own."""
+    if given is not None and given.unit is not None:
+        return as_model(ar, ma, mean, errorvar, given.unit, "condvals")
+    unit = unit_of(mean)
+    if unit is None and (square := unit_of(errorvar)) is not None:
+        unit = square**0.5
+    return as_model(ar, ma, mean, errorvar, unit, "mean")
+
+
+def rGARMA(
+    n: float,
+    m: float,
+    condvals: ArrayLike | Mapping[int, float] | None = None,
+    mean: float = 0,
+    errorvar: float = 1,
+    ar: ArrayLike = (),
+    ma: ArrayLike = (),
+    *,
+    rng: Any = None,
+    workers: int | None = None,
+) -> Floats:
+    """Draw series from a stationary Gaussian ARMA model, exactly and with no burn-in.
+
+    Parameters
+    ----------
+    n, m : int
+        The number of series, and their length.
+    condvals : array_like or mapping, optional
+        Values that the series pass through: `m` values or an ``(n, m)`` array, with NaN at the
+        free positions, or a mapping from 0-based position to value.
+    mean, errorvar : float
+        The mean of the series, and the variance of its errors.
+    ar, ma : array_like
+        The coefficients, with R's signs and no leading 1. `ar` must be stationary.
+    rng : seed, optional
+        Whatever `numpy.random.default_rng` takes. Row ``i`` depends on the seed and ``i`` alone.
+    workers : int, optional
+        The most threads to use; -1 means all cores. By default ``OMP_NUM_THREADS``, or all cores.
+
+    Returns
+    -------
+    numpy.ndarray
+        An ``(n, m)`` array with one series a row.
+
+    Examples
+    --------
+    >>> paths = ts.rGARMA(3, 30, {0: -4, 29: 4}, ar=[0.8, -0.2], rng=1)
+    >>> paths[:, -1]
+    array([4., 4., 4.])
+    """
+    rows, length = as_sample_shape(n, m)
+    given, threads = as_condvals(condvals, length, rows), as_workers(workers)
+    model = as_sample_model(ar, ma, mean, errorvar, given)
+    sampler = Sampler(model, length, threads, as_key(rng))
+    if given is None:
+        return sampler.draw(0, rows, None)
+    draws = sampler.draw(0, rows, given.data)
+    given.check_fill_values(threads, "condvals")
+    return draws

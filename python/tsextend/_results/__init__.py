@@ -1,0 +1,1 @@
+"""What calls return: immutable values that can be stored and made into tables."""

@@ -1,0 +1,150 @@
+"""What all results share: they are immutable, pickle in a versioned format, and make tables."""
+
+import sys
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from .._base.labels import Labels
+from .portable import pack, unpack
+from .tables import Variable, to_dataset, to_frame
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+    from matplotlib.figure import Figure
+
+# A pickle holds this number and the fields by name, with an underscore before those of the details.
+# Format 1 has NumPy's and pandas' own objects, and format 2 only built-in ones. To change a field,
+# raise the number and convert older states in the class's `_upgraded`.
+FORMAT = 2
+
+# A named tuple of what reports and plots need beyond the public fields, with `name` and `labels`.
+Details = TypeVar("Details", bound=Any)
+
+
+class Result(Generic[Details]):
+    """The base of the frozen dataclasses that users get back."""
+
+    _DETAILS: ClassVar[Any]  # their type
+    _details: Details
+
+    def __init_subclass__(cls) -> None:
+        # Pickles then name the public class, and survive any move of the private modules.
+        super().__init_subclass__()
+        cls.__module__ = "tsextend"
+
+    def __post_init__(self) -> None:
+        for value in (*vars(self).values(), *self._details):
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        fields = {name: value for name, value in vars(self).items() if name != "_details"}
+        fields |= {f"_{name}": value for name, value in self._details._asdict().items()}
+        return {"format": FORMAT, "fields": {name: pack(v) for name, v in fields.items()}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        version, fields = state["format"], dict(state["fields"])
+        if version > FORMAT:
+            raise ValueError(
+                f"this {type(self).__name__} was stored in format {version}, and this "
+                f"release reads up to format {FORMAT}; upgrade tsextend"
+            )
+        if version == 1:
+            fields["_labels"] = Labels.of_index(fields["_labels"])
+        else:
+            fields = {name: unpack(value) for name, value in fields.items()}
+        fields = self._upgraded(fields, version)
+        details = self._DETAILS(*(fields.pop(f"_{name}") for name in self._DETAILS._fields))
+        vars(self).update(fields, _details=details)
+        self.__post_init__()
+
+    @staticmethod
+    def _upgraded(fields: dict[str, Any], version: int) -> dict[str, Any]:
+        """Return today's fields from those of a format."""
+        return fields
+
+    def __repr__(self) -> str:
+        return str(_display().report(self))
+
+    def plot(self, **options: Any) -> "Figure":
+        """Draw the result.
+
+        Parameters
+        ----------
+        **options
+            As for `tsextend.plot`, which says what is drawn.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which is not shown.
+        """
+        figure: Figure = _display().plot(self, **options)
+        return figure
+
+
+class ResultForEachSeries(Result[Details]):
+    """A result whose fields are scalars for one series, and arrays for many."""
+
+    _COLUMNS: ClassVar[tuple[str, ...]]
+    _BY_LAG: ClassVar[tuple[str, ...]] = ()  # fields with a last axis of lags
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each series, under the labels that the input had.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each field, and ``ar1``, ``ar2``, ..., ``ma1``, ... for a model.
+
+        Examples
+        --------
+        >>> result = ts.spectrum_test(ts.datasets.garma_series(), sims=999, rng=1)
+        >>> result.to_frame()[["statistic", "period"]].head(1)
+           statistic  period
+        0   2.157771    10.0
+        """
+        columns = {field: getattr(self, field) for field in self._COLUMNS}
+        for field in self._BY_LAG:
+            by_lag = np.moveaxis(getattr(self, field), -1, 0)
+            columns |= {f"{field}{lag}": values for lag, values in enumerate(by_lag, 1)}
+        return to_frame(columns, self._details.labels, self._shape(), self._details.name)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Return the fields over the other dimensions and coordinates that the input had.
+
+        Returns
+        -------
+        xarray.Dataset
+            A variable for each field that has one value for a series. A model adds ``ar`` and
+            ``ma``, along ``ar_lag`` and ``ma_lag``. Unnamed axes become ``series``, or ``dim_0``,
+            ``dim_1``, ... if there are several.
+
+        Examples
+        --------
+        >>> result = ts.spectrum_test(ts.datasets.garma_series(), sims=999, rng=1)
+        >>> dict(result.to_xarray().sizes)
+        {'series': 16}
+        """
+        fields: dict[str, Variable] = {name: ((), getattr(self, name)) for name in self._COLUMNS}
+        lags = {}
+        for field in self._BY_LAG:
+            if order := getattr(self, field).shape[-1]:
+                fields[field] = (f"{field}_lag",), getattr(self, field)
+                lags[f"{field}_lag"] = np.arange(1, order + 1)
+        return to_dataset(fields, lags, self._details.labels, self._shape())
+
+    def _shape(self) -> tuple[int, ...]:
+        return tuple(np.shape(getattr(self, self._COLUMNS[0])))
+
+
+def details_of(result: Result[Details]) -> Details:
+    """Return what a result keeps for its report and its plot."""
+    return result._details  # noqa: SLF001
+
+
+def _display() -> Any:
+    # The one call from a lower layer to a higher one. The package has loaded it by now.
+    return sys.modules["tsextend._display"]

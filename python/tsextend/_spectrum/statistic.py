@@ -1,0 +1,27 @@
+"""The largest intensity in a band, as a statistic for the permutation engine."""
+
+from typing import NamedTuple
+
+from .._engine.draws import Counts, Draws, Report
+from .._input.arrays import Array
+from .._input.scalars import Model
+from .._results.spectrum_test import highest_index
+from .._simd import core
+
+
+class FourierMaximum(NamedTuple):
+    """The core reads these fields by name."""
+
+    band: tuple[int, int]  # Fourier indices, ends included
+    known_noise: Model | None
+    fitted_order: int | None
+
+    def run(self, data: Array, draws: Draws, report: Report | None) -> Counts:
+        """Run the permutations. The first range of one series also gives its intensities."""
+        gives_them = data.ndim == 1 and draws.begin == 0
+        frequencies = highest_index(len(data), data.dtype.kind == "c") + 1 if gives_them else 0
+        return core.spectrum_test(data, self, draws, frequencies, report)
+
+    def work_per_draw(self, length: int) -> float:
+        """Return roughly the nanoseconds that one permutation of one series takes."""
+        return length * (1 + (self.fitted_order or 0))

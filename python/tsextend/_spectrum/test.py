@@ -1,0 +1,137 @@
+"""Runs the test, and turns the core's counts into a result."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.messages import warn, which_series
+from .._base.progress import Progress
+from .._engine.draws import Counts
+from .._engine.pvalues import pvalues
+from .._input.scalars import as_flag, as_workers
+from .._input.series import Series, as_series
+from .._results.spectrum_test import SpectrumTest, TestDetails
+from .settings import Arguments, Settings, as_settings
+
+
+def spectrum_test(
+    x: ArrayLike,
+    sims: float = 10**6,
+    progress: bool = True,
+    *,
+    fs: float = 1.0,
+    band: tuple[float, float] | None = None,
+    stop_after: float | None = None,
+    ar: ArrayLike = (),
+    ma: ArrayLike = (),
+    fit_ar: int = 0,
+    name: str | None = None,
+    axis: int | str = -1,
+    rng: Any = None,
+    workers: int | None = None,
+) -> SpectrumTest:
+    """Test series for a periodic signal, by the permutation-spectrum test.
+
+    The statistic is the largest centred, scaled intensity. It is compared with the same statistic
+    of random permutations of the observed values.
+
+    Parameters
+    ----------
+    x : array_like
+        One series or many, real or complex. Gaps stay in place while the values are permuted.
+    sims : int
+        The number of permutations. If there are no more arrangements than this, all are tried and
+        the p-value is exact.
+    progress : bool
+        Whether to draw a bar on stderr once the work has lasted half a second.
+    fs : float
+        The number of samples in a unit of time. It may be a quantity, such as ``12 / u.day``.
+    band : (float, float), optional
+        The lowest and highest frequency to search, ends included, in the units of `fs`.
+    stop_after : int, optional
+        Stop a series once this many permutations reach its statistic. Small p-values keep their
+        precision, and the rest cost little.
+    ar, ma : array_like
+        A known model of the noise, whose residuals are tested. It needs no mean or variance.
+    fit_ar : int
+        The order of an AR model of the noise to fit to each series, and again to every draw. The
+        test is then approximate. An order above 1 needs series without gaps.
+    name : str, optional
+        What the report and the plot call the data. By default, a pandas Series' name.
+    axis : int or str
+        The axis of `x` along which time runs. For xarray it may be a dimension's name.
+    rng : seed, optional
+        Whatever `numpy.random.default_rng` takes. With one seed, a series gets the same result
+        alone as in any batch.
+    workers : int, optional
+        The most threads to use; -1 means all cores. By default ``OMP_NUM_THREADS``, or all cores.
+
+    Returns
+    -------
+    SpectrumTest
+        Series that are constant or have too few values give NaN, with one warning.
+
+    References
+    ----------
+    B. O'Neill, arXiv:2109.05798.
+
+    Examples
+    --------
+    >>> result = ts.spectrum_test(ts.datasets.sunspots(), sims=9999, rng=1)
+    >>> round(result.period, 2), result.pvalue
+    (11.04, 0.0001)
+    """
+    series = as_series(x, axis, allow_complex=True)
+    with Progress("spectrum_test", as_flag(progress, "progress")) as report:
+        given = Arguments(sims, fs, band, stop_after, ar, ma, fit_ar, name, rng)
+        settings = as_settings(series, given, as_workers(workers))
+        counts = settings.statistic.run(series.data, settings.draws, report)
+    series.check_fill_values(settings.draws.workers)
+    return summarise(series, settings, counts)
+
+
+def summarise(series: Series, settings: Settings, counts: Counts) -> SpectrumTest:
+    """Make the result from the counts over all permutations, and warn of untestable series."""
+    band, noise, order = settings.statistic
+    untestable = np.isnan(counts["statistic"])
+    if untestable.any():
+        warn(
+            f"cannot test {which_series(untestable.reshape(series.batch_shape))}: constant, or "
+            f"with under {2 * order + 3 if order else 2} observed values; the result there is NaN"
+        )
+    tested = pvalues(counts, settings.draws.stop_after)
+    frequency = np.where(untestable, np.nan, counts["peak"] * settings.fs / series.length)
+
+    shape, one = series.batch_shape, not series.batch_shape
+    ar, ma = (np.broadcast_to(part, (*shape, len(part))) for part in (noise or ((), ()))[:2])
+    each = series.per_series
+    details = TestDetails(
+        name=settings.name,
+        labels=series.labels(),
+        length=series.length,
+        is_complex=series.data.dtype.kind == "c",
+        fs=settings.fs,
+        step=settings.step,
+        band=band,
+        stop_after=settings.draws.stop_after,
+        fit_ar=order,
+        intensity=counts["intensity"] if one else None,
+        autocorrelation=each(counts["autocorrelation"]),
+        correlated_noise=each(counts["correlated_noise"]),
+    )
+    return SpectrumTest(
+        statistic=each(counts["statistic"]),
+        pvalue=each(tested.pvalue),
+        pvalue_se=each(tested.standard_error),
+        qvalue=each(tested.qvalue),
+        frequency=each(frequency),
+        period=each(1 / frequency),
+        sims=each(counts["draws"]),
+        exact=each(counts["exact"]),
+        nobs=each(counts["observed"]),
+        ar=counts["fitted"].reshape(*shape, -1) if order else ar,
+        ma=ma,
+        null_distribution=counts["null_distribution"] if one else None,
+        _details=details,
+    )

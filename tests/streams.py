@@ -1,0 +1,36 @@
+"""The permutations of a seed, worked out plainly from their definition, for up to 192 values."""
+
+import itertools
+
+import numpy as np
+
+
+def words(key, number):
+    """The draws of one stream, as 32 numbers of 16 bits each."""
+
+    def rotated(x, bits):
+        return x << np.uint64(bits) | x >> np.uint64(64 - bits)
+
+    z = (np.arange(8, dtype="u8") + np.uint64(8 * number)) * np.uint64(0x9E3779B97F4A7C15)
+    z = z + key[:, None]
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+        z = (z ^ z >> np.uint64(shift)) * np.uint64(factor)
+    a, b, c, d = z
+    while True:
+        yield (rotated(a + d, 23) + a).astype("<u8").view("<u2").astype(int)
+        a, b, c, d = a ^ d ^ b, b ^ c ^ a, c ^ a ^ b << np.uint64(17), rotated(d ^ b, 45)
+
+
+def permutations(rng, size, count):
+    key = np.random.default_rng(rng).integers(2**64, size=4, dtype=np.uint64)
+    blocks = []
+    for block in range(-(-count // 64)):
+        stream, ranks = words(key, block), np.zeros((64, size), int)
+        for item in range(1, size):
+            products = (draw * (item + 1) for draw in stream)
+            fair = (each >> 16 for each in products if min(each % 2**16) >= 2**16 % (item + 1))
+            digit = np.transpose([*itertools.islice(fair, 2)]).reshape(64, 1)
+            ranks[:, :item] += ranks[:, :item] >= digit
+            ranks[:, item : item + 1] = digit
+        blocks.append(ranks)
+    return np.concatenate(blocks)[:count]
