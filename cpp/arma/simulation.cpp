@@ -38,7 +38,7 @@ class Simulator {
     const Index m = sample_.length;
     streams_.clear();
     for (Index i = 0; i < count; ++i)
-      streams_.emplace_back(sample_.key, sample_.first_row + first + i);
+      streams_.emplace_back(sample_.key, Purpose::kPaths, sample_.first_row + first + i);
     std::ranges::fill(state_, Doubles{});
     Pacer pacer;
     for (Index start = 0; start < r + m - 1; start += kTileLength) {

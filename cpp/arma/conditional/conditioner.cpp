@@ -59,7 +59,7 @@ void Conditioner::set_pattern() {
 
 // Replaces a draw by one that passes through the mean at the given positions.
 void Conditioner::redraw(Index series, double* row) const {
-  RandomStream stream(sample_->key, sample_->first_row + series);
+  RandomStream stream(sample_->key, Purpose::kPaths, sample_->first_row + series);
   draw_path(process_.value(), stream, row);
   const Process& process = space_.process;
   paced_for(given_.length(), [&](Index t) { row[t] = process.mean() + process.scale() * row[t]; });

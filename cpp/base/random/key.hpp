@@ -1,4 +1,4 @@
-// The seed of a job. Every random stream is named by a key and a number.
+// The seed of a job. Every random stream is named by a key, a purpose and a number.
 #pragma once
 
 #include <array>
@@ -7,5 +7,15 @@
 namespace tsextend {
 
 using Key = std::array<std::uint64_t, 4>;
+
+// One seed may serve to simulate series and then to test them, so each use has streams of its own.
+// A new use takes a new value, since changing one changes its draws.
+enum class Purpose : std::uint8_t {
+  kPaths = 0,
+  kShortPermutations = 1,
+  kLongPermutations = 2,
+  kBoxReplicates = 3,
+  kBoxExits = 4,
+};
 
 }  // namespace tsextend

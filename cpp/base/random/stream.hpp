@@ -59,11 +59,13 @@ TSEXTEND_INLINE Uint64s product_of_low_halves(Uint64s a, Uint64s b) {
 class RandomStream {
  public:
   // Streams are distinct for numbers below 2^61.
-  TSEXTEND_INLINE RandomStream(const Key& key, std::uint64_t number) {
+  TSEXTEND_INLINE RandomStream(const Key& key, Purpose purpose, std::uint64_t number) {
     unrolled<kDrawParts>([&](auto part) TSEXTEND_LAMBDA {
       const Uint64s counter = lane_numbers<Uint64s>() + (number * 8 + part * kDoubleLanes);
       unrolled<4>([&](auto word) TSEXTEND_LAMBDA {
-        state_[part][word] = detail::split_mix(counter, key[word]);
+        // Each word has a tag of its own, or a purpose would only shift the numbers.
+        const auto tag = detail::split_mix(static_cast<std::uint64_t>(purpose) << (8 * word), 0);
+        state_[part][word] = detail::split_mix(counter, key[word] ^ tag);
       });
     });
   }

@@ -27,7 +27,8 @@ class SwapTargets {
     std::array<std::uint32_t, std::size_t{2} * kStep> halves;
   };
 
-  TSEXTEND_INLINE SwapTargets(const Key& key, Index number) : stream_(key, number) {}
+  TSEXTEND_INLINE SwapTargets(const Key& key, Index number)
+      : stream_(key, Purpose::kLongPermutations, number) {}
 
   TSEXTEND_INLINE void draw(Index start, Step& step) {
     if (start < kMostPaired) {

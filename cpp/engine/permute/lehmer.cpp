@@ -37,7 +37,7 @@ TSEXTEND_INLINE Int8s move_up(Int8s rank, Int8s digit) {
 }  // namespace
 
 void LehmerBlock::draw(const Key& key, Index size, Index block) {
-  RandomStream stream(key, block);
+  RandomStream stream(key, Purpose::kShortPermutations, block);
   digits_[0].fill(splat<Int8s>(-128));
   for (Index i = 1; i < size; ++i) {
     const auto bound = splat<Uint16s>(i + 1);

@@ -84,7 +84,7 @@ class ExitRuns {
       const auto forced = std::make_unique<ForcedExits>(plan_);
       Pacer pacer;
       while (const auto run = tasks.next()) {
-        RandomStream stream(options_.key, kRuns * blocks_ + *run);
+        RandomStream stream(options_.key, Purpose::kBoxExits, kRuns * blocks_ + *run);
         const double shift = uniform_draw(stream)[0];
         double sum = 0;
         for (Index block = 0; block < count; ++block) {

@@ -98,7 +98,7 @@ void Replicates::run(const Extension& extension, double share) {
     Particles<V> particles;
     while (const auto task = tasks.next()) {
       const Index replicate = extension.first + *task;
-      const RandomStream stream(key_, replicate);
+      const RandomStream stream(key_, Purpose::kBoxReplicates, replicate);
       for (Index done = 0; done < extension.points.count; done += together) {
         const PointRange range{extension.points.first + done, together};
         const double log_mean = particles.run(proposal_, stream, range, part);
