@@ -58,6 +58,7 @@ TEST_CASE("every short permutation is equally likely") {
     std::map<std::vector<double>, double> seen;
     for (const auto& row : drawn(size, 200'000)) ++seen[row];
     std::vector<double> counts;
+    counts.reserve(seen.size());
     for (const auto& entry : seen) counts.push_back(entry.second);
     CHECK(std::ssize(counts) == all);
     CHECK(unevenness(counts, all - 1) < 3.5);

@@ -106,6 +106,11 @@ def test_a_result_goes_back_onto_the_cube(test):
     assert b"xarray" not in pickle.dumps(result)
 
 
+def test_a_coordinate_may_name_the_data():
+    x = CUBE[:, 0, 0]
+    assert "series a with" in str(ts.spectrum_test(x, 9, name=x.site))
+
+
 def test_a_result_shares_nothing_with_its_input_or_its_dataset():
     x = CUBE.copy(deep=True)
     result = ts.spectrum_test(x, 9, axis="time")

@@ -242,6 +242,7 @@ def test_the_report_gives_the_period_as_a_duration(name, duration):
     assert str(ts.spectrum_test(x, 9)).count(f" 20 ({duration})") == 2
 
 
-def test_numbers_give_no_duration():
-    x = pd.Series(np.sin(2 * np.pi * STEPS / 20), EVEN["decimal years"])
+@pytest.mark.parametrize("labels", [EVEN["decimal years"], pd.DatetimeIndex([pd.NaT] * N)])
+def test_other_labels_give_no_duration(labels):
+    x = pd.Series(np.sin(2 * np.pi * STEPS / 20), labels)
     assert "period = 20\n" in str(ts.spectrum_test(x, 9))

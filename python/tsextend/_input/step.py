@@ -29,7 +29,12 @@ def step_of(labels: Any) -> Step | None:
     if is_a(offset, "pandas.Tick", "pandas.Day"):
         return offset.nanos / 1e9, "second"
     times = as_times(labels[:_LABELS_READ])
-    if times is None or times.kind == "numbers" or len(times.values) < 2:
+    if (
+        times is None
+        or times.kind == "numbers"
+        or times.missing is not None
+        or len(times.values) < 2
+    ):
         return None
     steps = np.diff(times.values)
     if times.kind == "periods":
