@@ -17,8 +17,8 @@ from .._input.series import Series
 from .._simd import core
 from .scheduler import Task, compute, numbered_from, total_threads
 
-# Work is counted in nanoseconds of one thread. A task should
-# outweigh the scheduler's cost, and yet be quick to cancel or to redo.
+# Work is counted in nanoseconds of one thread. A task should outweigh the scheduler's cost, and yet
+# be quick to cancel or to redo.
 _LEAST_WORK = 5e7
 _MOST_WORK = 4e9
 _TASKS_PER_THREAD = 16
@@ -90,9 +90,10 @@ def _count_many(
     results = compute(label, blocks, calls, report)
     totals = results[:: len(ranges)]
     for number, result in enumerate(results):
-        total = totals[number // len(ranges)]
-        for field in ("draws", "exceedances") if number % len(ranges) else ():
-            total[field] = total[field] + result[field]
+        if number % len(ranges):
+            total = totals[number // len(ranges)]
+            for field in ("draws", "exceedances"):
+                total[field] = total[field] + result[field]
     return {field: np.concatenate([total[field] for total in totals]) for field in totals[0]}
 
 

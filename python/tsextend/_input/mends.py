@@ -34,7 +34,6 @@ class Grid(NamedTuple):
 class Mend(NamedTuple):
     """What has to be done, in this order, to the series with these times."""
 
-    given: Times
     drop: bool
     merge: bool
     sort: bool
@@ -68,7 +67,6 @@ def plan(times: Times) -> Mend:
     with np.errstate(all="ignore"):  # steps may differ by any factor
         grid = None if is_even(clean) else _grid(clean)
     return Mend(
-        given=times,
         drop=times.missing is not None,
         merge=len(first) < len(places),
         sort=bool(np.any(present[1:] < present[:-1])),

@@ -89,7 +89,7 @@ def as_share(value: Any, name: str) -> float:
 
 def as_rate(value: Any) -> tuple[float, Any]:
     """Return a sampling rate at which every frequency and period is a float, and its unit."""
-    unit = None if type(value) in _REAL_TYPES else unit_of(value)
+    unit = unit_of(value)
     fs = as_real(value if unit is None else as_array(value, "fs"), "fs", positive=True)
     if unit is not None and in_seconds(unit) is not None:
         raise ValueError(f"fs is a rate, but {value} is a time; pass 1 / (the time of a step)")

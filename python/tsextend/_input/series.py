@@ -102,15 +102,15 @@ class Series(NamedTuple):
             warn_of_fill_values(found, self.batch_shape, self.given, name)
 
 
-def read_series(x: Any, axis: Any, name: str = "x", *, allow_complex: bool = False) -> Series:
+def read_series(x: Any, axis: Any, *, allow_complex: bool = False) -> Series:
     """Return the series in `x`, at whatever times. A single number is a series of length one."""
     if type(x) is np.ndarray and x.dtype.kind in "fiub":
         return along_axis(x, axis, x)
     if type(x) in (list, tuple) and unit_of(x) is None:
-        return along_axis(as_array(x, name, allow_complex=allow_complex), axis, x)
+        return along_axis(as_array(x, "x", allow_complex=allow_complex), axis, x)
     value, conversion = loaded_frame(x)
-    data, unit = measured(value, name, allow_complex=allow_complex)
-    series = with_labels(data, axis, x, axes_of(value, conversion), name)
+    data, unit = measured(value, "x", allow_complex=allow_complex)
+    series = with_labels(data, axis, x, axes_of(value, conversion))
     return series if unit is None else series._replace(unit=unit)
 
 

@@ -7,17 +7,14 @@ import numpy as np
 from .._base.libraries import is_a
 from .._base.messages import shown, warn, which_series
 from .._simd import core
-from .containers import XARRAYS
-from .units import unit_of
+from .containers import DASK_FRAMES, XARRAYS
 
 # The series, the position and the value of each series' first.
 FillValues: TypeAlias = list[tuple[int, int, float]]
 
 
 def warn_of_fill_values(found: FillValues, shape: tuple[int, ...], given: Any, name: str) -> None:
-    """Warn once of what `core.find_fill_values` found in a batch of this shape."""
-    if not found:
-        return
+    """Warn once of the fill values, one or more, in a batch of this shape."""
     _, position, value = found[0]
     affected = np.zeros(shape, bool)
     affected.flat[[series for series, _, _ in found]] = True
@@ -45,10 +42,10 @@ def warn_of_lag_polynomial(model: Any) -> None:
 
 
 def _masking(given: Any, name: str, value: float) -> str:
-    if is_a(given, "pandas.NDFrame", "dask.DataFrame", "dask.Series", *XARRAYS):
+    if is_a(given, "pandas.NDFrame", *DASK_FRAMES, *XARRAYS):
         return f"{name}.where({name} != {value!r})"
     if is_a(given, "dask.Array"):
         return f"np.where({name} == {value!r}, np.nan, {name})"
-    if isinstance(given, np.ndarray) and is_a(given, "astropy.Quantity") and unit_of(given):
+    if is_a(given, "astropy.Quantity"):
         return f"np.where({name}.value == {value!r}, np.nan, {name})"
     return f"np.ma.masked_equal({name}, {value!r})"

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._base.durations import DAY, Step
 from .._base.libraries import is_a
+from .spacing import MONTH
 from .times import as_times
 
 _PERIODS: dict[str, Step] = {
@@ -46,7 +47,7 @@ def step_of(labels: Any) -> Step | None:
             return float(each[0] * times.tick), "second"
     days = float(steps.mean() * times.tick / DAY)
     if days > 27 and steps.max() * times.tick - steps.min() * times.tick > 0.4 * DAY:
-        return float(round(days / 30.44)), "month"
+        return float(round(days / MONTH)), "month"
     ends = as_times(labels[[0, -1]]) or times
     seconds = (float(ends.values[-1]) - float(ends.values[0])) * ends.tick / (len(labels) - 1)
     return seconds, "second"

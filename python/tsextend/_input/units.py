@@ -7,7 +7,7 @@ from typing import Any
 from .._base.libraries import is_a
 from .._base.messages import warn
 from .arrays import Array, as_array, is_scalar_array
-from .containers import TABLES, XARRAYS, columns
+from .containers import XARRAYS, columns
 
 # The unit of a table or a list whose series have different ones.
 MIXED = object()
@@ -93,7 +93,7 @@ def _units_in(value: Any, depth: int) -> Iterator[Any]:
     elif is_a(value, "astropy.Quantity", "astropy.BaseColumn", "astropy.NDData"):
         if value.unit is not None:
             yield value.unit
-    elif is_a(value, *TABLES[-1:]):
+    elif is_a(value, "astropy.Table"):
         yield from _units_in(columns(value), depth + 1)
     elif isinstance(value, list | tuple) and depth < 32 and set(map(type, value)) - {float, int}:
         for item in value:
