@@ -1,9 +1,14 @@
 # The core. core_<level> is the library to link for a SIMD level.
 
-# A unity build compiles each of these as one file.
+# A unity build compiles each of these as one file, which takes up to a gigabyte. Ninja would start
+# one on every core, whatever the memory.
+cmake_host_system_information(RESULT megabytes QUERY TOTAL_PHYSICAL_MEMORY)
+math(EXPR jobs "1 + ${megabytes} / 2000")
+set_property(GLOBAL APPEND PROPERTY JOB_POOLS large=${jobs})
+
 function(add_objects target)
   add_library(${target} OBJECT ${ARGN})
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0 JOB_POOL_COMPILE large)
 endfunction()
 
 function(add_core_objects target)
