@@ -48,16 +48,18 @@ struct Counted {
   double estimate;
   double estimate_error;
   std::vector<double> null_distribution;
+
+  CountOutputs outputs() {
+    return {&statistic,   &total,    &exact,          &draws,
+            &exceedances, &estimate, &estimate_error, null_distribution};
+  }
 };
 
 inline Counted count_one(Statistic& statistic, DrawOptions options) {
   Counted out{};
   options.kept = options.sims;
   out.null_distribution.resize(options.end - options.begin);
-  out.null_distribution.resize(
-      count_permutations(statistic, options,
-                         {&out.statistic, &out.total, &out.exact, &out.draws, &out.exceedances,
-                          &out.estimate, &out.estimate_error, out.null_distribution}));
+  out.null_distribution.resize(count_permutations(statistic, options, out.outputs()));
   return out;
 }
 

@@ -2,31 +2,20 @@
 #include <limits>
 
 #include "arma/kalman/tile_filter.hpp"
+#include "arma/lanes/lane_space.hpp"
 #include "support.hpp"
 
 namespace tsextend::testing {
 namespace {
 
-struct LaneSpaces {
-  explicit LaneSpaces(const std::vector<StateSpace>& spaces) : order(spaces[0].order) {
-    const auto across = [&](std::vector<double> StateSpace::* member) {
-      std::vector<Doubles> lanes((spaces[0].*member).size());
-      for (Index i = 0; i < std::ssize(lanes); ++i) {
-        for (int which = 0; which < kDoubleLanes; ++which)
-          lanes[i][which] = (spaces[which].*member)[i];
-      }
-      return lanes;
-    };
-    phi = across(&StateSpace::phi);
-    theta = across(&StateSpace::theta);
-    stationary = across(&StateSpace::stationary);
+std::vector<Doubles> across(const std::vector<StateSpace>& spaces,
+                            std::vector<double> StateSpace::* member) {
+  std::vector<Doubles> lanes((spaces[0].*member).size());
+  for (Index i = 0; i < std::ssize(lanes); ++i) {
+    for (int which = 0; which < kDoubleLanes; ++which) lanes[i][which] = (spaces[which].*member)[i];
   }
-
-  Index order;
-  std::vector<Doubles> phi;
-  std::vector<Doubles> theta;
-  std::vector<Doubles> stationary;
-};
+  return lanes;
+}
 
 template <int Order>
 void check_lanes(Index q) {
@@ -44,9 +33,13 @@ void check_lanes(Index q) {
           noise.uniform() < 0.1 ? std::numeric_limits<double>::quiet_NaN() : noise.normal();
     }
   }
-  const LaneSpaces lanes(spaces);
+  LaneSpace lanes;
+  lanes.order = spaces[0].order;
+  lanes.phi = across(spaces, &StateSpace::phi);
+  lanes.theta = across(spaces, &StateSpace::theta);
+  lanes.stationary = across(spaces, &StateSpace::stationary);
   const Sums<Doubles> all =
-      Filter<Doubles, Order, LaneSpaces>(lanes, false).run(values.data(), kTileLength, true);
+      Filter<Doubles, Order, LaneSpace>(lanes, false).run(values.data(), kTileLength, true);
   for (int which = 0; which < kDoubleLanes; ++which) {
     std::array<double, kTileLength> own{};
     for (Index t = 0; t < kTileLength; ++t) own[t] = lane(values[t], which);

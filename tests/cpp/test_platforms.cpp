@@ -25,14 +25,7 @@ SeriesView view_of(const std::vector<double>& x) {
 template <class Test>
 Index exceedances_of(Test test) {
   Counted out{};
-  test(DrawOptions{kKey, 3000, {}}, CountOutputs{&out.statistic,
-                                                 &out.total,
-                                                 &out.exact,
-                                                 &out.draws,
-                                                 &out.exceedances,
-                                                 &out.estimate,
-                                                 &out.estimate_error,
-                                                 {}});
+  test(DrawOptions{kKey, 3000, {}}, out.outputs());
   return out.exceedances;
 }
 

@@ -101,7 +101,7 @@ BATCHES = {
     "polars": pl.DataFrame(COLUMNS),
     "lazy polars": pl.LazyFrame(COLUMNS),
     "Arrow table": pa.table(COLUMNS),
-    "Arrow batch": pa.record_batch(COLUMNS),
+    "Arrow batch": pa.RecordBatch.from_pydict(COLUMNS),
     "astropy table": Table(list(HIDDEN.T)),
     "rows": [Masked(HIDDEN.data[0], mask=HIDDEN.mask[0]), pl.Series(BATCH[1]), pa.array(BATCH[2])],
 }

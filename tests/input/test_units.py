@@ -26,7 +26,11 @@ def q(request):
 
 def test_arguments_are_converted_to_the_unit_of_x(q):
     given, plain = {"mean": q(500, "cm"), "errorvar": q(4e4, "cm2")}, {"mean": 5, "errorvar": 4}
-    for x in (q(X, "m"), [q(1, "m"), *(q(100 * v, "cm") for v in X[1:])], xr.DataArray(q(X, "m"))):
+    forms = [q(X, "m"), [q(1, "m"), *(q(100 * v, "cm") for v in X[1:])]]
+    # Old versions of xarray drop astropy's units.
+    if type((labelled := xr.DataArray(forms[0])).data) is not np.ndarray:
+        forms.append(labelled)
+    for x in forms:
         for function in (ts.dGARMA, ts.pGARMA, ts.ARMA_predict, ts.ARMA_residuals):
             assert_allclose(function(x, ar=0.5, **given), function(X, ar=0.5, **plain), atol=1e-14)
     for lower in (q(-50, "cm"), q(np.full(6, -500), "mm"), [q(-50, "cm"), *[q(-0.5, "m")] * 5]):

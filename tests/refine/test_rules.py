@@ -126,7 +126,7 @@ def test_the_least_pvalue_is_reported_as_a_bound(test, length, amplitude):
     assert (result.refined, result.pvalue) == (True, 1e-50)
     assert 0 < result.pvalue_se < 1e-50
     assert "p-value < 1e-50" in str(result)
-    assert "p-value < 1e-50" in result.plot().get_suptitle()
+    assert "p-value < 1e-50" in result.plot().texts[0].get_text()
 
 
 def test_a_pvalue_just_above_the_least_is_still_estimated():
