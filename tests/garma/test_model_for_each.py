@@ -222,7 +222,7 @@ def test_one_series_with_as_many_means_as_values_gets_a_warning(function):
     assert len(function([1.0, 2, 3], errorvar=[1.0, 2, 3])) == 3
 
 
-def test_any_number_of_threads_gives_the_same_bits(rng):
+def test_workers_do_not_change_a_bit(rng):
     models = some_models(rng, 5003, 2, 2)
     x = ts.rGARMA(5003, 100, rng=1, workers=1, **models)
     assert_array_equal(ts.rGARMA(5003, 100, rng=1, workers=3, **models), x)

@@ -63,6 +63,33 @@ def test_calls_from_several_threads_do_not_meet():
     assert_array_equal(results, [some_of_everything(seed) for seed in range(8)])
 
 
+def cycles(x, **options):
+    result = ts.cycle_test(x, **options, rng=1, progress=False)
+    return result.pvalue, result.pvalue_se, result.period, result.amplitude
+
+
+# Each is large enough to be shared between threads.
+SHARED_CALLS = {
+    "one cycle": lambda x: cycles(x[0], sims=20_000),
+    "one cycle with errors": lambda x: cycles(x[0], errors=1 + np.arange(60) % 3, sims=5000),
+    "one cycle in red noise": lambda x: cycles(x[0], noise="red", sims=5000),
+    "cycles without draws": lambda x: cycles(x[:200], harmonics=2, sims=0),
+    "a refined cycle": lambda x: cycles(x[0] + 2 * np.sin(np.arange(60)), sims=99, refine=True),
+    "intensity": ts.intensity,
+    "ARMA_predict": lambda x: ts.ARMA_predict(x, **MODEL),
+    "ARMA_var": lambda x: ts.ARMA_var(1200, x[:20].ravel(), **MODEL),
+}
+
+
+@pytest.mark.parametrize("call", SHARED_CALLS.values(), ids=SHARED_CALLS)
+def test_threads_do_not_change_a_bit(call, rng, monkeypatch):
+    x = np.where(rng.random((20_000, 60)) < 0.3, np.nan, rng.standard_normal((20_000, 60)))
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    alone = call(x)
+    monkeypatch.setenv("OMP_NUM_THREADS", "3")
+    assert_array_equal(call(x), alone)
+
+
 def test_joblib_gives_the_same_results():
     x = ts.rGARMA(4, 100, rng=1)
     with joblib.Parallel(2) as parallel:
