@@ -1,6 +1,6 @@
 # The core. core_<level> is the library to link for a SIMD level.
 
-# A unity build compiles each of these as one file, which takes up to a gigabyte. Ninja would start
+# A unity build compiles each of these as one file, which takes about a gigabyte. Ninja would start
 # one on every core, whatever the memory.
 cmake_host_system_information(RESULT megabytes QUERY TOTAL_PHYSICAL_MEMORY)
 math(EXPR jobs "1 + ${megabytes} / 2000")

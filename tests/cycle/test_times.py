@@ -34,7 +34,7 @@ FORMS = {
     "polars": pl.Series(ZONED),
     "arrow": pa.array(ZONED),
     "xarray": xr.DataArray(DATES.to_numpy()),
-    "cftime": xr.date_range("2021-03-04", periods=62, freq="60min", calendar="noleap")[HOURS],
+    "cftime": xr.date_range("2021-03-04", periods=62, freq="h", calendar="noleap")[HOURS],
     "astropy": Time(DATES.to_numpy()),
     "durations": DURATIONS,
     "timedeltas": list(DURATIONS.to_pytimedelta()),
