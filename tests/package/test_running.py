@@ -77,7 +77,7 @@ SHARED_CALLS = {
     "a refined cycle": lambda x: cycles(x[0] + 2 * np.sin(np.arange(60)), sims=99, refine=True),
     "intensity": ts.intensity,
     "ARMA_predict": lambda x: ts.ARMA_predict(x, **MODEL),
-    "ARMA_var": lambda x: ts.ARMA_var(1200, x[:20].ravel(), **MODEL),
+    "ARMA_var": lambda x: ts.ARMA_var(1200, {5: 1, 600: 0}, corr=True, **MODEL),
 }
 
 
