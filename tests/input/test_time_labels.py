@@ -10,7 +10,6 @@ from calls import FUNCTIONS, OF_DATA, VALUES, pasted, the_warning
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tsextend as ts
-from tsextend._input.series import read_series
 
 N = 400
 STEPS = np.arange(N)
@@ -198,13 +197,6 @@ def test_a_cycle_of_four_weeks_without_its_weekends():
     assert "(28.125 days)" in str(ts.spectrum_test(pasted(message, x), 99))
     assert "'B'" in message
     assert "(20.125 business days)" in str(ts.spectrum_test(x.asfreq("B"), 99))
-
-
-def test_uneven_times_can_be_read_without_a_warning():
-    times = read_series(pd.Series(SERIES[0, GAPPED], dates("D")[GAPPED]), -1).times()
-    assert times.kind == "dates"
-    assert_allclose((times.values - times.values[0]) * times.tick, 86400 * GAPPED)
-    assert read_series(SERIES, -1).times() is None
 
 
 def test_replicates_in_a_header_are_repeats():

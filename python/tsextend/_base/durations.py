@@ -3,13 +3,13 @@
 from typing import Literal, TypeAlias
 
 DAY = 86400.0  # in seconds
+MONTH = 30.436875  # the days in a mean Gregorian month
 
 Step: TypeAlias = tuple[float, Literal["second", "month", "business day"]]
 
 # The name, the size, and how many it takes for the unit to be used.
-_UNITS = {
+_UNITS: dict[str, tuple[tuple[str, float, int], ...]] = {
     "second": (
-        ("year", 365.25 * DAY, 3),
         ("day", DAY, 2),
         ("hour", 3600, 2),
         ("minute", 60, 2),
@@ -23,10 +23,13 @@ _UNITS = {
 }
 
 
-def in_words(step: Step, count: float = 1) -> str:
+def in_words(step: Step, count: float = 1, days_in_a_year: float = 365.25) -> str:
     """Return so many steps as ``28 days``, in the largest unit of which there are a few."""
     size = step[0] * count
+    units = _UNITS[step[1]]
+    if step[1] == "second":
+        units = (("year", days_in_a_year * DAY, 3), *units)
     # Rounded first, so that 47.9999999 hours is 2 days.
-    name, length, _ = next(unit for unit in _UNITS[step[1]] if round(size / unit[1], 6) >= unit[2])
+    name, length, _ = next(unit for unit in units if round(size / unit[1], 6) >= unit[2])
     number = f"{size / length:.5g}"
     return f"{number} {name}{'' if number == '1' else 's'}"

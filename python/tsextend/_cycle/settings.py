@@ -50,8 +50,8 @@ def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Sett
         raise ValueError(
             "periods and period_range both say which periods to try; pass one, not both"
         )
-    kind = samples.clock.kind
-    periods = [] if given.periods is None else as_periods(given.periods, "periods", kind).tolist()
+    clock = samples.clock
+    periods = [] if given.periods is None else as_periods(given.periods, "periods", clock).tolist()
     oversample = as_real(given.oversample, "oversample", positive=True)
     ranks = as_flag(given.ranks, "ranks")
     search = Search(
@@ -76,7 +76,7 @@ def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Sett
 def _period_range(value: Any, samples: Samples) -> tuple[float, float] | None:
     if value is None:
         return None
-    ends = as_periods(value, "period_range", samples.clock.kind)
+    ends = as_periods(value, "period_range", samples.clock)
     if len(ends) != 2:
         raise ValueError(
             f"period_range must be two periods (shortest, longest), not {shown(value)}; to try "

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.calendars import date_in, year_length
 from .._base.durations import DAY, in_words
 from .._base.messages import counted
 from .._results.base import details_of
@@ -56,9 +57,10 @@ def with_error(value: float, error: float) -> str:
 
 
 def _as_duration(test: CycleTest, days: float) -> str:
-    return (
-        "" if details_of(test).time_kind == "numbers" else f" ({in_words((DAY, 'second'), days)})"
-    )
+    details = details_of(test)
+    if details.time_kind == "numbers":
+        return ""
+    return f" ({in_words((DAY, 'second'), days, year_length(details.calendar))})"
 
 
 def _as_date(test: CycleTest, days: float) -> str:
@@ -66,8 +68,12 @@ def _as_date(test: CycleTest, days: float) -> str:
     if details.origin is None or not abs(days) < 1e8:
         return ""
     date = details.origin + np.timedelta64(round(days * DAY + (details.utc_offset or 0)), "s")
-    offset = "" if details.utc_offset is None else f", UTC{details.utc_offset / 3600:+g}"
-    return f" ({str(date).replace('T', ' ')}{offset})"
+    if details.calendar is not None:
+        text = date_in(details.calendar, (date - np.datetime64("2000-01-01")).item())
+        return "" if text is None else f" ({text}, {details.calendar} calendar)"
+    zone = "" if details.utc_offset is None else f", UTC{details.utc_offset / 3600:+g}"
+    scale = "" if details.time_scale in (None, "utc") else f", {str(details.time_scale).upper()}"
+    return f" ({str(date).replace('T', ' ')}{zone}{scale})"
 
 
 def _spread(values: Any, form: str) -> str:

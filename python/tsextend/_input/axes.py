@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base.labels import Coordinate, Labels
 from .._base.libraries import is_a
-from .containers import TABLES, XARRAYS, column_names
+from .containers import TABLES, XARRAYS, column_names, split_time_series
 
 
 class Axes(NamedTuple):
@@ -18,6 +18,7 @@ class Axes(NamedTuple):
     indexes: tuple[Any, ...]  # pandas indexes, or lists of names
     name: str | None = None
     conversion: str = ""  # code that makes of the argument a pandas or xarray object with these
+    own_times: Any = None  # an xarray coordinate that gives each series its own times
 
     @property
     def is_xarray(self) -> bool:
@@ -53,6 +54,9 @@ def axes_of(value: Any, conversion: str = "") -> Axes | None:
         return Axes(value, (None,), (value.index,), _text(value.name), conversion)
     if is_a(value, "pandas.DataFrame"):
         return Axes(value, (None, None), (value.index, value.columns), None, conversion)
+    if is_a(value, "astropy.BaseTimeSeries"):
+        times, table = split_time_series(value)
+        return Axes(value, (None, None), (times, table.colnames), None, ".to_pandas()")
     if is_a(value, *TABLES):
         names = list(column_names(value))
         return Axes(value, (None, None), (None, names), None, f"{conversion}.to_pandas()")
@@ -64,18 +68,15 @@ def axes_of(value: Any, conversion: str = "") -> Axes | None:
 
 
 def _of_xarray(array: Any) -> Axes:
-    coordinates = getattr(array, "coords", {})
-    variables = getattr(coordinates, "variables", {})
-    indexes, conversion = [], ""
+    variables = getattr(getattr(array, "coords", None), "variables", {})
+    indexes = []
     for dim in array.dims:
         # Without a coordinate of its own, a dimension may have its dates under another name.
         along = [name for name, each in variables.items() if each.dims == (dim,)]
         dates = [name for name in along if variables[name].dtype.kind in "Mm"]
         name = dim if dim in along else dates[0] if dates else None
         indexes.append(None if name is None else variables[name].to_index())
-        if name not in (dim, None):
-            conversion += f".assign_coords({{{dim!r}: lambda y: y[{name!r}].variable}})"
-    return Axes(array, array.dims, tuple(indexes), _text(getattr(array, "name", None)), conversion)
+    return Axes(array, array.dims, tuple(indexes), _text(getattr(array, "name", None)))
 
 
 def _text(name: object) -> str | None:

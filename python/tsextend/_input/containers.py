@@ -1,6 +1,7 @@
 """Opens the containers of other libraries: lazy, wrapped and sparse arrays, and tables."""
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,15 @@ def columns(table: Any) -> list[Any]:
     if is_a(table, "polars.DataFrame"):
         return list(table.get_columns())
     return list(table.itercols() if is_a(table, "astropy.Table") else table.columns)
+
+
+def split_time_series(table: Any) -> tuple[Any, Any]:
+    """Return the times of an astropy TimeSeries or BinnedTimeSeries, and a table of the rest."""
+    is_binned = is_a(table, "astropy.BinnedTimeSeries")
+    clock = ("time_bin_start", "time_bin_size") if is_binned else ("time",)
+    names = [name for name in table.colnames if name not in clock]
+    rest = sys.modules["astropy.table"].QTable({name: table[name] for name in names}, copy=False)
+    return table.time_bin_center if is_binned else table.time, rest
 
 
 def _contents(value: Any, name: str) -> Any:

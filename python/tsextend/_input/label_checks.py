@@ -13,17 +13,46 @@ from .axes import Axes
 from .containers import TABLES
 from .refusals import reading_options
 from .spacing import allowed_spread, is_even, steps_of, usual_step
-from .times import Times, are_dates, as_compact_dates, as_times, declares_its_step
+from .time_labels import (
+    Reading,
+    are_dates,
+    declares_its_step,
+    is_time_name,
+    read_labels,
+    stacked_levels,
+    time_coordinate,
+)
+from .time_reader import read_times
+from .time_text import possible_dates
+from .times import Times, of_numbers
 
-_TIME_NAMES = {"date", "datetime", "jd", "mjd", "time", "timestamp", "year"}
+_MOST_ROWS_CHECKED = 100
+_BY_POSITION = "The values are used by position, as if they were evenly spaced"
+_OR_CYCLE_TEST = "To look for a cycle, cycle_test takes the times as they are"
+
+
+def with_time_coordinate(axes: Axes, axis: int) -> Axes:
+    """Label an axis of an xarray with its times, if another coordinate than its own holds them."""
+    dim = axes.dims[axis]
+    name = time_coordinate(axes.source, dim)
+    if name in (None, dim):
+        return axes
+    coordinate = axes.source.coords[name]
+    indexes = list(axes.indexes)
+    if coordinate.ndim > 1:
+        indexes[axis] = None
+        return axes._replace(indexes=tuple(indexes), own_times=coordinate)
+    indexes[axis] = coordinate.variable.to_index()
+    conversion = f".assign_coords({{{dim!r}: lambda y: y[{name!r}].variable}})"
+    return axes._replace(indexes=tuple(indexes), conversion=conversion)
 
 
 def warn_if_misread(axes: Axes, name: str) -> bool:
     """Warn of the marks that the wrong arguments to `read_csv` leave, and say whether it did."""
-    if axes.is_xarray:
+    if axes.is_xarray or not is_a(axes.indexes[0], "pandas.Index"):
         return False
     rows, header = axes.indexes[0], axes.indexes[1] if len(axes.indexes) > 1 else [axes.name]
-    if rows is None or len(header) > 1:
+    if len(header) > 1:
         return False
     # The header is then one name, and the start of each line has become its row's label.
     names = "".join(map(str, [*rows.names, *header]))
@@ -41,10 +70,7 @@ def warn_if_time_is_elsewhere(axes: Axes, name: str) -> bool:
     """Warn if the last axis is read as time though another has the times. Say whether it did."""
     if len(axes.dims) == 1:
         return False
-    *others, last = (
-        are_dates(index) or str(dim).lower() == "time"
-        for dim, index in zip(axes.dims, axes.indexes, strict=True)
-    )
+    *others, last = (_holds_times(axes, axis) for axis in range(len(axes.dims)))
     if last:
         return False
     column = None if any(others) else _time_column(axes)
@@ -69,17 +95,20 @@ def warn_if_time_is_elsewhere(axes: Axes, name: str) -> bool:
 def warn_if_uneven(axes: Axes, axis: int, name: str) -> bool:
     """Warn if the labels along an axis are not on a regular grid, and say whether it did."""
     labels = axes.indexes[axis]
+    if axes.own_times is not None:
+        return _warn_of_uneven_rows(axes, axis, name)
     if labels is None or declares_its_step(labels):
         return False
-    times = as_times(labels)
+    if is_a(labels, "pandas.MultiIndex"):
+        return _warn_of_stacked_series(axes, labels, name)
+    reading = read_labels(labels)
+    times = _likeliest_times(reading, labels)
     if times is None:
-        return len(axes.dims) == 2 and _warn_of_unnamed_column(axes, labels, name)
+        if len(axes.dims) == 2 and _warn_of_unnamed_column(axes, labels, name):
+            return True
+        return _warn_of_strays(axes, axis, reading.strays, name)
     if is_even(times):
         return False
-    if (dates := as_compact_dates(times)) is not None:
-        if is_even(dates):
-            return False
-        times = dates
     if times.missing is not None and times.missing.all():
         return False
     mend = mends.plan(times)
@@ -89,16 +118,16 @@ def warn_if_uneven(axes: Axes, axis: int, name: str) -> bool:
         turn = ".T" if axis % len(axes.dims) == 1 else ""
         code = turn + mends.pandas_code(mend) + turn
     warn(
-        f"the time labels of {name} {_first_fault(times)}. The values are used by position, as if "
-        f"they were evenly spaced; pass `{name}{axes.conversion}{code}`, which {mend.effect()}"
-        + _remark(mend)
-        + ". To look for a cycle, cycle_test takes the times as they are"
+        f"the time labels of {name} {_first_fault(times)}. {_BY_POSITION}; pass "
+        f"`{name}{axes.conversion}{code}`, which {mend.effect()}{_remark(mend)}. {_OR_CYCLE_TEST}"
     )
     return True
 
 
-def warn_if_reordered(axes: Axes, other: Axes, name: str) -> None:
-    """Warn if another argument has the labels of x in another order."""
+def warn_if_reordered(axes: Axes | None, other: Axes | None, name: str) -> bool:
+    """Warn if another argument has the labels of x in another order, and say whether it did."""
+    if axes is None or other is None:
+        return False
     for index in other.indexes:
         alike = [each for each in axes.indexes if _are_comparable(index, each)]
         if alike and not any(map(index.equals, alike)) and any(index.isin(i).all() for i in alike):
@@ -106,7 +135,88 @@ def warn_if_reordered(axes: Axes, other: Axes, name: str) -> None:
                 f"{name} has the labels of x in another order, but the two are matched by "
                 f"position; put {name} in the order of x with its `reindex` method"
             )
-            return
+            return True
+    return False
+
+
+def without_labels(axes: Axes, axis: int, labels: tuple[Any, ...], name: str) -> str:
+    """Return the code that drops some labels of an axis."""
+    if axes.is_xarray:
+        return f"{name}{axes.conversion}.drop_sel({{{axes.dims[axis]!r}: {list(labels)!r}}})"
+    side = "columns" if axis % len(axes.dims) == 1 else "index"
+    return f"{name}{axes.conversion}.drop({side}={list(labels)!r})"
+
+
+def _holds_times(axes: Axes, axis: int) -> bool:
+    index, dim = axes.indexes[axis], axes.dims[axis]
+    if are_dates(index) or str(dim).lower() == "time":
+        return True
+    if axes.is_xarray:
+        name = time_coordinate(axes.source, dim)
+        # A coordinate over several dimensions does not show along which of them time runs.
+        is_last = axis == len(axes.dims) - 1
+        return name not in (None, dim) and (is_last or axes.source.coords[name].ndim == 1)
+    is_last = axis == len(axes.dims) - 1
+    return is_time_name(getattr(index, "name", None), or_part=is_last)
+
+
+def _likeliest_times(reading: Reading, labels: Any) -> Times | None:
+    """Return the times, or those that the labels would give once they were parsed."""
+    if reading.replicates is not None:
+        return of_numbers(np.array(reading.replicates.times), reading.replicates.parse)
+    if not (reading.are_other_dates and is_a(labels, "pandas.Index")):
+        return reading.times
+
+    def disorder(times: Times) -> tuple[bool, int]:
+        return not is_even(times), np.count_nonzero(np.diff(times.values) <= 0)
+
+    return min(possible_dates(labels), key=disorder, default=None)
+
+
+def _warn_of_strays(axes: Axes, axis: int, strays: tuple[Any, ...], name: str) -> bool:
+    if strays:
+        warn(
+            f"the label {shown(strays[0])} of {name} is not a time, as the others are, yet its "
+            f"value is used as data; pass `{without_labels(axes, axis, strays, name)}` to leave "
+            "it out"
+        )
+    return bool(strays)
+
+
+def _warn_of_stacked_series(axes: Axes, index: Any, name: str) -> bool:
+    levels = stacked_levels(index)
+    if not levels:
+        return False
+    if axes.is_xarray:
+        advice = f"`{name}.unstack()`, with the dimension of time as axis"
+    else:
+        level = levels[0] if len(levels) == 1 else levels
+        advice = f"`{name}{axes.conversion}.unstack({level})` and axis=0"
+    warn(
+        f"the time labels of {name}, such as {_as_tuple(index[0])}, seem to stack several series, "
+        f"yet they are read as one; pass {advice}"
+    )
+    return True
+
+
+def _warn_of_uneven_rows(axes: Axes, axis: int, name: str) -> bool:
+    coordinate = axes.own_times.transpose(..., axes.dims[axis])
+    for row in coordinate.values.reshape(-1, coordinate.shape[-1])[:_MOST_ROWS_CHECKED]:
+        times = read_times(row)
+        if times.missing is not None:  # which pad the shorter series
+            times = times.subset(~times.missing)
+        if not is_even(times):
+            warn(
+                f"the times of a series in {name}, in its coordinate {coordinate.name!r}, "
+                f"{_first_fault(times)}. {_BY_POSITION}; put each series on a regular grid, with "
+                f"NaN in its gaps. {_OR_CYCLE_TEST}"
+            )
+            return True
+    return False
+
+
+def _as_tuple(label: tuple[Any, ...]) -> str:
+    return f"({', '.join(str(part).removesuffix(' 00:00:00') for part in label)})"
 
 
 def _as_text(label: object) -> str:
@@ -120,7 +230,7 @@ def _are_comparable(one: Any, other: Any) -> bool:
 def _time_column(axes: Axes) -> Any:
     """Return the name of a numeric column of times, which comes first or second in a table."""
     names = axes.indexes[1][:2] if is_a(axes.source, *TABLES) else ()
-    return next((name for name in names if str(name).strip().lower() in _TIME_NAMES), None)
+    return next((name for name in names if is_time_name(name)), None)
 
 
 def _warn_of_unnamed_column(axes: Axes, labels: Any, name: str) -> bool:
@@ -143,7 +253,7 @@ def _first_fault(times: Times) -> str:
     if backwards.any():
         place = int(backwards.argmax())
         if values[place] == values[place + 1]:
-            return f"are repeated: {_label(times, place)} is at positions {place} and {place + 1}"
+            return f"are repeated: {times.label(place)} is at positions {place} and {place + 1}"
         return f"are out of order: {_pair(times, place)}"
     steps = steps_of(times)
     usual = usual_step(steps)
@@ -159,14 +269,8 @@ def _first_fault(times: Times) -> str:
 
 
 def _pair(times: Times, place: int) -> str:
-    before, after = _label(times, place), _label(times, place + 1)
+    before, after = times.label(place), times.label(place + 1)
     return f"{before} is followed by {after} at position {place + 1}"
-
-
-def _label(times: Times, place: int) -> str:
-    if times.kind == "numbers":
-        return str(times.index[place]).removesuffix(".0")
-    return str(times.index[place]).removesuffix(" 00:00:00")
 
 
 def _size(times: Times, step: float) -> str:
@@ -181,6 +285,7 @@ def _remark(mend: mends.Mend) -> str:
     if grid is not None and times.kind == "numbers" and grid.step != 1:
         return f". Its step is {grid.step:g}"
     is_daily = grid is not None and round(grid.step * times.tick) == DAY and len(times.values) > 5
-    if is_daily and np.all(np.asarray(getattr(times.index, "day_of_week", 6)) < 5):
+    is_daily = is_daily and times.kind == "dates" and not times.clock.calendar
+    if is_daily and np.is_busday(times.on_the_wall().as_numpy().astype("M8[D]")).all():
         return ". If weekends do not count, use the frequency 'B'"
     return ""

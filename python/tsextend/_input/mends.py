@@ -6,9 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .._base.durations import DAY
-from .._base.libraries import is_a
-from .spacing import MONTH, is_even, steps_of, usual_step
+from .._base.durations import DAY, MONTH
+from .spacing import is_even, steps_of, usual_step
 from .times import Times
 
 _MOST_POINTS = 10**7
@@ -78,7 +77,7 @@ def plan(times: Times) -> Mend:
 def pandas_code(mend: Mend) -> str:
     """Return the methods to call on a Series or a frame with the times as its index."""
     times, grid = mend.clean, mend.grid
-    if is_a(times.index[0], "cftime.datetime"):  # which pandas cannot put on a grid
+    if times.clock.calendar:  # which pandas cannot put on a grid
         return f".rename_axis('time').to_xarray(){xarray_code(mend, 'time')}.to_pandas()"
     code = ".loc[lambda y: y.index.notna()]" if mend.drop else ""
     if times.parse:
@@ -89,7 +88,7 @@ def pandas_code(mend: Mend) -> str:
         code += ".sort_index()"
     if grid is None:
         return code
-    if grid.kind == "exact" and times.kind != "dates":
+    if grid.kind == "exact" and (times.kind != "dates" or times.are_periods):
         return f"{code}.reindex({_points(times, grid)})"
     if times.kind == "numbers":
         start, step, elapsed = _line(times, grid, "t")
@@ -120,8 +119,8 @@ def xarray_code(mend: Mend, dim: Hashable) -> str:
         code += f".groupby({key}).mean()"
     if grid is None:
         return code
-    is_plain = not is_a(times.index, "xarray.CFTimeIndex") and not getattr(times.index, "tz", None)
-    if times.kind == "periods" or (grid.kind == "exact" and is_plain):
+    is_plain = times.clock.calendar is None and times.clock.zone is None
+    if times.are_periods or (grid.kind == "exact" and is_plain):
         return f"{code}.reindex({{{key}: {_points(times, grid)}}})"
     if times.kind == "numbers":
         start, step, elapsed = _line(times, grid, f"y[{key}].astype(float)")
@@ -142,7 +141,7 @@ def _grid(times: Times) -> Grid:
     are_whole = span < 2**62 and not np.any(times.values % 1)
     common = int(np.gcd.reduce(steps.astype(np.int64))) if are_whole else 0
     is_on_a_grid = common >= usual / 4 or np.mean(steps == common) >= 0.1
-    if times.kind == "periods" or (is_on_a_grid and span / common < _MOST_POINTS):
+    if times.are_periods or (is_on_a_grid and span / common < _MOST_POINTS):
         return Grid("exact", common, round(span / common) + 1)
 
     if times.kind == "dates":
@@ -186,7 +185,12 @@ def _offset(ticks: float, tick: float, *, allow_days: bool) -> str:
 
 def _straddles_months(times: Times, grid: Grid) -> bool:
     """Say whether some dates lie just before the turn of a month and some just after it."""
-    return grid.kind == "months" and bool(np.ptp(np.asarray(times.index.day)) > 20)
+    if grid.kind != "months":
+        return False
+    if times.clock.calendar:
+        return bool(np.ptp([date.day for date in times.index]) > 20)
+    dates = times.on_the_wall().as_numpy()
+    return bool(np.ptp(dates - dates.astype("M8[M]")) > np.timedelta64(20, "D"))
 
 
 def _centring(times: Times, grid: Grid) -> str:
@@ -199,10 +203,11 @@ def _centring(times: Times, grid: Grid) -> str:
 
 
 def _points(times: Times, grid: Grid) -> str:
-    first, last = times.index[0], times.index[-1]
     if times.kind == "numbers":
-        return f"range({int(first)}, {int(last) + 1}{f', {grid.step}' if grid.step > 1 else ''})"
-    if times.kind == "periods":
+        start, end = int(times.values[0]), int(times.values[-1]) + 1
+        return f"range({start}, {end}{f', {grid.step}' if grid.step > 1 else ''})"
+    first, last = times.label(0), times.label(-1)
+    if times.are_periods:
         base = times.index.freq.base.freqstr if times.index.freq.n > 1 else times.index.freqstr
         every = f"[::{grid.step}]" if grid.step > 1 else ""
         dtype = "" if base == times.index.freqstr else f".asfreq({times.index.freqstr!r})"

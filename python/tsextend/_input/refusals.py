@@ -13,6 +13,8 @@ from .._base.messages import shown
 DATE_TYPES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 
 ISO_DATE = r"\s*\d{4}-\d\d(-\d\d([T ]\d\d.*)?)?\s*"
+# Stricter than `float`, which reads "4_1" as 41.
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _MOST_TEXTS_READ = 100_000
 
 
@@ -110,4 +112,4 @@ def _is_number(text: str) -> bool:
         float(text)
     except ValueError:
         return False
-    return True
+    return "_" not in text

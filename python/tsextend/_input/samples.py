@@ -1,6 +1,5 @@
 """Series at their own times, with the error and the group of each value."""
 
-import datetime
 import re
 from collections.abc import Callable
 from functools import partial
@@ -13,20 +12,14 @@ from .._base.messages import shown, warn
 from .arrays import Array, as_array
 from .axes import Axes, axes_of
 from .containers import XARRAYS, loaded_frame, unwrapped
-from .instants import Instants, Kind, as_instants
-from .label_checks import warn_if_reordered
+from .label_checks import warn_if_reordered, with_time_coordinate, without_labels
 from .ragged import listed_rows, padded
 from .series import Series, along_axis, read_series
-from .times import are_numbered_repeats, as_compact_dates, as_times
-from .units import in_unit, measured, unit_of
-
-
-class Clock(NamedTuple):
-    """What the numbers in the times stand for."""
-
-    kind: Kind
-    origin: np.datetime64 | None = None  # of dates that all series share
-    zone: datetime.tzinfo | None = None
+from .time_labels import read_labels, stacked_levels
+from .time_reader import read_rows, read_times
+from .time_text import NotTimes, parsing_advice
+from .times import Clock
+from .units import check_errors_unit, measured, unit_of
 
 
 class Samples(NamedTuple):
@@ -37,6 +30,7 @@ class Samples(NamedTuple):
     errors: Array | None
     groups: Array | None  # as numbers
     clock: Clock
+    origin: np.datetime64 | None  # the date of time 0, if all series share their dates
 
 
 class _Layout(NamedTuple):
@@ -49,9 +43,16 @@ class _Layout(NamedTuple):
     def is_ragged(self) -> bool:
         return self.rows is not None and len(set(self.lengths())) > 1
 
-    def rows_of(self, value: Any) -> list[Any] | None:
+    def rows_of(self, value: Any, name: str) -> list[Any] | None:
+        """Return an argument as a list of series, if it is one, to be matched by position."""
         is_table = self.series.data.ndim == 2 and self.series.axis == -1
-        return listed_rows(value) if is_table else None
+        rows = listed_rows(value) if is_table else None
+        if rows is not None:
+            pairs = [(self.series.axes, value)]
+            if self.rows is not None and is_a(rows[0], "pandas.Series"):
+                pairs += zip(map(axes_of, self.rows), rows, strict=False)
+            any(warn_if_reordered(ours, axes_of(theirs), name) for ours, theirs in pairs)
+        return rows
 
 
 def as_samples(
@@ -60,12 +61,12 @@ def as_samples(
     """Match the arguments to x, or to its lazy form."""
     layout = _layout(x, axis) if lazy is None else _Layout(lazy)
     series = layout.series
-    numbers, clock = _times(times, layout)
+    numbers, clock, origin = _times(times, layout)
     if errors is not None:
         errors = _matched(errors, "errors", layout, partial(_errors, unit=series.unit))
     if groups is not None:
         groups = _matched(groups, "groups", layout, _group_numbers)
-    return Samples(series, numbers, errors, groups, clock)
+    return Samples(series, numbers, errors, groups, clock, origin)
 
 
 def _layout(x: Any, axis: Any) -> _Layout:
@@ -74,7 +75,7 @@ def _layout(x: Any, axis: Any) -> _Layout:
     is_even = rows is None or len(set(map(len, rows))) == 1
     if rows is None or (is_even and not is_last):
         return _Layout(read_series(x, axis))
-    if is_even and isinstance(x, list | tuple) and all(_own_labels(row) is None for row in rows):
+    if is_even and isinstance(x, list | tuple) and all(_own_axes(row) is None for row in rows):
         return _Layout(read_series(x, axis))
     if not is_last:
         raise ValueError(
@@ -85,62 +86,95 @@ def _layout(x: Any, axis: Any) -> _Layout:
     return _Layout(along_axis(table, -1, x)._replace(axes=axes, unit=unit_of(rows)), rows)
 
 
-def _own_labels(row: Any) -> Any:
+def _own_axes(row: Any) -> Axes | None:
+    """Return the axes of one series in a list, if it has labels."""
     axes = axes_of(row)
-    return None if axes is None else axes.indexes[0]
+    if axes is not None and axes.is_xarray:
+        axes = with_time_coordinate(axes, 0)
+    return None if axes is None or axes.indexes[0] is None else axes
 
 
-def _times(given: Any, layout: _Layout) -> tuple[Array, Clock]:
+def _times(given: Any, layout: _Layout) -> tuple[Array, Clock, Any]:
+    """Return the times as numbers, what those stand for, and the date of time 0."""
     series = layout.series
-    if given is None and layout.rows is not None:
-        given = [_default_times(_own_labels(row), len(row)) for row in layout.rows]
-    elif given is None:
-        labels = None if series.axes is None else series.axes.indexes[series.axis]
-        given = _default_times(labels, series.length)
-    if (rows := layout.rows_of(given)) is not None:
-        each = [as_instants(row) for row in rows]
-        kinds = {row.kind for row in each if row.values.size} or {"numbers"}
-        if len(kinds) > 1:
+    if given is not None:
+        _warn_of_replicates(given)
+    elif layout.rows is not None:
+        given = [_default_times(_own_axes(row), 0, len(row)) for row in layout.rows]
+    else:
+        given = _default_times(series.axes, series.axis, series.length)
+    if (rows := layout.rows_of(given, "times")) is not None:
+        each = read_rows(rows)
+        clocks = [row.clock for row in each if row.values.size] or [Clock("numbers")]
+        if len(kinds := {clock.kind for clock in clocks}) > 1:
             raise TypeError(f"times mixes {' and '.join(sorted(kinds))}; give all series one kind")
-        return _from_rows([row.numbers() for row in each], "times", layout), Clock(kinds.pop())
-    read = as_instants(_turned_like_x(given, "times", series))
-    instants = Instants(_along_time(read.values, "times", layout), read.kind, read.zone)
-    has_origin = instants.kind == "dates" and instants.values.ndim == 1
-    origin = instants.midnights()[0] if has_origin else None
-    return instants.numbers(), Clock(instants.kind, origin, instants.zone)
+        return _from_rows([row.numbers() for row in each], "times", layout), clocks[0], None
+    times = read_times(_turned_like_x(given, "times", series))
+    is_shared = _along_time(times.values, "times", layout).ndim == 1
+    origin = (
+        times.first_midnight(-1 if is_shared else series.axis) if times.kind == "dates" else None
+    )
+    numbers = _along_time(times.numbers(origin), "times", layout)
+    return numbers, times.clock, origin[0] if is_shared and origin is not None else None
 
 
-def _default_times(labels: Any, length: int) -> Any:
-    if labels is None:
+def _warn_of_replicates(times: Any) -> None:
+    """Warn if the given times are a header whose repeats pandas has numbered."""
+    if is_a(times, "pandas.Index") and times.dtype.kind == "O":
+        replicates = read_labels(times).replicates
+        if replicates is not None and replicates.example.count(".") == 1:
+            warn(
+                f"times holds {replicates.example!r}, which may be what pandas makes of a repeated "
+                f"header, but is used as a number; if it is, pass `{replicates.parse.format('times')}`"
+            )
+
+
+def _default_times(axes: Axes | None, axis: int, length: int) -> Any:
+    """Return the labels along the axis of time if they are times, or else the positions."""
+    if axes is not None and axes.own_times is not None:
+        return axes.own_times.broadcast_like(axes.source)
+    labels = None if axes is None else axes.indexes[axis]
+    if axes is None or labels is None:
         return np.arange(length)
     ask = "pass times= with the time of each value"
     if is_a(labels, "pandas.MultiIndex"):
-        raise ValueError(f"the time labels of x have several levels; {ask}, such as one level")
-    texts = (
-        [label for label in labels if isinstance(label, str)] if isinstance(labels[0], str) else []
-    )
-    if texts and are_numbered_repeats(texts, least=1):
-        repeat = next(text for text in texts if "." in text)
+        unstack = "; if it stacks several series, unstack them" * bool(stacked_levels(labels))
         raise ValueError(
-            f"x has the label {repeat!r}, which is what pandas makes of a repeated header, and "
-            f"may not be a time; {ask}, such as `x.columns.str.split('.').str[0].astype(float)`"
+            f"the time labels of x have several levels; {ask}, such as one level{unstack}"
         )
-    if texts and not re.search(r"\d", "".join(texts)):
+    reading = read_labels(labels)
+    if reading.times is not None:
+        return labels
+    code = f"x{axes.conversion}.{'columns' if axis % len(axes.dims) == 1 else 'index'}"
+    if axes.is_xarray:
+        code = f"x{axes.conversion}.indexes[{axes.dims[axis]!r}]"
+    if reading.replicates is not None:
+        raise ValueError(
+            f"x has the label {reading.replicates.example!r}, which seems to number the replicates "
+            f"in a repeated header, and so may not be a time; {ask}, such as "
+            f"`{reading.replicates.parse.format(code)}`"
+        )
+    if reading.strays:
+        raise ValueError(
+            f"the label {shown(reading.strays[0])} of x is not a time, as the others are; leave it "
+            f"out with `{without_labels(axes, axis, reading.strays, 'x')}`, or {ask}"
+        )
+    texts = [label for label in labels if isinstance(label, str)]
+    if isinstance(labels[0], str) and not re.search(r"\d", "".join(texts)):
         return np.arange(length)
+    if reading.are_other_dates and (advice := parsing_advice(texts, code)):
+        ask = f"{advice}, and pass the result as times="
     try:
-        instants = as_instants(labels)
+        read_times(labels)
     except (TypeError, ValueError) as error:
-        found = re.search("holds (.*), which", str(error))
-        label = found[1] if found else shown(labels[0])
-        raise ValueError(f"the labels of x, such as {label}, are not times; {ask}") from None
-    if instants.kind == "numbers" and (times := as_times(labels)) and as_compact_dates(times):
-        warn(f"labels such as {labels[0]} look like dates, but are used as numbers; {ask}")
-    return instants.values if instants.kind == "numbers" else labels
+        label = error.item if isinstance(error, NotTimes) else labels[0]
+        raise ValueError(f"the labels of x, such as {shown(label)}, are not times; {ask}") from None
+    return labels
 
 
 def _errors(value: Any, unit: Any) -> Array:
-    # Only their ratios count, which the zero of a temperature scale would spoil.
-    in_unit(value, "errors", unit)
+    # They are not converted, since only their ratios count.
+    check_errors_unit(value, unit)
     return measured(loaded_frame(value)[0], "errors")[0]
 
 
@@ -172,7 +206,7 @@ def _group_numbers(value: Any) -> Array:
 
 
 def _matched(value: Any, name: str, layout: _Layout, read: Callable[[Any], Array]) -> Array:
-    if (rows := layout.rows_of(value)) is not None:
+    if (rows := layout.rows_of(value, name)) is not None:
         return _from_rows([read(row) for row in rows], name, layout)
     values = read(_turned_like_x(value, name, layout.series))
     if values.ndim == 0 and name == "errors":

@@ -2,23 +2,21 @@
 
 import functools
 import importlib
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.durations import Step
 from .._base.labels import Labels
+from .._base.libraries import is_a
 from .._base.messages import shown
 from .._simd import core
 from .arrays import Array, as_array
 from .axes import Axes, axes_of
-from .containers import loaded_frame
+from .containers import loaded_frame, split_time_series
 from .scalars import MAX_COUNT, MAX_LENGTH, as_integer
 from .slips import FillValues, warn_of_fill_values
 from .units import measured, unit_of
-
-if TYPE_CHECKING:
-    from .times import Times
 
 
 class Series(NamedTuple):
@@ -56,12 +54,6 @@ class Series(NamedTuple):
     def labels(self) -> Labels | None:
         """Return the labels of the series, which are those of every axis but time."""
         return None if self.axes is None else self.axes.without(self.axis)
-
-    def times(self) -> "Times | None":
-        """Return the time labels, however they are spaced."""
-        from .times import as_times
-
-        return None if self.axes is None else as_times(self.axes.indexes[self.axis])
 
     def step(self) -> Step | None:
         """Return the time from one value to the next, if `as_series` found even dates."""
@@ -125,10 +117,23 @@ def read_series(x: Any, axis: Any, *, allow_complex: bool = False) -> Series:
         return along_axis(x, axis, x)
     if type(x) in (list, tuple) and unit_of(x) is None:
         return along_axis(as_array(x, "x", allow_complex=allow_complex), axis, x)
+    if is_a(x, "astropy.BaseTimeSeries"):
+        return _of_time_series(x, axis, allow_complex)
     value, conversion = loaded_frame(x)
     data, unit = measured(value, "x", allow_complex=allow_complex)
     series = with_labels(data, axis, x, axes_of(value, conversion))
     return series if unit is None else series._replace(unit=unit)
+
+
+def _of_time_series(x: Any, axis: Any, allow_complex: bool) -> Series:
+    """Read an astropy TimeSeries, in which time always runs down the rows."""
+    times, table = split_time_series(x)
+    data, unit = measured(table, "x", allow_complex=allow_complex)
+    axes = axes_of(x)
+    is_default = isinstance(axis, int) and axis == -1
+    if is_default and len(table.colnames) == 1:
+        data, axes = data[:, 0], Axes(x, (None,), (times,), table.colnames[0], ".to_pandas()")
+    return with_labels(data, 0 if is_default else axis, x, axes)._replace(unit=unit)
 
 
 def as_series(x: Any, axis: Any, *, allow_complex: bool = False) -> Series:
@@ -151,6 +156,8 @@ def with_labels(data: Any, axis: Any, given: Any, axes: Axes | None, name: str =
     series = along_axis(data, axes.dims.index(axis) if is_named else axis, given)
     if series.axis == -1 and not (is_named or is_doubted):
         is_doubted = label_checks.warn_if_time_is_elsewhere(axes, name)
+    if axes.is_xarray:
+        axes = label_checks.with_time_coordinate(axes, series.axis)
     return Series(series.data, series.axis, given, axes, None, is_doubted)
 
 

@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.durations import DAY
+from .._base.durations import DAY, MONTH
 from .arrays import Array
 from .times import Times
-
-MONTH = 30.436875  # in days
 
 # As shares of a step: how much steps may differ, and how far the times may wander from a line. At
 # that, even the fastest cycle keeps 99% of its intensity.
@@ -39,10 +37,11 @@ def is_even(times: Times) -> bool:
         return False
     if len(times.values) < 2 or _is_even_as_given(times):
         return True
-    if times.kind != "dates":
+    if times.kind != "dates" or times.are_periods:
         return False
-    wall = times.on_the_wall()
-    return _spans_a_change_of_clocks(times) if wall is times else _is_even_as_given(wall)
+    if times.clock.zone is None:
+        return _spans_a_change_of_clocks(times)
+    return _is_even_as_given(times.on_the_wall())
 
 
 def steps_of(times: Times) -> Array:
@@ -88,7 +87,7 @@ def _is_even_as_given(times: Times) -> bool:
 
 
 def _allowances(times: Times, step: float, least: float, most: float) -> Iterator[_Allowance]:
-    if times.kind == "periods":
+    if times.are_periods:
         yield _Allowance(0, 0)
         return
     rounding = _rounding(times, step)
@@ -138,17 +137,20 @@ def _spans_a_change_of_clocks(times: Times) -> bool:
     steps = steps_of(times)
     step = usual_step(steps)
     odd = steps[steps != step] - step
-    if step <= 0 or np.any(abs(odd) != round(3600 / times.tick)) or not hasattr(times.index, "tz"):
+    if step <= 0 or np.any(abs(odd) != round(3600 / times.tick)) or times.clock.calendar:
         return False
     if len(odd) > 2 + 2 * len(steps) * step * times.tick / (365 * DAY):
         return False
-    pandas = sys.modules["pandas"]
-    elapsed = (np.arange(len(times.values)) * step).astype(f"m8[{times.index.unit}]")
+    pandas = sys.modules.get("pandas")
+    if pandas is None:
+        return False
+    dates = pandas.DatetimeIndex(times.as_numpy())
+    elapsed = (np.arange(len(dates)) * step).astype(f"m8[{dates.unit}]")
     for zone in _ZONES:
         try:
-            start = times.index[0].tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+            start = dates[0].tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
         except LookupError:  # a system without the database of zones
             continue
-        if (start + pandas.TimedeltaIndex(elapsed)).tz_localize(None).equals(times.index):
+        if (start + pandas.TimedeltaIndex(elapsed)).tz_localize(None).equals(dates):
             return True
     return False

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base.durations import DAY, Step
+from .._base.durations import DAY, MONTH, Step
 from .._base.libraries import is_a
-from .spacing import MONTH
-from .times import as_times
+from .compact_dates import form_of_size
+from .time_labels import read_labels
 
 _PERIODS: dict[str, Step] = {
     "A": (12, "month"),
@@ -22,14 +22,17 @@ _LABELS_READ = 50
 
 def step_of(labels: Any) -> Step | None:
     """Return the step of even labels, if they are dates or durations."""
-    if isinstance(labels, list) or labels.dtype.kind in "fiu":
+    first = str(labels[0]).removesuffix(".0")
+    # Only all of the labels together show whether numbers such as 202001 are dates.
+    may_be_compact = first.isdecimal() and form_of_size(float(first)) is not None
+    if getattr(getattr(labels, "dtype", None), "kind", "O") in "fiu" and not may_be_compact:
         return None
     offset: Any = labels.freq if is_a(labels, "pandas.DatetimeIndex") else None
     if is_a(offset, "pandas.BusinessDay"):
         return float(offset.n), "business day"
     if is_a(offset, "pandas.Tick", "pandas.Day"):
         return offset.nanos / 1e9, "second"
-    times = as_times(labels[:_LABELS_READ])
+    times = read_labels(labels if may_be_compact else labels[:_LABELS_READ]).times
     if (
         times is None
         or times.kind == "numbers"
@@ -38,7 +41,7 @@ def step_of(labels: Any) -> Step | None:
     ):
         return None
     steps = np.diff(times.values)
-    if times.kind == "periods":
+    if times.are_periods:
         offset = times.index.freq
         unit = _PERIODS.get(offset.rule_code[0]) or (offset.nanos / offset.n / 1e9, "second")
         return float(steps[0] * unit[0]), unit[1]
@@ -48,6 +51,6 @@ def step_of(labels: Any) -> Step | None:
     days = float(steps.mean() * times.tick / DAY)
     if days > 27 and steps.max() * times.tick - steps.min() * times.tick > 0.4 * DAY:
         return float(round(days / MONTH)), "month"
-    ends = as_times(labels[[0, -1]]) or times
+    ends = (None if may_be_compact else read_labels(labels[:: len(labels) - 1]).times) or times
     seconds = (float(ends.values[-1]) - float(ends.values[0])) * ends.tick / (len(labels) - 1)
     return seconds, "second"

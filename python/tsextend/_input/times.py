@@ -1,35 +1,80 @@
-"""Reads time labels, in whatever form an index holds them, as one array of numbers."""
+"""Times in the one form that every function uses, and the arithmetic on them.
 
+Dates are held as whole ticks since 1970. A difference of two 64-bit counts of nanoseconds overflows
+beyond 292 years, so differences are taken in whole seconds and the fractions are added afterwards.
+"""
+
+import datetime
 import re
 import sys
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._base.libraries import is_a
+from .._base.durations import DAY
 from .arrays import Array
-from .refusals import ISO_DATE
 
-_DATES = {"date", "datetime", "datetime64"}
-_DURATIONS = {"timedelta", "timedelta64"}
-_NUMBERS = {"integer", "integer-na", "floating", "mixed-integer-float", "decimal"}
-_TEMPORAL = ("pandas.DatetimeIndex", "pandas.TimedeltaIndex", "pandas.PeriodIndex")
-_TICKS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+Kind: TypeAlias = Literal["numbers", "dates", "durations"]
+
+# The length in seconds of each NumPy unit in which dates are kept.
+TICKS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+
+_NOT_A_TIME = np.iinfo(np.int64).min
+
+
+class Clock(NamedTuple):
+    """What the numbers in some times stand for."""
+
+    kind: Kind
+    zone: datetime.tzinfo | None = None  # with a zone, the ticks count universal time
+    calendar: str | None = None  # of cftime dates, whose ticks agree with NumPy's on 2000-01-01
+    scale: str | None = None  # of astropy dates, such as "tdb"
+    digits: str | None = None  # the format, such as "%Y%m", of dates that were written as numbers
+    # The days that a period of 1 stands for, if these dates or durations were given as numbers.
+    bare_unit: float | None = None
+
+
+_NUMBERS = Clock("numbers")
 
 
 class Times(NamedTuple):
-    """The times along one axis."""
+    """Times in an array of any shape."""
 
-    kind: Literal["dates", "durations", "periods", "numbers"]
-    values: Array  # whole ticks, the ordinals of periods, or the numbers themselves
-    index: Any  # the same as labels: a pandas index, or an array of numbers
-    missing: Array | None = None  # a mask, if any label is missing
-    tick: float = 0.0  # in seconds, for dates and durations
-    parse: str = ""  # code that makes `index` of the given labels `{}`, if they differ
+    clock: Clock
+    values: Array  # ticks, or plain numbers, or the ordinals of pandas periods
+    missing: Array | None = None  # a mask, if any time is missing
+    tick: float = 0.0  # in seconds, or 0 for plain numbers and ordinals
+    index: Any = None  # the same times in an array or a pandas index, for use in messages
+    parse: str = ""  # code that makes a pandas index of times from the given labels, `{}`
 
-    def subset(self, places: Array) -> "Times":
+    @property
+    def kind(self) -> Kind:
+        """Whether these are numbers, dates or durations."""
+        return self.clock.kind
+
+    @property
+    def are_periods(self) -> bool:
+        """Whether the values are the ordinals of calendar periods, such as months."""
+        return self.kind == "dates" and not self.tick
+
+    def subset(self, places: Any) -> "Times":
         """Return the times at these positions, none of which may be missing."""
-        return self._replace(values=self.values[places], index=self.index[places], missing=None)
+        index = None if self.index is None else self.index[places]
+        return self._replace(values=self.values[places], index=index, missing=None)
+
+    def reshaped(self, shape: tuple[int, ...]) -> "Times":
+        """Return flat times in another shape."""
+        if shape == self.values.shape:
+            return self
+        missing = None if self.missing is None else self.missing.reshape(shape)
+        return self._replace(values=self.values.reshape(shape), missing=missing, index=None)
+
+    def label(self, place: int) -> str:
+        """Return one time as a message shows it."""
+        text = str(self.index[place])
+        if self.kind == "numbers":
+            return text.removesuffix(".0")
+        return re.sub(r"(?<=\d)T", " ", text).removesuffix(" 00:00:00")
 
     def on_the_wall(self) -> "Times":
         """Return dates in a time zone as the local clock shows them."""
@@ -37,129 +82,107 @@ class Times(NamedTuple):
             return self
         return self._replace(values=self.index.tz_localize(None).asi8)
 
+    def as_numpy(self) -> Array:
+        """Return dates or durations in a NumPy unit of time, with NaT for the missing ones."""
+        if self.are_periods:
+            second = sys.modules["pandas"].offsets.Second()
+            return np.asarray(self.index.asfreq(second, how="start").asi8.view("M8[s]"))
+        unit = next(unit for unit, tick in TICKS.items() if tick == self.tick)
+        return self.values.view(f"{'M' if self.kind == 'dates' else 'm'}8[{unit}]")
 
-def are_dates(labels: Any) -> bool:
-    """Say whether labels can only be times, as numbers cannot."""
-    if is_a(labels, *_TEMPORAL):
-        return True
-    if labels is None or len(labels) == 0 or is_a(labels, "pandas.RangeIndex"):
-        return False
-    if isinstance(labels[0], str):
-        return re.fullmatch(ISO_DATE, labels[0]) is not None
-    kind = getattr(labels, "inferred_type", None)
-    return kind in {*_DATES, *_DURATIONS, "period", "time"} or is_a(labels[0], "cftime.datetime")
+    def first_midnight(self, axis: int = -1) -> Array:
+        """Return the local midnight at or before the first date along an axis, which is kept."""
+        seconds = self._seconds_and_fraction()[0].view("M8[s]")
+        first = np.fmin.reduce(seconds, axis=axis, keepdims=True)
+        if self.clock.zone is None:
+            return np.asarray(first.astype("M8[D]").astype("M8[s]"))
+        starts = [_local_midnight(each, self.clock.zone) for each in first.flat]
+        return np.array(starts, "M8[s]").reshape(first.shape)
 
+    def numbers(self, origin: Any = None) -> Array:
+        """Return numbers as they are, durations in days, and dates in days since an origin.
 
-def declares_its_step(labels: Any) -> bool:
-    """Say whether an index is known to advance evenly, without reading it."""
-    if is_a(labels, "pandas.RangeIndex"):
-        return bool(labels.step > 0)
-    if is_a(labels, "pandas.DatetimeIndex", "pandas.TimedeltaIndex"):
-        return labels.freq is not None and bool(labels.freq.n > 0)
-    return False
+        The origin is by default the first midnight along the last axis. Missing times are NaN.
+        """
+        if self.kind == "numbers":
+            return self.values
+        if self.values.size == 0:
+            return np.empty(self.values.shape)
+        ticks_in_a_day = round(DAY / (self.tick or 1))
+        if self.kind == "durations":
+            ticks = self.values
+        else:
+            start = np.asarray(self.first_midnight() if origin is None else origin, "M8[s]")
+            seconds, fraction = self._seconds_and_fraction()
+            elapsed = seconds.astype(float) - start.view(np.int64)
+            ticks = elapsed * (ticks_in_a_day / DAY) + fraction
+        days: Array = ticks / float(ticks_in_a_day)
+        return days if self.missing is None else np.where(self.missing, np.nan, days)
 
-
-def as_times(labels: Any) -> Times | None:
-    """Return the times in a pandas index or a list of names, or None if they are other labels."""
-    if labels is None or len(labels) == 0 or is_a(labels, "pandas.MultiIndex"):
-        return None
-    if isinstance(labels, list):
-        return _from_text(labels)
-    if is_a(labels, *_TEMPORAL):
-        return _from_temporal(labels)
-    if isinstance(labels.dtype, np.dtype) and labels.dtype.kind != "O":
-        return _from_numbers(labels.to_numpy()) if labels.dtype.kind in "fiu" else None
-    try:
-        return _from_objects(labels)
-    except (TypeError, ValueError, OverflowError):  # they only begin like times
-        return None
-
-
-def as_compact_dates(times: Times) -> Times | None:
-    """Return numbers such as 202001 or 20200131 as dates, if they all read that way."""
-    pandas = sys.modules.get("pandas")
-    present = times.values if times.missing is None else times.values[~times.missing]
-    if pandas is None or times.kind != "numbers" or len(present) == 0:
-        return None
-    for form, scale in (("%Y%m", 100), ("%Y%m%d", 10_000)):
-        if 1700 * scale < present.min() <= present.max() < 2200 * scale and not any(present % 1):
-            texts = [f"{value:.0f}" for value in times.values.tolist()]
-            dates = pandas.to_datetime(texts, format=form, errors="coerce")
-            if dates.notna().sum() == len(present):
-                parse = (
-                    f"pd.to_datetime({{}}.astype(float).astype(int).astype(str), format={form!r})"
-                )
-                return _from_temporal(dates)._replace(parse=parse)
-    return None
+    def _seconds_and_fraction(self) -> tuple[Array, Any]:
+        if self.tick in (0, 1):
+            return self.as_numpy().view(np.int64), 0
+        seconds, fraction = np.divmod(self.values, round(1 / self.tick))
+        if self.missing is not None:
+            seconds = np.where(self.missing, _NOT_A_TIME, seconds)
+        return np.asarray(seconds), fraction
 
 
-def _from_temporal(index: Any) -> Times:
-    missing = index.isna() if index.hasnans else None
-    if is_a(index, "pandas.PeriodIndex"):
-        return Times("periods", index.asi8, index, missing)
-    are_days = is_a(index, "pandas.DatetimeIndex")
-    return Times(
-        "dates" if are_days else "durations", index.asi8, index, missing, _TICKS[index.unit]
-    )
+def of_numbers(numbers: Array, parse: str = "") -> Times:
+    """Return plain numbers as times."""
+    is_whole = numbers.dtype.kind != "f"
+    values = numbers
+    if numbers.ndim == 1:  # a large table of times is read where it lies
+        fits = is_whole and (numbers.dtype != np.uint64 or numbers.max(initial=0) < 2**63)
+        values = numbers.astype(np.int64 if fits else float, copy=False)
+    missing = None if is_whole or np.isfinite(values).all() else ~np.isfinite(values)
+    return Times(_NUMBERS, values, missing, index=numbers, parse=parse)
 
 
-def _from_numbers(labels: Array, parse: str = "") -> Times:
-    if labels.dtype.kind != "f":
-        fits = labels.dtype != np.uint64 or labels.max() < 2**63
-        return Times("numbers", labels.astype(np.int64 if fits else float, copy=False), labels)
-    finite = np.isfinite(labels)
-    missing = None if finite.all() else ~finite
-    return Times("numbers", labels.astype(float, copy=False), labels, missing, parse=parse)
+def of_numpy(array: Array, parse: str = "", **clock: Any) -> Times:
+    """Return an array of datetime64 or timedelta64 as times, with these fields of their Clock."""
+    letter = array.dtype.kind
+    unit, count = np.datetime_data(array.dtype)
+    if unit in ("ps", "fs", "as") and letter == "m":
+        return of_days(array / np.timedelta64(1, "ns") / (DAY * 1e9))
+    if unit not in TICKS or count != 1 or not array.dtype.isnative:
+        unit = unit if unit in TICKS else "ns" if unit in ("ps", "fs", "as") else "s"
+        array = array.astype(f"{letter}8[{unit}]")
+    absent = np.isnat(array)
+    kind: Kind = "dates" if letter == "M" else "durations"
+    missing = absent if absent.any() else None
+    return Times(Clock(kind, **clock), array.view(np.int64), missing, TICKS[unit], array, parse)
 
 
-def _from_objects(labels: Any) -> Times | None:
-    pandas = sys.modules["pandas"]
-    if is_a(labels, "pandas.CategoricalIndex"):
-        times = as_times(pandas.Index(np.asarray(labels)))
-        plain = "pd.Index(np.asarray({}))"
-        return None if times is None else times._replace(parse=(times.parse or "{}").format(plain))
-    present = labels.dropna() if labels.hasnans else labels
-    if len(present) == 0:
-        return None
-    if is_a(present[0], "cftime.datetime"):
-        dates = labels.to_numpy()
-        return Times("dates", (dates - dates[0]).astype("m8[us]").view(np.int64), labels, tick=1e-6)
-    if isinstance(present[0], str) and not re.fullmatch(ISO_DATE, present[0]):
-        float(present[0])
-        return _from_text(labels.to_numpy(object, na_value="nan").tolist())
-    kind = present.inferred_type
-    if kind in _NUMBERS:
-        return _from_numbers(labels.to_numpy(float, na_value=np.nan), "{}.astype(float)")
-    if kind in _DURATIONS:
-        return _from_temporal(pandas.TimedeltaIndex(labels))._replace(parse="pd.TimedeltaIndex({})")
-    if kind in _DATES:
-        return _from_temporal(pandas.DatetimeIndex(labels))._replace(parse="pd.DatetimeIndex({})")
-    if kind != "string":
-        return None
-    zoned = re.search(r":\d\d.*(Z|[-+]\d\d:?\d\d)\s*$", present[0]) is not None
-    parse = f"pd.to_datetime({{}}, format='ISO8601'{', utc=True' if zoned else ''})"
-    dates = pandas.to_datetime(labels, format="ISO8601", utc=zoned)
-    return _from_temporal(dates)._replace(parse=parse)
+def of_days(days: Array, bare_unit: float | None = None) -> Times:
+    """Return numbers of days as durations."""
+    return of_numbers(days)._replace(clock=Clock("durations", bare_unit=bare_unit), tick=DAY)
 
 
-def _from_text(texts: list[str]) -> Times | None:
-    """Read numbers that are written as text, as in the header of a file."""
-    parse = "{}.astype(float)"
-    if are_numbered_repeats(texts):
-        texts = [text.partition(".")[0] for text in texts]
-        parse = "{}.str.split('.').str[0].astype(float)"
-    try:
-        return _from_numbers(np.array([float(text) for text in texts]), parse)
-    except ValueError:
-        return None
+def in_one_unit(items: Any, letter: str) -> Array:
+    """Return dates ("M") or durations ("m") as one array, in a unit that holds them all.
+
+    NumPy by itself would take the finest unit among them, in which a distant date wraps around.
+    """
+    seconds = np.array(items, f"{letter}8[s]")
+    reach = np.abs(seconds.view(np.int64)[~np.isnat(seconds)]).max(initial=0)
+    for unit in ("ns", "us"):
+        if reach < 9e18 * TICKS[unit]:
+            fine = np.array(items, f"{letter}8[{unit}]")
+            return seconds if np.array_equal(fine, seconds, equal_nan=True) else fine
+    return seconds
 
 
-def are_numbered_repeats(texts: list[str], least: int = 2) -> bool:
-    """Recognise 18, 18.1, 20, 20.1, which is what pandas makes of the header 18, 18, 20, 20."""
-    seen: dict[str, int] = {}
-    for text in texts:
-        whole, _, suffix = str(text).partition(".")
-        if suffix != str(seen.get(whole, "")) or suffix == "9":
-            return False
-        seen[whole] = seen.get(whole, 0) + 1
-    return len(seen) > 1 and sum(count > 1 for count in seen.values()) >= least
+def in_universal_time(date: datetime.datetime) -> np.datetime64:
+    """Return a date with a time zone as NumPy holds it."""
+    return np.datetime64(date.astimezone(datetime.timezone.utc).replace(tzinfo=None))
+
+
+def _local_midnight(date: Any, zone: datetime.tzinfo) -> Any:
+    if np.isnat(date):
+        return date
+    local = date.item().replace(tzinfo=datetime.timezone.utc).astimezone(zone)
+    midnight = datetime.datetime(local.year, local.month, local.day)
+    # A zone of pytz keeps one offset unless it is asked in its own way.
+    localize = getattr(zone, "localize", lambda naive: naive.replace(tzinfo=zone))
+    return in_universal_time(localize(midnight))

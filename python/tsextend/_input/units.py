@@ -62,7 +62,7 @@ def in_unit(value: Any, name: str, unit: Any, owner: str = "x", *, squared: bool
         if not squared:
             return _converted(numbers, given, unit)
         # A variance is of differences, which the zero of a temperature scale does not move.
-        root = given**0.5
+        root, unit = given**0.5, _of_differences(unit)
         return numbers * (_converted(1.0, root, unit) - _converted(0.0, root, unit)) ** 2
     except (TypeError, ValueError, AttributeError) as error:
         wanted = f"the square of {unit}" if squared else unit
@@ -70,6 +70,19 @@ def in_unit(value: Any, name: str, unit: Any, owner: str = "x", *, squared: bool
             f"{name} is in {str(given) or 'no unit'}, which cannot be converted to {wanted}, as "
             f"{owner} needs; give it in that unit, or as plain numbers"
         ) from error
+
+
+def check_errors_unit(errors: Any, unit: Any) -> None:
+    """Refuse standard errors whose unit does not suit values in this unit."""
+    given = unit_of(errors)
+    is_logarithmic = is_a(given, "astropy.FunctionUnitBase")
+    if not (is_logarithmic and _same(_of_differences(given), _of_differences(unit))):
+        in_unit(errors, "errors", _of_differences(unit))
+
+
+def _of_differences(unit: Any) -> Any:
+    """Return the unit of a difference of two values, which is mag for values in ABmag."""
+    return unit.function_unit if is_a(unit, "astropy.FunctionUnitBase") else unit
 
 
 def is_plain_number(unit: Any) -> bool:

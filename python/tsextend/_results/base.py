@@ -1,7 +1,7 @@
 """What all results share: they are immutable, pickle in a versioned format, and make tables."""
 
 import sys
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NoReturn, TypeVar
 
 import numpy as np
 
@@ -16,8 +16,9 @@ if TYPE_CHECKING:
 
 # A pickle holds this number and the fields by name, with an underscore before those of the details.
 # Format 1 has NumPy's and pandas' own objects, and later ones only built-in ones. Format 3 adds
-# `refined`. To change a field, raise the number and convert older states in `_upgraded`.
-FORMAT = 3
+# `refined`, and format 4 the checks of the assumptions. To change a field, raise the number and
+# convert older states in `_upgraded`.
+FORMAT = 4
 
 # A named tuple of what reports and plots need beyond the public fields, with `name` and `labels`.
 Details = TypeVar("Details", bound=Any)
@@ -90,6 +91,19 @@ class ResultForEachSeries(Result[Details]):
 
     _COLUMNS: ClassVar[tuple[str, ...]]
     _BY_LAG: ClassVar[tuple[str, ...]] = ()  # those with a last axis of lags, named from ar or ma
+
+    # Without this, Python would try to iterate by means of __getitem__.
+    __iter__ = None
+
+    def __getitem__(self, key: object) -> NoReturn:
+        if isinstance(key, str):
+            raise TypeError(f"the fields of a result are attributes, as in `result.{key}`")
+        if not self._shape():
+            raise TypeError("this result is of one series; its fields are attributes")
+        raise TypeError(
+            "a batch keeps only a summary of each series; call the function on that series alone "
+            "for its report and plot, or use `result.to_frame()` for a table of all of them"
+        )
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a table with one row for each series, under the labels that the input had.

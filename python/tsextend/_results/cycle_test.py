@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base.calendars import year_length
 from .._base.labels import Labels
+from .._base.libraries import is_a
 from .._engine.pvalues import critical_value, require_null
 from .._input.arrays import Floats
 from .._input.scalars import as_share
@@ -55,6 +57,9 @@ class CycleDetails(NamedTuple):
     time_kind: str  # numbers, dates or durations
     origin: np.datetime64 | None  # of dates that all series share
     utc_offset: float | None  # in seconds, at the origin, if the dates have a time zone
+    calendar: str | None  # of cftime dates
+    time_scale: str | None  # of astropy dates
+    date_digits: str | None  # the format of dates that were written as numbers
     is_even: bool  # whether the distinct times are evenly spaced
 
     # For each series; see CycleFit in the core.
@@ -149,6 +154,12 @@ class CycleTest(ResultForEachSeries[CycleDetails]):
         "refined",
     )
 
+    @staticmethod
+    def _upgraded(fields: dict[str, Any], version: int) -> dict[str, Any]:
+        if version < 4:
+            fields |= dict.fromkeys(("_calendar", "_time_scale", "_date_digits"))
+        return fields
+
     def critical_value(self, alpha: float = 0.05) -> float:
         """Return the power that one series must exceed to be significant.
 
@@ -192,26 +203,37 @@ class CycleTest(ResultForEachSeries[CycleDetails]):
         >>> result.predict([8, 10]).round(6)
         array([ 3., -1.])
         """
-        from .._input.instants import as_instants
-
         details = self._details
         if np.ndim(self.statistic):
             raise ValueError(
                 "predict needs the fit, which a batch does not keep; test that series alone"
             )
-        instants = as_instants(times)
-        if instants.kind not in ("numbers", details.time_kind):
-            raise TypeError(
-                f"the tested times were {details.time_kind}, so pass those and not {instants.kind}"
-            )
-        if instants.kind == "dates" and (instants.zone is None) != (details.utc_offset is None):
-            raise TypeError(
-                "times and the tested dates must both have a time zone, or both have none"
-            )
-        numbers = np.asarray(instants.numbers(details.origin), float)
+        numbers = _in_unit_of_result(times, details)
         if np.isinf(numbers).any():
             raise ValueError("times must be finite, with NaN for a missing one")
         if details.curve is None:
             return np.full(numbers.shape, np.nan)[()]
         curve = Curve(**details.curve)
         return (curve.baseline(numbers) + curve.cycle(self.frequency, numbers))[()]
+
+
+def _in_unit_of_result(value: Any, details: CycleDetails) -> Floats:
+    """Read times as the tested ones were read, and count them from the same origin."""
+    from .._input.compact_dates import as_dates
+    from .._input.time_reader import read_literally
+
+    if is_a(value, "astropy.Time") and details.time_scale is not None:
+        value = getattr(value, details.time_scale)
+    times = as_dates(read_literally(value), details.date_digits)
+    if times.kind not in ("numbers", details.time_kind):
+        raise TypeError(
+            f"the tested times were {details.time_kind}, so pass those and not {times.kind}"
+        )
+    if times.kind == "dates" and (times.clock.zone is None) != (details.utc_offset is None):
+        raise TypeError("times and the tested dates must both have a time zone, or both have none")
+    calendars = {year_length(each) for each in (times.clock.calendar, details.calendar)}
+    if times.kind == "dates" and details.calendar is not None and len(calendars) > 1:
+        raise TypeError(
+            f"the tested dates were in the calendar {details.calendar!r}, so pass those"
+        )
+    return np.asarray(times.numbers(details.origin), float)

@@ -43,7 +43,9 @@ def to_dataset(
         return f"{name}_label" if name in fields or name in own_coordinates else name
 
     def dim_name(axis: int) -> Hashable:
-        given = (dims[axis], getattr(indexes[axis], "name", None))
+        # read_csv(header=None) calls an index 0, which cannot name a dimension.
+        own = getattr(indexes[axis], "name", None)
+        given = (dims[axis], own if isinstance(own, str) else None)
         default = "series" if len(dims) == 1 else f"dim_{axis}"
         return free(next((name for name in given if name is not None), default))
 
@@ -54,15 +56,30 @@ def to_dataset(
     )
     for name, index in zip(names, indexes, strict=True):
         if is_a(index, "pandas.MultiIndex"):
-            levels = index.set_names([free(level) for level in index.names])
+            levels = index.set_names(
+                [free(level) if isinstance(level, str) else None for level in index.names]
+            )
             dataset = dataset.assign_coords(xarray.Coordinates.from_pandas_multiindex(levels, name))
         elif index is not None:
-            dataset = dataset.assign_coords({name: (name, index.copy())})
+            dataset = dataset.assign_coords({name: (name, _storable(index))})
     for name, along, values, attributes in coordinates:
         if values is not None:
             dataset.coords[free(name)] = (tuple(map(free, along)), np.array(values))
         dataset[free(name)].attrs.update(attributes)
     return dataset
+
+
+def _storable(index: Any) -> Any:
+    """Return a copy of labels, without those of pandas' own types that netCDF cannot hold."""
+    if isinstance(getattr(index, "dtype", np.dtype(object)), np.dtype) or is_a(
+        index, "pandas.DatetimeIndex", "pandas.PeriodIndex", "pandas.IntervalIndex"
+    ):
+        return index.copy()
+    labels = index.astype(object)
+    labels = labels.where(labels.notna(), np.nan) if labels.hasnans else labels
+    return (
+        labels.to_numpy() if labels.dropna().inferred_type == "string" else labels.infer_objects()
+    )
 
 
 def _unlabelled(shape: tuple[int, ...]) -> Labels:

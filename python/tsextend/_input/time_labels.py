@@ -1,0 +1,136 @@
+"""What the labels along an axis say about time: whether they are times, and if not, why not."""
+
+import re
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.libraries import is_a
+from .refusals import ISO_DATE
+from .replicates import Replicates, find_replicates
+from .time_reader import INDEX_OF_TYPE, TEMPORAL_INDEXES, read_times
+from .time_text import date_formats, kind_of_text
+from .times import Times
+
+# What people call an index or a column of times, and what they call a part or a unit of a time.
+TIME_NAMES = {"bjd", "date", "datetime", "hjd", "jd", "mjd", "time", "times", "timestamp", "year"}
+_PART_NAMES = (
+    r"(?i)(t|age|lag|step|doy|season|quarter|month|week|day|h|hr|hour|min|minute|second)s?"
+)
+_PARTS_OF_A_YEAR = r"(?i)Q[1-4]|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+
+
+class Reading(NamedTuple):
+    """The outcome of reading labels. If all fields are empty, the labels are mere names."""
+
+    times: Times | None = None
+    replicates: Replicates | None = None
+    strays: tuple[Any, ...] = ()  # a few labels, such as "Total", among times
+    are_other_dates: bool = False  # whether they are dates in another format than ISO 8601
+
+
+def read_labels(labels: Any) -> Reading:
+    """Read a pandas index, a list of names or an astropy Time."""
+    if labels is None or len(labels) == 0 or is_a(labels, "pandas.MultiIndex"):
+        return Reading()
+    kind = getattr(getattr(labels, "dtype", None), "kind", "O")
+    sample = [labels[place] for place in sorted({0, len(labels) // 2, len(labels) - 1})]
+    texts = [label for label in sample if isinstance(label, str)]
+    if kind in "bc" or (len(texts) == len(sample) and not re.search(r"\d", "".join(texts))):
+        return Reading()
+    may_be_text = kind in "OU" and not are_dates(labels)
+    if may_be_text and re.match(r"\s*-?\d", str(sample[1 % len(sample)])):
+        if replicates := find_replicates(list(labels)):
+            return Reading(replicates=replicates)
+    if len(texts) < len(sample) or any(map(kind_of_text, texts)):
+        try:
+            return Reading(read_times(labels))
+        except (TypeError, ValueError, OverflowError):
+            return Reading(strays=_strays(list(labels)))
+    return Reading(are_other_dates=bool(date_formats(texts[:2])))
+
+
+def are_dates(labels: Any) -> bool:
+    """Say at a glance whether labels can only be times, as numbers cannot."""
+    if is_a(labels, *TEMPORAL_INDEXES, "astropy.TimeBase"):
+        return True
+    if labels is None or len(labels) == 0 or is_a(labels, "pandas.RangeIndex"):
+        return False
+    if isinstance(labels[0], str):
+        return re.fullmatch(ISO_DATE, labels[0]) is not None
+    kind = getattr(labels, "inferred_type", None)
+    return kind in {*INDEX_OF_TYPE, "time"} or is_a(labels[0], "cftime.datetime")
+
+
+def is_time_name(name: object, *, or_part: bool = False) -> bool:
+    """Say whether a name is one that times go by, or also one such as "hour" or "month"."""
+    text = str(name).strip()
+    return text.lower() in TIME_NAMES or (or_part and re.fullmatch(_PART_NAMES, text) is not None)
+
+
+def time_coordinate(array: Any, dim: Hashable) -> Hashable | None:
+    """Return the name of the coordinate of an xarray that holds the times along a dimension.
+
+    That is the dimension's own if its name or its values are those of times. Otherwise, as for a
+    dimension "obs", it is the best of the other coordinates that vary along it.
+    """
+    variables = getattr(getattr(array, "coords", None), "variables", {})
+    if dim in variables and (is_time_name(dim, or_part=True) or are_dates(array.indexes.get(dim))):
+        return dim
+
+    def merit(name: Hashable) -> tuple[bool, bool, bool]:
+        variable = variables[name]
+        # A coordinate "year" more often groups the times than gives them.
+        is_named = variable.attrs.get("axis") == "T" or (is_time_name(name) and name != "year")
+        is_dated = variable.dtype.kind in "Mm" or (
+            variable.dtype.kind == "O" and is_a(variable.values.flat[0], "cftime.datetime")
+        )
+        return is_named or is_dated, is_named, variable.ndim == 1
+
+    is_stacked = is_a(getattr(array, "indexes", {}).get(dim), "pandas.MultiIndex")
+    along = [name for name, each in variables.items() if dim in each.dims and each.size]
+    best = None if is_stacked else max(along, key=merit, default=None)
+    return best if best is not None and merit(best)[0] else None
+
+
+def declares_its_step(labels: Any) -> bool:
+    """Say whether an index is known to advance evenly, without reading it."""
+    if is_a(labels, "pandas.RangeIndex"):
+        return bool(labels.step > 0)
+    if is_a(labels, "pandas.DatetimeIndex", "pandas.TimedeltaIndex"):
+        return labels.freq is not None and bool(labels.freq.n > 0)
+    return False
+
+
+def stacked_levels(index: Any) -> list[int]:
+    """Return the levels of a MultiIndex that name series, if it stacks several along their times.
+
+    Levels that together make one time, as (year, month) or (date, hour) do, name no series.
+    """
+    levels = [index.unique(level) for level in range(index.nlevels)]
+    clocks = [are_dates(level) or is_time_name(level.name) for level in levels]
+    has_dates = any(are_dates(level) or str(level.name).lower() == "time" for level in levels)
+
+    def names_series(level: Any) -> bool:
+        if len(level) < 2 or is_time_name(level.name, or_part=True):
+            return False
+        if level.dtype.kind in "fiu":
+            return has_dates or (any(clocks) and level.name is not None)
+        return not all(re.fullmatch(_PARTS_OF_A_YEAR, str(label)) for label in level)
+
+    found = [i for i, level in enumerate(levels) if not clocks[i] and names_series(level)]
+    return found if len(found) < len(levels) else []
+
+
+def _strays(labels: list[Any]) -> tuple[Any, ...]:
+    """Return the few texts without which the labels would be times."""
+    texts = {label: None for label in labels if isinstance(label, str) and not kind_of_text(label)}
+    rest = [label for label in labels if not (isinstance(label, str) and label in texts)]
+    if len(texts) > 5 or len(rest) < max(3, 0.75 * len(labels)):
+        return ()
+    try:
+        read_times(np.fromiter(rest, object))
+    except (TypeError, ValueError, OverflowError):
+        return ()
+    return tuple(texts)
