@@ -8,13 +8,13 @@ from pathlib import Path
 
 import beside_peers
 import cluster
+import conclusions
 import cycle_data
-import cycle_rates
 import cycles
 import fits
 import labels
+import orders
 import refining
-import rejection
 import scale
 import sharing
 from threadpoolctl import threadpool_limits
@@ -44,8 +44,8 @@ SECTIONS = {
     "submission": cluster.submission,
     "study": cluster.study,
     "independence": sharing.independence,
-    "rejection": rejection.rates,
-    "cycle_rates": cycle_rates.rates,
+    "conclusions": conclusions.study,
+    "orders": orders.choices,
 }
 
 
@@ -55,7 +55,8 @@ def main() -> None:
     parser.add_argument("--chart", type=Path, default=Path("benchmark.png"), help="where to draw")
     parser.add_argument("--yeast", type=Path, help="a CSV of Spellman's alpha-factor series")
     parser.add_argument("--data", type=Path, help="the folder of the files for cycle_data")
-    parser.add_argument("--only", default="", help="in peers, the jobs whose names hold this text")
+    parser.add_argument("--only", default="", help="in peers and conclusions, the rows that hold this text")
+    parser.add_argument("--rows", type=int, default=conclusions.ROWS, help="in conclusions, the series in a call")
     options = parser.parse_args()
     for name in set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section {name!r}")

@@ -11,14 +11,14 @@ ROOT = Path(__file__).parent.parent
 
 # From the bottom up. A layer may use itself and those before it.
 CPP_LAYERS = """
-    base base/simd base/system base/runtime base/random base/series
+    base base/simd base/system base/runtime base/random base/series base/regression
     fft fft/power
     engine/permute engine/rare engine/run
     arma/model arma/kalman arma/toeplitz arma/lanes arma/conditional arma
     fit/likelihood fit/starts fit
     mvn/normal mvn/box mvn/guide mvn/sampler mvn
     spectrum/noise spectrum/fourier spectrum
-    cycle/model cycle/power cycle/screen cycle/series cycle/draws cycle/fit cycle
+    cycle/model cycle/power cycle/screen cycle/series cycle/draws cycle/fit cycle/checks cycle
     bindings
 """.split()  # noqa: SIM905
 PYTHON_LAYERS = """

@@ -17,6 +17,7 @@ CycleOptions to_cycle_options(const py::handle& search) {
           .trend = field<Index>(search, "trend"),
           .ranks = field<bool>(search, "ranks"),
           .is_red = field<bool>(search, "is_red"),
+          .is_tested = field<bool>(search, "is_tested"),
           .shares_times = field<bool>(search, "shares_times")};
 }
 
@@ -32,10 +33,27 @@ void add_fits(const std::vector<CycleFit>& fits, CountArrays& arrays) {
         Field{"peak_time_se", &CycleFit::peak_time_error}, Field{"timescale", &CycleFit::timescale},
         Field{"span", &CycleFit::span}, Field{"rival", &CycleFit::rival},
         Field{"amplification", &CycleFit::amplification},
-        Field{"autocorrelation", &CycleFit::autocorrelation},
-        Field{"trend_power", &CycleFit::trend_power}}) {
+        Field{"rank", &CycleFit::rank}, Field{"lattice_step", &CycleFit::lattice_step},
+        Field{"groups", &CycleFit::groups}, Field{"smallest_group", &CycleFit::smallest_group}}) {
     std::ranges::transform(fits, arrays.add<double>(name, {std::ssize(fits)}), member);
   }
+  using Check = std::pair<const char*, double CycleChecks::*>;
+  for (const Check& check :
+       {Check{"autocorrelation_score", &CycleChecks::autocorrelation_score},
+        Check{"replicate_score", &CycleChecks::replicate_score},
+        Check{"spread_score", &CycleChecks::spread_score},
+        Check{"groups_score", &CycleChecks::groups_score},
+        Check{"trend_score", &CycleChecks::trend_score},
+        Check{"harmonics_score", &CycleChecks::harmonics_score},
+        Check{"multiple_score", &CycleChecks::multiple_score},
+        Check{"autocorrelation", &CycleChecks::autocorrelation},
+        Check{"multiple", &CycleChecks::multiple},
+        Check{"trend_power", &CycleChecks::trend_power}}) {
+    std::ranges::transform(fits, arrays.add<double>(check.first, {std::ssize(fits)}),
+                           [&](const CycleFit& fit) { return fit.checks.*check.second; });
+  }
+  std::ranges::transform(fits, arrays.add<std::uint8_t>("obstacle", {std::ssize(fits)}),
+                         [](const CycleFit& fit) { return static_cast<std::uint8_t>(fit.obstacle); });
 }
 
 void add_curve(const CycleCurve& curve, CountArrays& arrays) {
@@ -76,8 +94,23 @@ py::dict bound_cycle_test(const py::array& x, const py::array& times,
   return arrays.finish(kept);
 }
 
+std::pair<Index, double> bound_cycle_work(const py::array& x, const py::array& times,
+                                          bool has_errors, const py::handle& search) {
+  const SeriesView values = to_view("x", x);
+  const SeriesView times_view = to_view("times", times);
+  const CycleOptions options = to_cycle_options(search);
+  CycleWork work{};
+  run(1, py::none(), [&] {
+    work = cycle_work({&values, &times_view, has_errors ? &values : nullptr}, options);
+  });
+  return {work.trials, work.nanoseconds_per_draw};
+}
+
 }  // namespace
 
-void bind_cycle(py::module_& module) { module.def("cycle_test", &bound_cycle_test); }
+void bind_cycle(py::module_& module) {
+  module.def("cycle_test", &bound_cycle_test);
+  module.def("cycle_work", &bound_cycle_work);
+}
 
 }  // namespace tsextend

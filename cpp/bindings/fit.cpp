@@ -16,7 +16,7 @@ py::dict bound_fit_arma(const py::array& x, const py::handle& settings,
                            .key = field<Key>(settings, "key")};
   const Index n = view.count();
   const auto [p, q] = options.largest();
-  require_memory(static_cast<double>(n) * static_cast<double>(113 + 16 * (p + q)), "the result");
+  require_memory(static_cast<double>(n) * static_cast<double>(131 + 16 * (p + q)), "the result");
   py::dict arrays;
   const FitOutputs out{.ar = add_array<double>(arrays, "ar", {n, p}),
                        .ma = add_array<double>(arrays, "ma", {n, q}),
@@ -31,7 +31,11 @@ py::dict bound_fit_arma(const py::array& x, const py::handle& settings,
                        .q = add_array<Index>(arrays, "q", {n}),
                        .observed = add_array<Index>(arrays, "nobs", {n}),
                        .converged = add_array<bool>(arrays, "converged", {n}),
-                       .margins = add_array<double>(arrays, "margins", {n, kRootMargins})};
+                       .margins = add_array<double>(arrays, "margins", {n, kRootMargins}),
+.has_set_aside = add_array<bool>(arrays, "has_set_aside", {n}),
+.stride = add_array<Index>(arrays, "stride", {n}),
+.adjacent_pairs = add_array<Index>(arrays, "adjacent_pairs", {n}),
+.obstacle = add_array<std::uint8_t>(arrays, "obstacle", {n})};
   run(field<Workers>(settings, "workers"), progress, [&] { fit_arma(view, options, out); });
   return arrays;
 }

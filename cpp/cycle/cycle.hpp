@@ -15,4 +15,12 @@ struct CycleOutputs {
 Index cycle_test(const CycleInput& input, const CycleOptions& options, const DrawOptions& draws,
                  const CycleOutputs& out, const CountOutputs& counts);
 
+struct CycleWork {
+  Index trials;  // the most that a series has
+  double nanoseconds_per_draw;
+};
+
+// What the test will cost, for a batch of at least one series. It refuses what the test would.
+CycleWork cycle_work(const CycleInput& input, const CycleOptions& options);
+
 }  // namespace tsextend

@@ -2,8 +2,10 @@
 #include "cycle/cycle.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
+#include "base/runtime/machine.hpp"
 #include "cycle/draws/terms.hpp"
 #include "cycle/observed.hpp"
 #include "cycle/series/grid.hpp"
@@ -14,19 +16,20 @@ namespace {
 class CycleMaximum final : public Statistic {
  public:
   // Every grid is chosen at once, so that one that is too large is refused before any work.
-  CycleMaximum(const CycleInput& input, const CycleOptions& options, const CycleOutputs& out,
-               bool is_drawn)
-      : input_(input), options_(options), out_(out), designs_(options), is_drawn_(is_drawn) {
+  CycleMaximum(const CycleInput& input, const CycleOptions& options, const CycleOutputs& out)
+      : input_(input), options_(options), out_(out), designs_(options) {
     const Index count =
         input.times->is_repeated() ? std::min<Index>(1, series_count()) : series_count();
     Pacer pacer;
     for (Index series = 0; series < count; ++series, pacer.spend(10 * input.x->length())) {
       trials_.push_back(trial_frequencies(*input.times, series, options, options.shares_times));
     }
+    if (count > 0) require_memory(least_bytes(), "the fit of a cycle to a series of this length");
   }
 
   Index series_count() const override { return input_.x->count(); }
   Costs costs() const override;
+  Index most_trials() const { return std::ranges::max(trials_, {}, &TrialFrequencies::count).count; }
   void make_slots(Index count) override { slots_.resize(count); }
   std::unique_ptr<Evaluator> evaluator() override { return std::make_unique<ThreadState>(*this); }
   std::unique_ptr<Terms> terms(Index slot) override { return make_cycle_terms(slots_[slot]); }
@@ -61,13 +64,13 @@ class CycleMaximum final : public Statistic {
   };
 
   bool has_one_design() const;
+  double least_bytes() const;
 
   const CycleInput& input_;
   const CycleOptions& options_;
   const CycleOutputs& out_;
   std::vector<TrialFrequencies> trials_;  // one for all series, or one for each
   DesignCache designs_;
-  bool is_drawn_;
   std::vector<ExchangeableCycle> slots_;
 };
 
@@ -85,9 +88,29 @@ bool CycleMaximum::has_one_design() const {
   return true;
 }
 
+// What the first series needs, by the peaks that were measured from 10^5 to 10^7 values.
+double CycleMaximum::least_bytes() const {
+  const auto trials = static_cast<double>(trials_.front().count);
+  const auto columns = static_cast<double>(2 * options_.harmonics);
+  const double metrics = options_.is_red ? RedNoise::kRungs : 1;
+  const double per_value = 100 + columns * (2 * sizeof(Doubles) + 8) +
+                           8 * static_cast<double>(options_.trend + 2) * (metrics + 1);
+  // Gaps need no memory, but are worth counting only in a series that may not fit.
+  Index observed = input_.x->length();
+  if (per_value * static_cast<double>(observed) > 1e8) {
+    std::array<double, 1024> scratch{};
+    for (Index t = 0, length = observed; t < length; t += std::ssize(scratch)) {
+      const Index count = std::min(std::ssize(scratch), length - t);
+      const double* values = input_.x->read(0, t, count, scratch.data());
+      observed -= std::count_if(values, values + count, [](double x) { return std::isnan(x); });
+    }
+  }
+  return per_value * static_cast<double>(observed) + 24 * trials;
+}
+
 Costs CycleMaximum::costs() const {
   const Index m = input_.x->length();
-  const Index count = std::ranges::max(trials_, {}, &TrialFrequencies::count).count;
+  const Index count = most_trials();
   const bool is_grid = options_.frequencies.empty();
   const bool is_weighted = input_.errors != nullptr && !options_.ranks;
   const bool is_plain = !options_.is_red && (!is_weighted || options_.trend == 0);
@@ -97,7 +120,7 @@ Costs CycleMaximum::costs() const {
   const double rungs = options_.is_red ? RedNoise::kRungs : 1;
   const double design =
       16 * length * (2 + degrees) * rungs +
-      (is_drawn_ ? table_bytes(m, count, options_.harmonics, is_grid) * std::min(rungs, 16.0) : 0);
+      (options_.is_tested ? table_bytes(m, count, options_.harmonics, is_grid) * std::min(rungs, 16.0) : 0);
   return {.nanoseconds_to_prepare = 30 * screen + 200 * length,
           .nanoseconds_per_draw =
               screen * (is_weighted ? 4 : 1) +
@@ -110,9 +133,15 @@ Costs CycleMaximum::costs() const {
 
 }  // namespace
 
+CycleWork cycle_work(const CycleInput& input, const CycleOptions& options) {
+  const CycleOutputs none{};
+  const CycleMaximum statistic(input, options, none);
+  return {statistic.most_trials(), statistic.costs().nanoseconds_per_draw};
+}
+
 Index cycle_test(const CycleInput& input, const CycleOptions& options, const DrawOptions& draws,
                  const CycleOutputs& out, const CountOutputs& counts) {
-  CycleMaximum statistic(input, options, out, draws.sims > 0);
+  CycleMaximum statistic(input, options, out);
   return count_permutations(statistic, draws, counts);
 }
 

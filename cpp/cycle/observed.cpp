@@ -48,18 +48,6 @@ void CycleObserver::refuse_repeated_times(Index series) const {
   }
 }
 
-// ranks_ holds the values as they were given, whose order no centring has rounded.
-bool CycleObserver::fit_ranks(const SharedDesign& shared, double rounding) {
-  double tolerance = 0;
-  if (options_.trend > 0 || input_.errors != nullptr) {
-    ranks_ = of_values_.z;
-    tolerance = (1e-14 + 4 * std::min(rounding, 1e-7)) *
-                std::ranges::max(of_values_.metric->scale()) / of_values_.norm;
-  }
-  rank_within(row_.groups, tolerance, ranks_);
-  return of_ranks_.fit(shared, ranks_.data(), nullptr, 0);
-}
-
 void CycleObserver::describe_curve(const Sampling& sampling, CycleCurve& curve) const {
   curve.centre = sampling.centre;
   for (const double each : estimator_.coefficients()) curve.coefficients.push_back(size_of(each));
@@ -80,7 +68,15 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
                                                CycleCurve* curve) {
   row_.read(input_, series);
   fit = {.observed = static_cast<double>(row_.values.count),
-         .trials = static_cast<double>(trials.count)};
+         .trials = static_cast<double>(trials.count),
+         .lattice_step = trials.lattice_step,
+         .groups = static_cast<double>(row_.groups.size())};
+  if (!row_.groups.empty())
+    fit.smallest_group = static_cast<double>(std::ranges::min(row_.groups, {}, &Stretch::size).size());
+  const auto give_up = [&](Obstacle obstacle) {
+    fit.obstacle = obstacle;
+    return std::nullopt;
+  };
   if (trials.count > 0)
     std::tie(fit.lowest, fit.highest) = std::pair(trials.lowest, trials.highest);
   if (curve != nullptr) {
@@ -90,21 +86,26 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   }
   if (options_.is_red) refuse_repeated_times(series);
   const std::shared_ptr<SharedDesign> shared = designs_.find(row_, trials);
-  if (!shared) return std::nullopt;
+  if (!shared) {
+    const bool has_times = trials.count > 0 && std::ranges::adjacent_find(row_.times, std::not_equal_to()) != row_.times.end();
+    const bool has_values = row_.values.count > 2 * options_.harmonics + options_.trend + 1;
+    return give_up(has_values && !has_times ? Obstacle::kTooFewTimes : Obstacle::kTooFewValues);
+  }
   const Design& design = shared->design;
 
-  if (options_.ranks) ranks_ = row_.values.values;
+  if (options_.ranks) ranker_.begin(row_.values.values);
   first_value_ = row_.values.values[0];
   const double of_largest = relative_rounding(row_.values.values);
   spread_ = standardise(row_.values, true);
-  if (spread_.size == 0) return std::nullopt;
+  if (spread_.size == 0) return give_up(Obstacle::kConstant);
   const double rounding = of_largest * spread_.offset;  // in standard deviations
   const double* values = row_.values.values.data();
   const double* precisions = input_.errors == nullptr ? nullptr : row_.precisions.data();
   // A polynomial is one but for the rounding of its values. Whitening may hide real noise as well.
   const double noise = std::min(rounding, 0x1p-52 * spread_.offset);
-  if (!of_values_.fit(*shared, values, precisions, shared->red ? 0 : noise)) return std::nullopt;
-  if (options_.ranks && !fit_ranks(*shared, rounding)) return std::nullopt;
+  if (!of_values_.fit(*shared, values, precisions, shared->red ? 0 : noise) ||
+      (options_.ranks && !ranker_.fit(*shared, of_values_, rounding, of_ranks_)))
+    return give_up(Obstacle::kOnlyBaseline);
   const NullFit& tested = options_.ranks ? of_ranks_ : of_values_;
   out.set(shared, tested, options_.ranks ? nullptr : precisions);
 
@@ -112,20 +113,21 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   const double largest = std::ranges::max(power);
   const double tolerance =
       tie_tolerance(design, largest, options_.ranks ? 0 : rounding / tested.norm);
-  // Of aliases that tie, the first is taken.
+  if (curve != nullptr) std::ranges::copy(power, curve->power.begin());
+  // Of powers that tie, the first is taken.
   const auto best =
       std::ranges::find_if(power, [&](double each) { return each >= largest - tolerance; });
-  fit.frequency = choose_frequency(design, of_values_.residuals(), best - power.begin(), basis_);
-  fit.rival = rival_frequency(design, tested.residuals(), power, fit.frequency, basis_);
-  estimator_.fit(*shared, of_values_, values, fit);
+  const auto [frequency, rival] = choose_frequency(design, tested.residuals(), of_values_.residuals(),
+                                                   power, best - power.begin(), basis_);
+  fit.rival = rival;
+  cycle_.fit(shared, of_values_.residuals(), frequency, basis_);
+  fit.checks = checker_.check(shared, cycle_, tested.residuals(), options_);
+  estimator_.fit(*shared, of_values_, cycle_, values, fit);
   fit.amplitude = size_of(fit.amplitude);
   fit.amplitude_error = size_of(fit.amplitude_error);
   fit.baseline = level_of(fit.baseline);
   if (shared->red) fit.timescale = shared->red->timescale(of_values_.rung);
-  if (curve != nullptr) {
-    std::ranges::copy(power, curve->power.begin());
-    describe_curve(design.sampling, *curve);
-  }
+  if (curve != nullptr) describe_curve(design.sampling, *curve);
 
   Observed observed{design.size(), largest, tolerance,
                     shared->red ? Symmetry::kNotEnumerable : Symmetry::kNone};

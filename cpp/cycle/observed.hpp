@@ -3,8 +3,9 @@
 
 #include <optional>
 
-#include "cycle/draws/draws.hpp"
+#include "cycle/checks/assumptions.hpp"
 #include "cycle/fit/estimates.hpp"
+#include "cycle/series/ranks.hpp"
 
 namespace tsextend {
 
@@ -13,7 +14,7 @@ class CycleObserver {
  public:
   CycleObserver(const CycleInput& input, const CycleOptions& options, DesignCache& designs,
                 CycleDraws& draws)
-      : input_(input), options_(options), designs_(designs), draws_(draws) {}
+      : input_(input), options_(options), designs_(designs), draws_(draws), checker_(draws, basis_) {}
 
   // Returns nothing if the series cannot be tested. `curve` may be null.
   std::optional<Observed> observe(Index series, const TrialFrequencies& trials,
@@ -21,7 +22,6 @@ class CycleObserver {
 
  private:
   void refuse_repeated_times(Index series) const;
-  bool fit_ranks(const SharedDesign& shared, double rounding);
   void describe_curve(const Sampling& sampling, CycleCurve& curve) const;
 
   // From a standardised value to the unit of x.
@@ -40,8 +40,10 @@ class CycleObserver {
   double first_value_ = 0;
   NullFit of_values_;
   NullFit of_ranks_;
-  std::vector<double> ranks_;
+  Ranker ranker_;
   LocalBasis basis_;
+  WaveFit cycle_;
+  AssumptionChecker checker_;
   CycleEstimator estimator_;
 };
 

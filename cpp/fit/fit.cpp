@@ -4,12 +4,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <stdexcept>
 
 #include "arma/arma.hpp"
+#include "base/obstacle.hpp"
 #include "base/runtime/parallel.hpp"
 #include "fit/curvature.hpp"
+#include "fit/roots.hpp"
 #include "fit/search.hpp"
 
 namespace tsextend {
@@ -22,18 +23,21 @@ std::array<double, 3> penalties(Index parameters, Index observed) {
   return {2 * k, 2 * k * n / (n - k - 1), k * std::log(n)};
 }
 
-void find_margins(const Model& model, double* out) {
-  Polynomial ar = model.ar;
-  for (double& coefficient : ar) coefficient = -coefficient;
-  const std::vector<Root> of_ar = inverse_roots(ar);
-  const std::vector<Root> of_ma = inverse_roots(model.ma);
-  const auto distance = [](Root a, Root b) { return std::sqrt(std::norm(a - b)); };
-  std::fill_n(out, kRootMargins, std::numeric_limits<double>::infinity());
-  for (const Root b : of_ma) out[2] = std::min(out[2], 1 - distance(b, 0));
-  for (const Root a : of_ar) {
-    out[0] = std::min(out[0], distance(a, 1));
-    out[1] = std::min(out[1], 1 - distance(a, 0));
-    for (const Root b : of_ma) out[3] = std::min(out[3], distance(a, b));
+RootMargins margins_at(Orders orders, Point point) {
+  const std::span ma = std::span(point).subspan(orders.p);
+  make_invertible(ma);
+  return root_margins(ar_polynomial(std::span(point).first(orders.p)), ma);
+}
+
+// If all observed values are an even number of steps apart, the series y_t and (-1)^t y_t are the
+// same data. Their models differ in the signs of the odd coefficients, and have one likelihood.
+// This picks the one whose neighbouring values correlate positively, as most real series do.
+void prefer_positive_correlation(Model& model) {
+  std::array<double, 2> correlations{};
+  autocovariance(model, 2, true, correlations.data());
+  if (correlations[1] >= 0) return;
+  for (std::vector<double>* part : {&model.ar, &model.ma}) {
+    for (std::size_t i = 0; i < part->size(); i += 2) (*part)[i] = -(*part)[i];
   }
 }
 
@@ -49,19 +53,39 @@ class Fitter {
     write_nothing(row);
     list_orders();
     if (series_.is_constant || offered_.empty()) {
+      write_obstacle(row, offered_.empty() ? Obstacle::kTooFewValues : Obstacle::kConstant);
       add_progress(share);
       return;
     }
     search_.run(options_.starts == 1 ? offered_ : nested_, share);
-    const auto score = [&](Orders orders) {
-      const auto all = penalties(options_.parameters(orders), series_.observed);
-      return 2 * search_.best(orders).cost + all[static_cast<int>(options_.criterion)];
-    };
-    const Orders chosen = *std::ranges::min_element(offered_, {}, score);
+    const Orders chosen = choose_orders(out_.has_set_aside[row]);
     write(row, chosen, search_.best(chosen));
   }
 
  private:
+  // A search from many starts finds maxima that are real but due to chance, and they gain more than
+  // AIC or AICc charges for their parameters. So orders with doubtful roots are set aside, unless
+  // BIC chooses them too, as it does where the true roots lie near the circle.
+  Orders choose_orders(bool& has_set_aside) {
+    const auto by = [&](Criterion criterion) {
+      return [this, criterion](Orders orders) {
+        const auto all = penalties(options_.parameters(orders), series_.observed);
+        return 2 * search_.best(orders).cost + all[static_cast<int>(criterion)];
+      };
+    };
+    const Orders of_bic = *std::ranges::min_element(offered_, {}, by(Criterion::kBic));
+    std::ranges::stable_sort(offered_, {}, by(options_.criterion));
+    const auto chosen = std::ranges::find_if(offered_, [&](Orders orders) {
+      return orders == of_bic || !margins_at(orders, search_.best(orders).point).is_doubtful();
+    });
+    has_set_aside = chosen != offered_.begin();
+    return *chosen;
+  }
+
+  void write_obstacle(Index row, Obstacle obstacle) const {
+    out_.obstacle[row] = static_cast<std::uint8_t>(obstacle);
+  }
+
   // Those that leave AICc a positive denominator.
   void list_orders() {
     offered_.clear();
@@ -89,7 +113,9 @@ class Fitter {
     out_.p[row] = options_.ar_orders.front();
     out_.q[row] = options_.ma_orders.front();
     out_.observed[row] = series_.observed;
-    out_.converged[row] = false;
+    out_.converged[row] = out_.has_set_aside[row] = false;
+    out_.stride[row] = series_.stride;
+    out_.adjacent_pairs[row] = series_.adjacent_pairs;
   }
 
   // Returns the log density. With several AR roots at the circle, rounding the coefficients can
@@ -122,7 +148,9 @@ class Fitter {
     make_invertible(std::span(point).subspan(orders.p));
     Model model;
     const double loglik = make_model(row, orders, point, model);
+    write_obstacle(row, std::isfinite(loglik) ? Obstacle::kNone : Obstacle::kOutOfRange);
     if (!std::isfinite(loglik)) return;
+    if (series_.stride % 2 == 0) prefer_positive_correlation(model);
 
     const auto [p, q] = options_.largest();
     std::fill(std::ranges::copy(model.ar, out_.ar + row * p).out, out_.ar + (row + 1) * p, 0);
@@ -138,7 +166,10 @@ class Fitter {
     out_.p[row] = orders.p;
     out_.q[row] = orders.q;
     out_.converged[row] = summit.is_reached;
-    find_margins(model, out_.margins + row * kRootMargins);
+    for (double& coefficient : model.ar) coefficient = -coefficient;
+    const auto [from_one, from_circle, ma_from_circle, from_ma] = root_margins(model.ar, model.ma);
+    std::ranges::copy(std::array{from_one, from_circle, ma_from_circle, from_ma},
+                      out_.margins + row * kRootMargins);
   }
 
   const SeriesView& x_;

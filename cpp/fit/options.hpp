@@ -26,7 +26,7 @@ struct FitOptions {
   Index parameters(Orders orders) const { return orders.size() + (mean ? 1 : 2); }
 };
 
-// The least distances of inverse roots: AR from 1, AR from the circle, MA from it, and AR from MA.
+// The fields of RootMargins, in their order.
 inline constexpr int kRootMargins = 4;
 
 // The caller's arrays, with an element for each series, or one for each lag up to the largest
@@ -46,6 +46,10 @@ struct FitOutputs {
   Index* observed;
   bool* converged;
   double* margins;  // kRootMargins each
+  bool* has_set_aside;  // whether orders with a lower criterion had doubtful roots
+  Index* stride;  // see StandardSeries
+  Index* adjacent_pairs;
+  std::uint8_t* obstacle;  // see Obstacle
 };
 
 }  // namespace tsextend

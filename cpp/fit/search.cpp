@@ -147,6 +147,7 @@ void Search::search(Orders orders) {
     for (Index rank = 1; rank < usual.ranks; ++rank) add_nested(orders, rank, starts);
     add_random(orders, options_.starts ? wanted - std::ssize(starts) : usual.random, starts);
     if (options_.starts) starts.resize(wanted);
+    sparse_.add(orders, starts);
   }
   cell(orders).summits = climber_.climb(orders, starts, options_.starts.has_value());
   try_inside_circle(orders);
@@ -167,7 +168,9 @@ void Search::try_inside_circle(Orders orders) {
 // A second climb is made only where the first ends below a nested model that has been fitted.
 void Search::search_once(Orders orders) {
   std::vector<Summit>& summits = cell(orders).summits;
-  summits = climber_.climb(orders, {regression_.estimate(orders)}, true);
+  std::vector<Point> starts{regression_.estimate(orders)};
+  sparse_.add(orders, starts);
+  summits = climber_.climb(orders, starts, true);
   for (Index p = orders.p; p >= 0; --p) {
     for (Index q = orders.q; q >= 0; --q) {
       const std::vector<Summit>& nested = cell({p, q}).summits;
@@ -185,6 +188,7 @@ void Search::run(const std::vector<Orders>& wanted, double share) {
     each.has_pairs = false;
   }
   regression_.begin(likelihood_.series());
+  sparse_.begin(likelihood_);
   const auto work = [](Orders orders) {
     return std::pow(static_cast<double>(orders.size() + 1), 3);
   };

@@ -11,6 +11,7 @@
 #include "fit/options.hpp"
 #include "fit/starts/hannan_rissanen.hpp"
 #include "fit/starts/root_pairs.hpp"
+#include "fit/starts/sparse.hpp"
 
 namespace tsextend {
 
@@ -47,6 +48,7 @@ class Search {
   const FitOptions& options_;
   Climber climber_;
   HannanRissanen regression_;
+  SparseStarts sparse_;
   PairFinder finder_;
   std::vector<Cell> cells_;
   std::vector<double> residuals_;

@@ -72,6 +72,9 @@ def cycle_test(
     progress: _Progress,
     /,
 ) -> Counts: ...
+def cycle_work(
+    x: _Input, times: _Input, has_errors: bool, search: Search, /
+) -> tuple[int, float]: ...
 
 # One series' count, which joins ranges of permutations by the stopping rule.
 class Count:

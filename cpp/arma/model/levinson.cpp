@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdio>
 #include <optional>
+#include <numeric>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -107,9 +108,19 @@ double smallest_root_modulus(std::span<const double> ar) {
   message += ar.size() > kShown ? ", ...]" : "]";
   message += " is not stationary: the smallest root modulus of its polynomial is " +
              text(modulus, 6) + ", and it must exceed 1 by more than rounding error. ";
-  message += ar[0] == 1 ? "If this is a statsmodels lag polynomial, those are written differently: "
-                          "drop the leading 1 and change the sign of the rest"
-                        : "Use smaller coefficients, or difference the series";
+  const bool has_unit_root =
+      std::abs(std::accumulate(ar.begin(), ar.end(), -1.0)) < 1e-9 && modulus > 1 - 1e-4;
+  if (has_unit_root) {
+    message += std::ranges::count(ar, 0.0) + 1 == std::ssize(ar) && ar[0] == 1
+                   ? "This is a random walk"
+                   : "It has a unit root, as a random walk does";
+    message += ": model the differences of the series, and sum them up with numpy.cumsum";
+  } else {
+    message += ar[0] == 1
+                   ? "If this is a statsmodels lag polynomial, those are written differently: "
+                     "drop the leading 1 and change the sign of the rest"
+                   : "Use smaller coefficients, or difference the series";
+  }
   throw std::invalid_argument(message);
 }
 

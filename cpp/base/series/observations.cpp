@@ -119,6 +119,13 @@ Spread standardise(Observations& series, bool centred) {
           std::ldexp(before.size / deviation, -after.exponent)};
 }
 
+void Observations::keep_first(Index most) {
+  if (count <= most) return;
+  const std::uint32_t last = positions[most - 1];
+  std::erase_if(positions, [&](std::uint32_t position) { return position > last; });
+  values.resize(count = most);
+}
+
 double lag_one_autocorrelation(const Observations& series) {
   const auto adjacent = [&](Index i) { return series.positions[i + 1] - series.positions[i] == 1; };
   double products = 0;

@@ -13,6 +13,9 @@ struct Observations {
   // Throws if a value is infinite. A complex value is missing if either part is.
   void read(const SeriesView& x, Index series);
 
+  // Ends a real series after so many observed values, if it has more.
+  void keep_first(Index most);
+
   Index length() const { return std::ssize(positions); }
   double* part(int which) { return values.data() + which * count; }
   const double* part(int which) const { return values.data() + which * count; }

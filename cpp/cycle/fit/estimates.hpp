@@ -1,9 +1,14 @@
 // The cycle at one frequency: its size, its timing and their standard errors.
+//
+// Standard errors come from the delta method. Where the groups differ in their cycles, each group
+// counts as one observation instead, by the sandwich estimator with the small-sample corrections
+// of Bell and McCaffrey ("Bias reduction in standard errors for linear regression with multi-stage
+// samples", 2002).
 #pragma once
 
 #include <vector>
 
-#include "cycle/fit/wave.hpp"
+#include "cycle/fit/wave_fit.hpp"
 #include "cycle/series/exchangeable.hpp"
 
 namespace tsextend {
@@ -11,8 +16,10 @@ namespace tsextend {
 // One thread's working state. All is in the unit of the standardised values.
 class CycleEstimator {
  public:
-  // `out` must hold the frequency. `null` is the fit to these values.
-  void fit(const SharedDesign& shared, const NullFit& null, const double* values, CycleFit& out);
+  // `null` is the fit of the baseline to these values, and `cycle` the fit to its residuals. `out`
+  // must hold the checks.
+  void fit(const SharedDesign& shared, const NullFit& null, const WaveFit& cycle,
+           const double* values, CycleFit& out);
 
   // Of the last fit: the cycle's coefficients, and the baseline at each value.
   const std::vector<double>& coefficients() const { return wave_.coefficients; }
@@ -22,21 +29,18 @@ class CycleEstimator {
   std::vector<double> mean_baseline(const Sampling& sampling, std::span<const double> times) const;
 
  private:
-  void fit_wave(const Design& design, const NullFit& null, double frequency);
-  void fit_baseline(const Design& design, const Metric& metric, const double* values,
-                    double frequency);
-  void fit_noise(const SharedDesign& shared, const NullFit& null);
+  void fit_baseline(const double* values);
+  void fit_noise(const SharedDesign& shared);
 
-  // Of a quantity with these derivatives by the coefficients and by the cycles in the span.
-  double standard_error(const std::vector<double>& by_coefficients, double by_cycles);
+  // Of a quantity with the derivatives gradient_ by the coefficients, and this one by the number of
+  // cycles in the span.
+  double standard_error(double by_cycles);
+  double error_between_groups() const;
 
-  const double* column(Index j) const { return &columns_[j * size_]; }
-
-  LocalBasis basis_;
+  const WaveFit* cycle_ = nullptr;
   Wave wave_;
   Index size_ = 0;
-  Index rank_ = 0;
-  std::vector<double> columns_;    // orthonormal and whitened
+  bool groups_vary_ = false;
   std::vector<double> residuals_;  // whitened
   std::vector<double> baseline_;
   std::vector<double> weights_;
@@ -46,9 +50,10 @@ class CycleEstimator {
   std::vector<double> drift_;
   double drift_squares_ = 0;
 
-  const Metric* fitted_ = nullptr;  // by which the cycle is fitted
-  const Metric* noise_ = nullptr;   // which its residuals follow
-  double deviation_ = 0;            // of the whitened noise
+  const Metric* noise_ = nullptr;  // which the residuals of the cycle follow
+  double deviation_ = 0;           // of the whitened noise
+  std::vector<double> gradient_;
+  std::vector<double> influence_;
   std::vector<double> work_;
 };
 

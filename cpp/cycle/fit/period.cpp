@@ -4,162 +4,223 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <optional>
+#include <vector>
+
+#include "base/normal_scores.hpp"
+#include "cycle/fit/polisher.hpp"
+#include "cycle/power/fourier_sums.hpp"
 
 namespace tsextend {
 namespace {
 
 constexpr double kNoFrequency = std::numeric_limits<double>::quiet_NaN();
 
-struct Trial {
-  double frequency;
-  double power;
-  double amplification;
-};
-
-// Twice the log of the likelihood ratio. Fits that are perfect but for rounding are equal.
-double evidence(const Design& design, double better, double worse) {
-  constexpr double kLeastLeft = 1e-10;
-  return degrees_of_freedom(design, design.columns()) *
-         std::log(std::max(1 - worse, kLeastLeft) / std::max(1 - better, kLeastLeft));
-}
-
-// The upper 0.1% point, by the cube root of Wilson and Hilferty (1931).
-double chi_square_limit(Index freedom) {
-  const double variance = 2 / (9 * static_cast<double>(freedom));
-  return static_cast<double>(freedom) * std::pow(1 - variance + 3.09 * std::sqrt(variance), 3);
-}
-
-class Polisher {
- public:
-  Polisher(const Design& design, const Residuals& residuals, LocalBasis& basis)
-      : design_(design), residuals_(residuals), basis_(basis) {}
-
-  Trial at(double frequency) {
-    basis_.build(design_, *residuals_.metric, splat<Doubles>(frequency));
-    return {frequency, basis_.power(residuals_.z)[0], basis_.amplification()[0]};
-  }
-
-  // Narrows in on the best of eight points at a time, and ends on the vertex of a parabola.
-  Trial polished(double frequency, double reach) {
-    Trial best = at(frequency);
-    const TrialFrequencies& trials = design_.trials;
-    if (!trials.is_grid() || reach == 0) return best;
-    const double limit = std::max(4 * design_.least_amplification(), 2 * best.amplification);
-    const auto is_fair = [&](const Trial& trial) {
-      return trial.amplification <= limit && trial.frequency >= trials.lowest &&
-             trial.frequency <= trials.highest;
-    };
-    std::array<Trial, kPoints + 1> near{};
-    Index middle = 0;
-    for (int round = 0; round < 4; ++round) {
-      reach /= round == 0 ? 4 : 5;
-      around(best, reach, near);
-      middle = kSide;
-      for (Index i = 0; i <= kPoints; ++i) {
-        if (is_fair(near[i]) && near[i].power > near[middle].power) middle = i;
-      }
-      best = near[middle];
-    }
-    if (middle == 0 || middle == kPoints || !is_fair(near[middle - 1]) ||
-        !is_fair(near[middle + 1]))
-      return best;
-    const double left = best.power - near[middle - 1].power;
-    const double right = best.power - near[middle + 1].power;
-    if (left + right > 0) best.frequency += reach * (left - right) / (2 * (left + right));
-    return best;
-  }
-
- private:
-  static constexpr Index kSide = 4;
-  static constexpr Index kPoints = 2 * kSide;
-
-  void around(const Trial& centre, double step, std::array<Trial, kPoints + 1>& out) {
-    out[kSide] = centre;
-    for (Index first = 0; first < kPoints; first += kDoubleLanes) {
-      const auto place = [&](Index i) { return first + i + (first + i >= kSide ? 1 : 0); };
-      Doubles frequencies{};
-      for (Index i = 0; i < kDoubleLanes; ++i) {
-        frequencies[i] = centre.frequency + step * static_cast<double>(place(i) - kSide);
-      }
-      basis_.build(design_, *residuals_.metric, frequencies);
-      const Doubles power = basis_.power(residuals_.z);
-      for (Index i = 0; i < kDoubleLanes; ++i)
-        out[place(i)] = {frequencies[i], power[i], basis_.amplification()[i]};
-    }
-  }
-
-  const Design& design_;
-  const Residuals& residuals_;
-  LocalBasis& basis_;
-};
+// The upper 0.1% point of the chi-squared distribution.
+double chi_square_limit(Index degrees) { return chi_squared_at(3.09, static_cast<double>(degrees)); }
 
 // The frequency itself if a grid reaches it, its like in a list, and else NaN.
-double among_trials(const TrialFrequencies& trials, double frequency, double reach) {
-  if (trials.is_grid())
-    return frequency - reach <= trials.highest ? std::min(frequency, trials.highest) : kNoFrequency;
+double among_trials(const TrialFrequencies& trials, double frequency) {
+  if (trials.is_grid()) {
+    return frequency - trials.step() <= trials.highest ? std::min(frequency, trials.highest)
+                                                       : kNoFrequency;
+  }
   const auto found = std::ranges::find_if(
       trials.listed, [&](double each) { return std::abs(each / frequency - 1) < 1e-9; });
   return found == trials.listed.end() ? kNoFrequency : *found;
 }
 
+// How well two frequencies stand in for each other at these times, from 0 to 1: the spectral window
+// at their difference or at their sum, whichever is higher.
+double aliasing(std::span<const double> times, double one, double other) {
+  std::array<std::complex<double>, 2> sums{};
+  fourier_sums(times, nullptr, std::array{one - other, one + other}, sums.data());
+  return std::sqrt(std::max(std::norm(sums[0]), std::norm(sums[1])));
+}
+
+class PeakChooser {
+ public:
+  PeakChooser(const Design& design, const Residuals& residuals, std::span<const double> power,
+              Index best, LocalBasis& basis)
+      : design_(design),
+        trials_(design.trials),
+        polisher_(design, residuals, basis),
+        top_(power[best]),
+        start_(trials_[best]),
+        chosen_{start_, top_, 0} {
+    find_high_peaks(power);
+  }
+
+  double start() const { return start_; }
+
+  // The chosen peak at its top.
+  const Trial& chosen() {
+    if (!is_polished_ && trials_.is_grid()) chosen_ = polisher_.polished(start_);
+    is_polished_ = true;
+    return chosen_;
+  }
+
+  // With harmonics, twice the true period fits as well as the true one.
+  void prefer_a_multiple() {
+    for (Index k = design_.harmonics; k > 1; --k) {
+      const double multiple = among_trials(trials_, static_cast<double>(k) * chosen().frequency);
+      if (std::isnan(multiple)) continue;
+      const Trial shorter = polisher_.polished(multiple);
+      const Index lost_columns = 2 * (design_.harmonics - design_.harmonics / k);
+      if (evidence(chosen().power, shorter.power) <= chi_square_limit(lost_columns))
+        return choose(multiple, shorter);
+    }
+  }
+
+  // So does any period that has an upper harmonic which is an alias of the true one. Its own first
+  // harmonic then fits next to nothing. The two fits are not nested and the wrong one is the best
+  // of several, so the limit on the evidence is twice the usual one.
+  void prefer_a_strong_fundamental() {
+    constexpr double kLeastAliasing = 0.7;
+    if (design_.harmonics == 1 || !has_weak_fundamental(chosen())) return;
+    const Trial found = chosen();
+    const double limit = 2 * chi_square_limit(design_.columns() - 2);
+    double strongest = 0;
+    for (const Trial& peak : highest_peaks()) {
+      bool is_alias = false;
+      for (Index k = 2; k <= design_.harmonics && !is_alias; ++k)
+        is_alias = are_aliases(static_cast<double>(k) * found.frequency, peak.frequency, kLeastAliasing);
+      if (!is_alias || has_weak_fundamental(peak)) continue;
+      const Trial other = polisher_.polished(peak.frequency);
+      if (other.power <= strongest || evidence(found.power, other.power) > limit) continue;
+      strongest = other.power;
+      choose(peak.frequency, other);
+    }
+  }
+
+  // Of aliases that the data can hardly tell apart, the longest period is the likeliest. A prior
+  // that is uniform in the period favours it by 4 log(f / f') in the evidence. Within a range that
+  // the user has chosen, only times that tie almost exactly make an alias.
+  void prefer_a_longer_alias() {
+    constexpr double kMostEvidence = 12;
+    constexpr Index kMostPolished = 8;
+    const double least_aliasing = trials_.is_default ? 0.8 : 0.99;
+    Index polished = 0;
+    for (const Trial& peak : peaks_) {
+      if (peak.frequency >= start_ - (trials_.is_grid() ? resolution() : 0)) return;
+      const double allowed = std::min(4 * std::log(start_ / peak.frequency), kMostEvidence);
+      // A peak's top lies off the grid, which lowers the window a little.
+      if (!may_be_as_high(peak, allowed) || !are_aliases(start_, peak.frequency, 0.85 * least_aliasing))
+        continue;
+      const Trial other = polisher_.polished(peak.frequency);
+      const bool ties = other.power > chosen().power - 1e-6;
+      if ((ties || evidence(chosen().power, other.power) <= allowed) &&
+          are_aliases(chosen().frequency, other.frequency, least_aliasing))
+        return choose(peak.frequency, other);
+      if (++polished == kMostPolished) return;
+    }
+  }
+
+  // The highest peak that is no multiple or fraction of the chosen one, if it fits about as well.
+  double rival() {
+    constexpr double kLeastEvidence = 6;  // a likelihood ratio of 20
+    const auto is_related = [&](double frequency) {
+      for (Index k = 1; k <= design_.harmonics; ++k) {
+        const auto multiple = static_cast<double>(k);
+        if (std::min(std::abs(frequency * multiple - chosen_.frequency),
+                     std::abs(frequency - chosen_.frequency * multiple)) < resolution())
+          return true;
+      }
+      return false;
+    };
+    for (const Trial& peak : highest_peaks()) {
+      if (is_related(peak.frequency)) continue;
+      if (!may_be_as_high(peak, kLeastEvidence)) break;
+      if (design_.harmonics > 1 && has_weak_fundamental(peak) && !has_weak_fundamental(chosen()))
+        continue;
+      const Trial other = polisher_.polished(peak.frequency);
+      return evidence(chosen().power, other.power) < kLeastEvidence ? other.frequency : kNoFrequency;
+    }
+    return kNoFrequency;
+  }
+
+ private:
+  double resolution() const { return 1 / design_.sampling.span; }
+
+  // Twice the log of the likelihood ratio. Fits that are perfect but for rounding are equal.
+  double evidence(double better, double worse) const {
+    constexpr double kLeastLeft = 1e-10;
+    return design_.degrees_of_freedom(design_.columns()) *
+           std::log(std::max(1 - worse, kLeastLeft) / std::max(1 - better, kLeastLeft));
+  }
+
+  // A peak can lie between two trial frequencies, and be some way higher than both.
+  bool may_be_as_high(const Trial& peak, double allowed) const {
+    return peak.power >= 0.8 * top_ || evidence(top_, peak.power) <= allowed;
+  }
+
+  bool has_weak_fundamental(const Trial& trial) {
+    return polisher_.fundamental_power(trial.frequency) < trial.power / 2;
+  }
+
+  // A few of the times rule out most pairs at little cost.
+  bool are_aliases(double one, double other, double least) const {
+    constexpr Index kSample = 16;
+    const std::vector<double>& times = design_.sampling.times;
+    if (std::ssize(times) > 2 * kSample) {
+      std::array<double, kSample> sample{};
+      for (Index i = 0; i < kSample; ++i) sample[i] = times[i * (std::ssize(times) - 1) / (kSample - 1)];
+      if (aliasing(sample, one, other) < least - 0.25) return false;
+    }
+    return aliasing(times, one, other) >= least;
+  }
+
+  void choose(double start, const Trial& top) {
+    start_ = start;
+    chosen_ = top;
+    is_polished_ = true;
+  }
+
+  // Keeps the local maxima of at least half the highest power, from the lowest frequency up.
+  void find_high_peaks(std::span<const double> power) {
+    const Index count = trials_.count;
+    for (Index i = 0; i < count; ++i) {
+      if (power[i] < top_ / 2) continue;
+      const bool is_peak =
+          (i == 0 || power[i] >= power[i - 1]) && (i + 1 == count || power[i] >= power[i + 1]);
+      if (is_peak || !trials_.is_grid()) peaks_.push_back({trials_[i], power[i], 0});
+    }
+    if (!trials_.is_grid()) std::ranges::sort(peaks_, {}, &Trial::frequency);
+  }
+
+  std::vector<Trial> highest_peaks() const {
+    constexpr Index kMost = 24;
+    std::vector<Trial> highest(std::min(std::ssize(peaks_), kMost));
+    std::ranges::partial_sort_copy(peaks_, highest, [](const Trial& a, const Trial& b) {
+      return std::pair(-a.power, a.frequency) < std::pair(-b.power, b.frequency);
+    });
+    return highest;
+  }
+
+  const Design& design_;
+  const TrialFrequencies& trials_;
+  Polisher polisher_;
+  std::vector<Trial> peaks_;
+  double top_;    // the highest power at a trial frequency
+  double start_;  // the frequency from which the chosen peak is polished
+  Trial chosen_;
+  bool is_polished_ = false;
+};
+
 }  // namespace
 
-double degrees_of_freedom(const Design& design, Index columns) {
-  return static_cast<double>(design.size() - design.sampling.terms - columns -
-                             (design.trials.is_grid() ? 1 : 0));
-}
-
-double choose_frequency(const Design& design, const Residuals& residuals, Index best,
-                        LocalBasis& basis) {
-  const TrialFrequencies& trials = design.trials;
-  if (!trials.is_grid() && design.harmonics == 1) return trials[best];
-  Polisher polisher(design, residuals, basis);
-  const Trial found = polisher.polished(trials[best], trials.step());
-  for (Index k = design.harmonics; k > 1; --k) {
-    const double multiple =
-        among_trials(trials, static_cast<double>(k) * found.frequency, trials.step());
-    if (std::isnan(multiple)) continue;
-    const Trial shorter = polisher.polished(multiple, trials.step());
-    const Index lost_columns = 2 * (design.harmonics - design.harmonics / k);
-    if (evidence(design, found.power, shorter.power) <= chi_square_limit(lost_columns))
-      return shorter.frequency;
-  }
-  return found.frequency;
-}
-
-double rival_frequency(const Design& design, const Residuals& residuals,
-                       std::span<const double> power, double chosen, LocalBasis& basis) {
-  constexpr double kLeastEvidence = 6;  // a likelihood ratio of 20
-  const TrialFrequencies& trials = design.trials;
-  const double width = 1 / design.sampling.span;
-  const auto is_related = [&](double frequency) {
-    for (Index k = 1; k <= design.harmonics; ++k) {
-      const auto multiple = static_cast<double>(k);
-      if (std::min(std::abs(frequency * multiple - chosen),
-                   std::abs(frequency - chosen * multiple)) < width)
-        return true;
-    }
-    return false;
-  };
-  double rival = kNoFrequency;
-  double most = 0;
-  double top = 0;
-  for (Index i = 0; i < trials.count; ++i) {
-    top = std::max(top, power[i]);
-    if (power[i] <= most) continue;
-    const bool is_peak =
-        (i == 0 || power[i] >= power[i - 1]) && (i + 1 == trials.count || power[i] >= power[i + 1]);
-    if ((trials.is_grid() && !is_peak) || is_related(trials[i])) continue;
-    most = power[i];
-    rival = trials[i];
-  }
-  // A peak can lie between two trial frequencies, and be some way higher than both.
-  if (std::isnan(rival) || (most < 0.8 * top && evidence(design, top, most) > kLeastEvidence))
-    return kNoFrequency;
-  Polisher polisher(design, residuals, basis);
-  const Trial other = polisher.polished(rival, trials.step());
-  const double best = polisher.at(chosen).power;
-  return evidence(design, best, other.power) < kLeastEvidence ? other.frequency : kNoFrequency;
+ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
+                                 const Residuals& values, std::span<const double> power, Index best,
+                                 LocalBasis& basis) {
+  if (design.trials.count == 1) return {design.trials[0], kNoFrequency};
+  PeakChooser chooser(design, tested, power, best, basis);
+  chooser.prefer_a_multiple();
+  chooser.prefer_a_strong_fundamental();
+  chooser.prefer_a_longer_alias();
+  const double frequency = tested.z == values.z || !design.trials.is_grid()
+                               ? chooser.chosen().frequency
+                               : Polisher(design, values, basis).polished(chooser.start()).frequency;
+  return {frequency, chooser.rival()};
 }
 
 }  // namespace tsextend

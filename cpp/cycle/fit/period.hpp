@@ -1,4 +1,8 @@
 // From the power at the trial frequencies to the frequency that is reported.
+//
+// The highest peak is not always the one to report. Three rules prefer another that fits about as
+// well: a multiple of its frequency, a peak that one of its upper harmonics is an alias of, and an
+// alias with a longer period. docs/methods.md gives the reasons.
 #pragma once
 
 #include <span>
@@ -7,16 +11,15 @@
 
 namespace tsextend {
 
-// Near trial frequency `best`, or near a multiple of it that fits no worse.
-double choose_frequency(const Design& design, const Residuals& residuals, Index best,
-                        LocalBasis& basis);
+struct ChosenFrequency {
+  double frequency;
+  double rival;  // an unrelated frequency that fits about as well, or NaN
+};
 
-// A trial frequency that is no multiple or fraction of the chosen one and fits about as well, or
-// NaN.
-double rival_frequency(const Design& design, const Residuals& residuals,
-                       std::span<const double> power, double chosen, LocalBasis& basis);
-
-// The values less the terms that are fitted, with a searched period among them.
-double degrees_of_freedom(const Design& design, Index columns);
+// `power` is that of the `tested` residuals, and `best` the number of its highest trial frequency.
+// Those choose the peak, and the residuals of the `values` then give its exact place.
+ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
+                                 const Residuals& values, std::span<const double> power, Index best,
+                                 LocalBasis& basis);
 
 }  // namespace tsextend

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "base/index.hpp"
@@ -29,6 +31,20 @@ struct Wave {
     double sum = 0;
     for (std::size_t j = 0; j < scratch.size(); ++j) sum += coefficients[j] * scratch[j];
     return sum;
+  }
+
+  // The wave and its derivative, at the phase with this cosine and sine.
+  std::pair<double, double> level_and_slope(double cosine, double sine) const {
+    double level = 0;
+    double slope = 0;
+    double re = cosine;
+    double im = sine;
+    for (std::size_t j = 0; j < coefficients.size(); j += 2) {
+      level += coefficients[j] * re + coefficients[j + 1] * im;
+      slope += (1 + static_cast<double>(j) / 2) * (coefficients[j + 1] * re - coefficients[j] * im);
+      std::tie(re, im) = std::pair(re * cosine - im * sine, im * cosine + re * sine);
+    }
+    return {level, slope};
   }
 
   // The phase of the maximum of sign x the wave, by Newton's method from each peak of a sample.

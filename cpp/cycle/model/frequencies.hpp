@@ -27,6 +27,8 @@ struct TrialFrequencies {
   double highest = 0;
   Index count = 0;                 // 0 if the times allow none
   std::span<const double> listed;  // in any order; empty for an even grid
+  bool is_default = false;         // whether the times alone have chosen the range
+  double lattice_step = 0;         // if all times are whole multiples of one step apart
 };
 
 }  // namespace tsextend

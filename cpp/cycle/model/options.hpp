@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/obstacle.hpp"
 #include "base/series/view.hpp"
 
 namespace tsextend {
@@ -27,10 +28,29 @@ struct CycleOptions {
   Index trend = 0;
   bool ranks = false;
   bool is_red = false;
+  bool is_tested = true;  // whether any permutations are drawn
   bool shares_times = true;  // if so, times that allow no cycle are an error
 };
 
-// Of one series. NaN throughout, but for the first four, if it cannot be tested.
+// What the residuals of one series say about the assumptions of its test. Each score is a standard
+// normal deviate if the assumption holds, and large if it does not. It is 0 where the departure is
+// too small to matter, or cannot be judged.
+struct CycleChecks {
+  double autocorrelation_score = kMissing;  // with the sign of the correlation
+  double replicate_score = kMissing;  // NaN without replicates
+  double spread_score = kMissing;
+  double groups_score = kMissing;
+  double trend_score = kMissing;
+  double harmonics_score = kMissing;
+  double multiple_score = kMissing;
+
+  double autocorrelation = kMissing;  // from one time to the next
+  double multiple = kMissing;         // of the period, that multiple_score is for
+  double trend_power = kMissing;      // of one more degree in the baseline
+  bool groups_vary = false;           // whether standard errors should allow for that
+};
+
+// Of one series. If it cannot be tested, all from the frequency on is NaN.
 struct CycleFit {
   static constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
 
@@ -38,6 +58,10 @@ struct CycleFit {
   double lowest = kNone;  // trial frequency
   double highest = kNone;
   double trials = 0;
+  double lattice_step = 0;
+  double groups = 0;
+  double smallest_group = 0;
+  Obstacle obstacle = Obstacle::kNone;
 
   double frequency = kNone;
   double amplitude = kNone;
@@ -52,8 +76,8 @@ struct CycleFit {
   double span = kNone;             // of the observed times
   double rival = kNone;            // another frequency that fits about as well
   double amplification = kNone;    // of the coefficients' variance; infinite if a column is dropped
-  double autocorrelation = kNone;  // of the whitened residuals, from one time to the next
-  double trend_power = kNone;      // of one more degree in the baseline
+  double rank = kNone;  // the columns of the cycle that the times can tell apart
+  CycleChecks checks{};
 };
 
 // What only a series that is tested alone keeps.

@@ -61,22 +61,6 @@ void ExchangeableCycle::set(std::shared_ptr<SharedDesign> design, const NullFit&
   keep(kConstant, [&](Index i) { return scale[i] * null.metric->baseline(0)[i]; });
 }
 
-void rank_within(const std::vector<Stretch>& groups, double tolerance,
-                 std::vector<double>& values) {
-  std::vector<std::pair<double, Index>> sorted;
-  for (const Stretch& group : groups) {
-    sorted.clear();
-    for (Index i = group.begin; i < group.end; ++i) sorted.emplace_back(values[i], i);
-    std::ranges::sort(sorted);
-    for (Index first = 0, end = 0; first < group.size(); first = end) {
-      while (end < group.size() && sorted[end].first - sorted[first].first <= tolerance) ++end;
-      for (Index i = first; i < end; ++i)
-        values[sorted[i].second] = static_cast<double>(first + end + 1) / 2;
-    }
-    checkpoint();
-  }
-}
-
 std::uint32_t* Arranger::items(const ExchangeableCycle& series) {
   return items_.reserve(series.sampling().size());
 }

@@ -50,9 +50,6 @@ struct ExchangeableCycle {
   Buffer<float> floats;
 };
 
-// Replaces the values by their ranks within each group. Those within `tolerance` share their mean.
-void rank_within(const std::vector<Stretch>& groups, double tolerance, std::vector<double>& values);
-
 // One thread's working state.
 class Arranger {
  public:

@@ -24,14 +24,71 @@ std::string briefly(double number) {
           static_cast<std::size_t>(std::snprintf(text.data(), text.size(), "%.4g", number))};
 }
 
-double median_step(const std::vector<double>& distinct) {
-  std::vector<double> steps(distinct.size() - 1);
-  std::transform(distinct.begin() + 1, distinct.end(), distinct.begin(), steps.begin(),
-                 std::minus());
-  const auto middle = steps.begin() + std::ssize(steps) / 2;
-  std::ranges::nth_element(steps, middle);
-  return steps.size() % 2 == 1 ? *middle
-                               : std::midpoint(*middle, *std::max_element(steps.begin(), middle));
+std::vector<double> steps_of(const std::vector<double>& times) {
+  std::vector<double> steps(times.size() - 1);
+  std::transform(times.begin() + 1, times.end(), times.begin(), steps.begin(), std::minus());
+  return steps;
+}
+
+// Reorders the numbers.
+double median_of(std::vector<double>& numbers) {
+  const auto middle = numbers.begin() + std::ssize(numbers) / 2;
+  std::ranges::nth_element(numbers, middle);
+  return numbers.size() % 2 == 1 ? *middle
+                                 : std::midpoint(*middle, *std::max_element(numbers.begin(), middle));
+}
+
+// The usual time from one visit to the next. A visit is one time, or a few that lie close together,
+// as replicates do that are taken minutes apart. Such a cluster can hardly show a cycle within
+// itself, and a search for one would fill the range with aliases. A longer run of times can.
+double usual_step(const std::vector<double>& distinct) {
+  constexpr Index kLargestVisit = 6;
+  constexpr double kSeparation = 6;  // of the visits, in their own lengths
+  constexpr std::size_t kFewestVisits = 4;
+  std::vector<double> steps = steps_of(distinct);
+  const double median = median_of(steps);
+  // If visits have at most k times, at least one step in k lies between two of them.
+  const auto between = steps.end() - 1 - std::ssize(steps) / (kLargestVisit + 2);
+  std::nth_element(steps.begin() + std::ssize(steps) / 2, between, steps.end());
+  const double longest_within = *between / kSeparation;
+  if (median > longest_within) return median;
+
+  std::vector<double> centres;
+  std::vector<double> lengths;  // of its visit, for each time
+  Index in_small_visits = 0;
+  for (Index first = 0, end = 1; first < std::ssize(distinct); first = end++) {
+    while (end < std::ssize(distinct) && distinct[end] - distinct[end - 1] <= longest_within) ++end;
+    centres.push_back(std::midpoint(distinct[first], distinct[end - 1]));
+    lengths.resize(end, distinct[end - 1] - distinct[first]);
+    in_small_visits += end - first <= kLargestVisit ? end - first : 0;
+  }
+  if (centres.size() < kFewestVisits || 2 * in_small_visits < std::ssize(distinct)) return median;
+  steps = steps_of(centres);
+  const double of_visits = median_of(steps);
+  return kSeparation * median_of(lengths) <= of_visits ? of_visits : median;
+}
+
+// The step of a regular grid on which the times lie, with or without gaps, or else 0. It is judged
+// from a sample of the steps, and serves only the notes of a report.
+double lattice_step(const std::vector<double>& distinct) {
+  constexpr Index kSample = 64;
+  const Index count = std::min(std::ssize(distinct) - 1, kSample);
+  std::array<double, kSample> all{};
+  const std::span steps = std::span(all).first(count);
+  for (Index i = 0; i < count; ++i) {
+    const Index place = i * (std::ssize(distinct) - 1) / count;
+    steps[i] = distinct[place + 1] - distinct[place];
+  }
+  const double least = std::ranges::min(steps);
+  double total = 0;
+  double multiples = 0;
+  for (const double step : steps) {
+    const double multiple = std::round(step / least);
+    if (std::abs(step / least - multiple) > 0.02) return 0;
+    total += step;
+    multiples += multiple;
+  }
+  return total / multiples;
 }
 
 }  // namespace
@@ -57,10 +114,10 @@ TrialFrequencies trial_frequencies(const SeriesView& times, Index series,
   const std::string whose = is_only ? "the times" : "the times of series " + std::to_string(series);
   const double span = distinct.back() - distinct.front();
   const auto harmonics = static_cast<double>(options.harmonics);
-  TrialFrequencies trials{.count = std::ssize(options.frequencies), .listed = options.frequencies};
+  TrialFrequencies trials{.count = std::ssize(options.frequencies), .listed = options.frequencies, .is_default = has_default, .lattice_step = lattice_step(distinct)};
   if (trials.is_grid()) {
     const auto [shortest, longest] =
-        has_default ? std::pair(std::min(2 * median_step(distinct), span), span)
+        has_default ? std::pair(std::min(2 * usual_step(distinct), span), span)
                     : options.period_range.value();
     trials.lowest = 1 / longest;
     trials.highest = 1 / shortest;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <mutex>
 #include <numbers>
+#include <utility>
 
 #include "engine/rare/families.hpp"
 #include "engine/rare/ladder.hpp"
@@ -82,6 +83,8 @@ class TailSampler {
     const double before = work_;
     run_first();
     const double most = std::min(kMostWork, std::max(kCheapWork, kMostOverrun * (work_ - before)));
+    work_before_runs_ = before;
+    most_work_ = most;
     while (run_neglected(most) || (!is_settled() && run_more(most))) continue;
     if (total(&Family::mean) == 0) return {total(&Family::guess), total(&Family::guess)};
     return {total(&Family::mean), std::sqrt(total(&Family::variance))};
@@ -101,9 +104,25 @@ class TailSampler {
     return {problem_.key, Purpose::kSplitting, family.number << 32 | number};
   }
 
-  void report(double progress) {
-    add_progress(problem_.share * (progress - progress_));
-    progress_ = progress;
+  // The work that is still to come, for the progress bar. The error falls as the root of the runs.
+  double expected_work() const {
+    constexpr double kRunsAtFirst = 60;  // with a margin for what they may show
+    if (best_ladder_ == nullptr) return kRunsAtFirst / 4 * work_;
+    if (most_work_ == 0)
+      return kRunsAtFirst * (ladder_work(costs_, *best_ladder_, 1) + kChains * cost_of_all_);
+    const double mean = total(&Family::mean);
+    const double room = most_work_ - work_;
+    if (mean == 0 || is_rugged()) return room;
+    const double excess = total(&Family::variance) / std::pow(wanted_error(mean) * mean, 2);
+    return std::min(room, (work_ - work_before_runs_) * std::max(excess - 1, 0.25));
+  }
+
+  // Gives the work since the last report its part of the progress that is left.
+  void report() {
+    const double done = work_ - std::exchange(reported_work_, work_);
+    const double step = done > 0 ? (1 - progress_) * done / (done + std::max(expected_work(), 0.0)) : 0;
+    add_progress(problem_.share * step);
+    progress_ += step;
   }
 
   // Keeps the ladder that gets highest.
@@ -122,7 +141,7 @@ class TailSampler {
   void send_pilots() {
     for (Family& family : families_) {
       send_pilot(family);
-      report(0.25 * static_cast<double>(family.number + 1) / static_cast<double>(families_.size()));
+      report();
     }
     const double most = std::min(kMostWork / 2, std::max(kCheapWork, 4 * work_));
     for (std::uint64_t round = 1; round < kPilots && total(&Family::guess) == 0; ++round) {
@@ -198,7 +217,7 @@ class TailSampler {
       family.runs.add(estimates[i] * static_cast<double>(family.terms.size()), effort);
       work_ += work[i];
     }
-    report(progress_ + (1 - progress_) * std::min(0.5, static_cast<double>(count) / 32));
+    report();
     return true;
   }
 
@@ -261,6 +280,9 @@ class TailSampler {
   std::mutex mutex_;
   std::vector<std::unique_ptr<Worker>> idle_;
   double work_ = 0;
+  double work_before_runs_ = 0;
+  double most_work_ = 0;  // 0 until the first runs have set it
+  double reported_work_ = 0;
   double progress_ = 0;
 };
 

@@ -202,19 +202,27 @@ void prepare_slab(const BatchPlan& plan, Index first, std::span<SeriesTest> slab
   });
 }
 
-// It has as large a share of the progress as the draws.
+// The share of a series' progress that its draws get. Refining takes about as long as so many more.
+double share_of_draws(const DrawOptions& options) {
+  constexpr double kDrawsToRefine = 5e5;
+  const auto draws = static_cast<double>(options.end - options.begin) + 1;
+  return options.refine ? draws / (draws + kDrawsToRefine) : 1;
+}
+
 void refine_slab(const BatchPlan& plan, std::span<const SeriesTest> slab, double* estimates,
                  double* errors) {
   std::vector<Index> rare;
   for (Index slot = 0; slot < std::ssize(slab); ++slot) {
     if (slab[slot].count.is_rare()) rare.push_back(slot);
   }
+  const double of_slab = (1 - share_of_draws(plan.options)) * static_cast<double>(slab.size()) /
+                         static_cast<double>(plan.statistic.series_count());
   if (rare.empty()) {
-    add_progress(plan.share_per_series * static_cast<double>(slab.size()));
+    add_progress(of_slab);
     return;
   }
   const auto count = static_cast<double>(rare.size());
-  const double share = plan.share_per_series * static_cast<double>(slab.size()) / count;
+  const double share = of_slab / count;
   const double bytes =
       plan.costs.bytes_per_worker + 1e3 * static_cast<double>(slab[rare[0]].observed.size);
   parallel({std::ssize(rare), 1e6 * count, bytes}, [&](Tasks& tasks) {
@@ -237,7 +245,7 @@ Index count_permutations(Statistic& statistic, const DrawOptions& options,
   const Index count = statistic.series_count();
   if (count == 0) return 0;
   const BatchPlan plan{statistic, statistic.costs(), options, out.null_distribution,
-                       (options.refine ? 0.5 : 1) / static_cast<double>(count)};
+                       share_of_draws(options) / static_cast<double>(count)};
   std::vector<SeriesTest> slots(std::min(count, slab_size(plan.costs)));
   statistic.make_slots(std::ssize(slots));
   for (Index first = 0; first < count; first += std::ssize(slots)) {

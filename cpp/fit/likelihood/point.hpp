@@ -20,6 +20,7 @@ struct Orders {
   Index q;
 
   Index size() const { return p + q; }
+  bool operator==(const Orders&) const = default;
 };
 
 using Point = std::vector<double>;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "base/runtime/machine.hpp"
 #include "base/runtime/parallel.hpp"
@@ -26,6 +27,16 @@ void StandardSeries::read(const SeriesView& x, Index row, std::optional<double> 
     most = std::max(most, values[t]);
     observed += std::isnan(values[t]) ? 0 : 1;
   });
+  adjacent_pairs = observed - 1;
+  stride = 1;
+  if (has_gaps()) {
+    adjacent_pairs = stride = 0;
+    paced_for(length(), [&](Index t) {
+      if (t == 0 || std::isnan(values[t])) return;
+      adjacent_pairs += std::isnan(values[t - 1]) ? 0 : 1;
+      if (stride != 1) stride = std::gcd(stride, t);
+    });
+  }
   has_known_mean = mean.has_value();
   is_constant = !(least < most);
   if (is_constant) return;

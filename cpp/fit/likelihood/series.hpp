@@ -17,6 +17,8 @@ struct StandardSeries {
 
   std::vector<double> values;  // NaN at gaps
   Index observed = 0;
+  Index adjacent_pairs = 0;  // of observed values
+  Index stride = 1;          // the greatest common divisor of their distances
   bool is_constant = true;
   bool has_known_mean = false;
   double centre = 0;  // the data are centre + scale x values

@@ -125,9 +125,23 @@ class SamplerChoice {
            spent_ + sampler.replicates.next_work() <= work_limit(options_, error);
   }
 
+  // What the most promising sampler still needs, for the progress bar. The last step tends to
+  // overshoot the tolerance, which the margin allows for.
+  double expected_work() const {
+    constexpr double kMargin = 1.3;
+    double least = work_limit(options_, 0) - spent_;
+    for (const Sampler& sampler : samplers_) {
+      const double done = sampler.replicates.work();
+      if (done == 0) continue;
+      const double needed = kMargin * std::exp(sampler.log_work_to(options_.tolerance));
+      least = std::min(least, std::max(needed - done, kMargin * sampler.replicates.next_work()));
+    }
+    return least;
+  }
+
   void refine(Sampler& sampler) {
     const double work = sampler.replicates.next_work();
-    const double share = share_left_ * work / std::max(work, work_limit(options_, 0) - spent_);
+    const double share = share_left_ * work / std::max(work, expected_work());
     sampler.replicates.refine(share);
     share_left_ -= share;
     spent_ += work;

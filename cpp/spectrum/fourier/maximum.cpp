@@ -17,6 +17,7 @@ class FourierMaximum::ThreadState final : public Evaluator {
       : shared_(shared),
         band_(shared.options_.band),
         reader_(shared.known_noise(), shared.options_.fitted_order),
+        noise_check_(shared.x_, reader_),
         periodogram_(shared.dft_.value()) {}
 
   std::optional<Observed> prepare(Index row, Index slot) override {
@@ -24,12 +25,13 @@ class FourierMaximum::ThreadState final : public Evaluator {
     const Observations& series = prepared.series;
     const SpectrumOutputs& out = shared_.out_;
     const Index order = shared_.options_.fitted_order.value_or(0);
-    const bool is_testable = reader_.read(shared_.x_, row, prepared);
+    const Obstacle obstacle = reader_.read(shared_.x_, row, prepared);
+    out.obstacle[row] = static_cast<std::uint8_t>(obstacle);
     out.observed[row] = series.count;
     out.autocorrelation[row] = prepared.autocorrelation;
-    if (!is_testable) {
+    if (obstacle != Obstacle::kNone) {
       out.peak[row] = 0;
-      out.correlated_noise[row] = false;
+      out.misfit_score[row] = out.misfit_correlation[row] = kMissing;
       std::fill_n(out.fitted + row * order, order, kMissing);
       std::ranges::fill(out.intensity, kMissing);
       return std::nullopt;
@@ -72,16 +74,15 @@ class FourierMaximum::ThreadState final : public Evaluator {
  private:
   // Writes the outputs of the series whose transform the periodogram holds. Its peak is the first
   // intensity that reaches the threshold.
-  void describe(Index row, const ExchangeableSeries& prepared, double threshold) const {
+  void describe(Index row, const ExchangeableSeries& prepared, double threshold) {
     const SpectrumOutputs& out = shared_.out_;
     Index peak = band_.first;
     Pacer pacer;
     for (; periodogram_.intensity(peak) < threshold; pacer.spend(1)) ++peak;
     out.peak[row] = peak;
-    const bool is_plain = !shared_.options_.known_noise && !shared_.options_.fitted_order;
-    out.correlated_noise[row] =
-        is_plain && prepared.series.parts == 1 &&
-        has_correlated_noise(prepared.series, prepared.autocorrelation, periodogram_, peak);
+    const NoiseMisfit misfit = noise_check_.check(row, prepared.series, periodogram_, peak);
+    out.misfit_score[row] = misfit.score;
+    out.misfit_correlation[row] = misfit.correlation;
     paced_for(std::ssize(out.intensity),
               [&](Index j) { out.intensity[j] = j == 0 ? 0 : periodogram_.intensity(j); });
     const std::vector<double> fitted = prepared.noise.coefficients();
@@ -91,6 +92,7 @@ class FourierMaximum::ThreadState final : public Evaluator {
   FourierMaximum& shared_;
   Band band_;
   ExchangeableReader reader_;
+  NoiseCheck noise_check_;
   Periodogram periodogram_;
   std::optional<Screen> screen_;
   Refitter<double> refitter_;

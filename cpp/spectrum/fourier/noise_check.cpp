@@ -1,86 +1,161 @@
 #include "spectrum/fourier/noise_check.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <complex>
 #include <numbers>
 
-#include "base/runtime/parallel.hpp"
+#include "base/normal_scores.hpp"
 
 namespace tsextend {
 namespace {
 
-constexpr double kStrongCorrelation = 0.3;
+constexpr Index kFewestChecked = 12;
 
-// Calls visit(i, cosine, sine) with the phase of each value.
-template <class Visit>
-void along_wave(const Observations& series, double angle, Visit visit) {
-  const double turn_cosine = std::cos(angle);
-  const double turn_sine = std::sin(angle);
-  double cosine = 1;
-  double sine = 0;
-  Index i = 0;
-  paced_for(series.length(), [&](Index t) {
-    if (i < series.count && series.positions[i] == t) visit(i++, cosine, sine);
-    const double next = cosine * turn_cosine - sine * turn_sine;
-    sine = sine * turn_cosine + cosine * turn_sine;
-    cosine = next;
-  });
+// Only so many values are checked, which is ample to show any correlation that matters.
+constexpr Index kMostChecked = 1 << 17;
+
+// The lags that the Ljung-Box test takes beyond those that a fitted model has used.
+constexpr Index kFurtherLags = 6;
+
+// Below this score no report has a note, so the cycle need not be removed.
+constexpr double kSuspectScore = 2;
+
+// A cycle between two Fourier frequencies shares its height between them by its nearness (Rife and
+// Vincent, 1970).
+double frequency_near(const Periodogram& periodogram, Index peak, Index length) {
+  const double below = peak > 1 ? periodogram.intensity(peak - 1) : 0;
+  const double above = periodogram.intensity((peak + 1) % length);
+  const double total = periodogram.intensity(peak) + std::max(above, below);
+  const double offset = total > 0 ? (above > below ? above : -below) / total : 0;
+  return (static_cast<double>(peak) + offset) / static_cast<double>(length);
 }
 
-// The lag-1 autocorrelation that is left by the least-squares sinusoid of so many cycles.
-double correlation_without(const Observations& series, double cycles) {
-  const double angle = 2 * std::numbers::pi * cycles / static_cast<double>(series.length());
-  const double* x = series.part(0);
-  const auto count = static_cast<double>(series.count);
-  struct {
-    double c, s, cc, cs, ss, xc, xs;
-  } sum{};
-  along_wave(series, angle, [&](Index i, double c, double s) {
-    sum = {sum.c + c,      sum.s + s,         sum.cc + c * c,   sum.cs + c * s,
-           sum.ss + s * s, sum.xc + x[i] * c, sum.xs + x[i] * s};
-  });
-  // The ridge stands in for dropping the sine, which vanishes at the Nyquist frequency.
-  const double ridge = 1e-9 * count;
-  const double cc = sum.cc - sum.c * sum.c / count + ridge;
-  const double ss = sum.ss - sum.s * sum.s / count + ridge;
-  const double cs = sum.cs - sum.c * sum.s / count;
-  const double a = (ss * sum.xc - cs * sum.xs) / (cc * ss - cs * cs);
-  const double b = (cc * sum.xs - cs * sum.xc) / (cc * ss - cs * cs);
-  const double level = (a * sum.c + b * sum.s) / count;
+// Whether an intensity is far above the median of its neighbours. Noise with a smooth spectrum
+// passes at about one frequency in a thousand.
+bool stands_out(const Periodogram& periodogram, Index place, Index last) {
+  constexpr Index kReach = 8;
+  constexpr double kLeastRatio = 4;
+  std::vector<double> near;
+  const Index first = std::max<Index>(1, std::min(place - kReach, last - 2 * kReach));
+  for (Index j = first; j <= std::min(last, first + 2 * kReach); ++j)
+    near.push_back(periodogram.intensity(j));
+  const auto middle = near.begin() + std::ssize(near) / 2;
+  std::ranges::nth_element(near, middle);
+  return periodogram.intensity(place) > kLeastRatio * *middle;
+}
 
-  double squares = 0;
-  double products = 0;
-  double pairs = 0;
-  double previous = 0;
-  along_wave(series, angle, [&](Index i, double c, double s) {
-    const double left = x[i] - a * c - b * s + level;
-    if (i > 0 && series.positions[i] == series.positions[i - 1] + 1) {
-      products += left * previous;
-      pairs += 1;
-    }
-    squares += left * left;
-    previous = left;
+// The frequencies of the peak, and of those of the next highest local maxima that stand out.
+std::vector<double> spectral_lines(const Periodogram& periodogram, Index peak, Index length) {
+  constexpr Index kValuesForALine = 16;
+  constexpr Index kMostLines = 8;
+  const Index last = length / 2;
+  std::vector<std::pair<double, Index>> maxima;
+  paced_for(last, [&](Index i) {
+    const Index j = i + 1;
+    const double height = periodogram.intensity(j);
+    if (j > 1 && std::abs(j - peak) > 1 && height > periodogram.intensity(j - 1) &&
+        height >= periodogram.intensity(j + 1))
+      maxima.emplace_back(-height, j);
   });
-  // What is left of a pure wave is rounding, and no noise.
-  return pairs > 0 && squares > 1e-8 * count ? products / pairs * (count - 1) / squares : 0;
+  const Index count =
+      std::min({std::ssize(maxima), kMostLines - 1, std::min(length, kMostChecked) / kValuesForALine});
+  std::ranges::partial_sort(maxima, maxima.begin() + count);
+  std::vector<double> lines{frequency_near(periodogram, peak, length)};
+  for (const auto& [height, place] : std::span(maxima).first(count)) {
+    if (stands_out(periodogram, place, last)) lines.push_back(frequency_near(periodogram, place, length));
+  }
+  return lines;
 }
 
 }  // namespace
 
-bool has_correlated_noise(const Observations& series, double autocorrelation,
-                          const Periodogram& periodogram, Index peak) {
-  const auto remains_without = [&](double cycles) {
-    const double left = correlation_without(series, cycles);
-    return (autocorrelation > 0 ? left : -left) >= kStrongCorrelation;
-  };
-  const auto cycles = static_cast<double>(peak);
-  if (std::abs(autocorrelation) < kStrongCorrelation || !remains_without(cycles)) return false;
-  // A cycle between two Fourier frequencies shares its height between them by its nearness (Rife
-  // and Vincent, 1970).
-  const double below = periodogram.intensity(peak - 1);
-  const double above = periodogram.intensity((peak + 1) % series.length());
-  const double total = periodogram.intensity(peak) + std::max(above, below);
-  return total == 0 || remains_without(cycles + (above > below ? above : -below) / total);
+NoiseMisfit NoiseCheck::misfit_of(const Observations& series) {
+  const Index count = std::min(series.count, kMostChecked);
+  const Index length = series.positions[count - 1] + 1;
+  const double* values = series.part(0);
+  const bool has_gaps = length > count;
+  if (has_gaps) {
+    in_time_.assign(2 * length, 0);  // the values, and then a 1 for each that is observed
+    for (Index i = 0; i < count; ++i) {
+      in_time_[series.positions[i]] = values[i];
+      in_time_[length + series.positions[i]] = 1;
+    }
+    values = in_time_.data();
+  }
+  const auto n = static_cast<double>(count);
+  const double variance = dot(values, values, length) / n;
+  const Index fitted = reader_.fitted_order();
+  const Index lags = reader_.whitens() ? std::min(fitted + kFurtherLags, count / 3) : 1;
+  NoiseMisfit misfit;
+  double statistic = 0;
+  double degrees = -static_cast<double>(fitted);
+  Pacer pacer;
+  for (Index lag = 1; lag <= lags && variance > 0; ++lag, pacer.spend(length)) {
+    const double pairs = has_gaps ? dot(values + length, values + length + lag, length - lag)
+                                  : n - static_cast<double>(lag);
+    if (pairs < 3) continue;
+    // Taking the mean off makes independent values correlate by -1 / n.
+    const double correlation = dot(values, values + lag, length - lag) / pairs / variance + 1 / n;
+    statistic += pairs * correlation * correlation;
+    degrees += 1;
+    if (std::abs(correlation) > std::abs(misfit.correlation))
+      misfit.correlation = std::clamp(correlation, -1.0, 1.0);
+  }
+  if (degrees < 1) return {};
+  misfit.score = reader_.whitens() ? chi_squared_score(statistic, degrees) : std::sqrt(statistic);
+  return misfit;
+}
+
+// Each sinusoid also gets its derivative by the frequency, which corrects that to first order.
+void NoiseCheck::remove_lines(const std::vector<double>& frequencies) {
+  const Index count = cleaned_.count;
+  const double middle = cleaned_.positions[count / 2];
+  const double least = 1e-6 * static_cast<double>(count);
+  columns_.reset(count);
+  std::fill_n(columns_.next(), count, 1.0);
+  columns_.add(least);
+  std::vector<std::complex<double>> wave(count);
+  for (const double frequency : frequencies) {
+    const double angle = 2 * std::numbers::pi * frequency;
+    const std::complex<double> turn = std::polar(1.0, angle);
+    for (Index i = 0; i < count; ++i) {
+      const bool follows = i > 0 && cleaned_.positions[i] == cleaned_.positions[i - 1] + 1;
+      wave[i] = follows ? wave[i - 1] * turn : std::polar(1.0, angle * cleaned_.positions[i]);
+    }
+    for (int part = 0; part < 4; ++part) {
+      double* column = columns_.next();
+      for (Index i = 0; i < count; ++i) {
+        column[i] = (part % 2 == 0 ? wave[i].real() : wave[i].imag()) *
+                    (part < 2 ? 1 : cleaned_.positions[i] / middle - 1);
+      }
+      columns_.add(least);
+    }
+  }
+  columns_.remove_from(cleaned_.part(0));
+}
+
+NoiseMisfit NoiseCheck::check(Index row, const Observations& tested, const Periodogram& periodogram,
+                              Index peak) {
+  if (tested.parts > 1 || tested.count < kFewestChecked) return {};
+  const NoiseMisfit with_cycles = misfit_of(tested);
+  if (with_cycles.score < kSuspectScore) return with_cycles;
+
+  cleaned_.read(x_, row);
+  cleaned_.keep_first(kMostChecked);
+  if (standardise(cleaned_, true).size == 0) return {};
+  remove_lines(spectral_lines(periodogram, peak, tested.length()));
+  // What is left of a nearly pure wave is the error of its fit, and not noise.
+  constexpr double kLeastLeft = 1e-4;
+  const double* left = cleaned_.part(0);
+  if (dot(left, left, cleaned_.count) < kLeastLeft * static_cast<double>(cleaned_.count)) return {};
+  standardise(cleaned_, true);
+  FittedNoise fitted;
+  if (reader_.whiten(row, cleaned_, fitted).obstacle != Obstacle::kNone) return {};
+  const NoiseMisfit without = misfit_of(cleaned_);
+  const bool has_changed_sign = without.correlation * with_cycles.correlation < 0;
+  return has_changed_sign && !reader_.whitens() ? NoiseMisfit{} : without;
 }
 
 }  // namespace tsextend

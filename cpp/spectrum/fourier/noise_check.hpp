@@ -1,14 +1,44 @@
-// Tells correlation that a cycle causes from correlation in the noise, for the report's advice.
+// Checks whether the noise of a series is as its null hypothesis says, for the notes of a report.
+//
+// A cycle makes neighbouring values correlate too. So a series that seems correlated loses its
+// peak, and any other sharp line in its spectrum, and is whitened and tested again. Plain values
+// are tested at lag 1. The residuals of a noise model, whose first lags the model has fitted, get
+// the test of Ljung and Box ("On a measure of lack of fit in time series models", 1978).
 #pragma once
 
-#include "base/series/observations.hpp"
+#include <vector>
+
+#include "base/regression/orthonormal_columns.hpp"
 #include "spectrum/fourier/periodogram.hpp"
+#include "spectrum/noise/exchangeable.hpp"
 
 namespace tsextend {
 
-// Whether a real, standardised series keeps a strong lag-1 autocorrelation, of the sign of its own,
-// once the sinusoid at its peak is taken off. `periodogram` holds its transform.
-bool has_correlated_noise(const Observations& series, double autocorrelation,
-                          const Periodogram& periodogram, Index peak);
+struct NoiseMisfit {
+  double score = 0;        // a normal deviate, which is large if the noise is correlated
+  double correlation = 0;  // the strongest among the lags that were tested
+};
+
+// One thread's working state.
+class NoiseCheck {
+ public:
+  NoiseCheck(const SeriesView& x, ExchangeableReader& reader) : x_(x), reader_(reader) {}
+
+  // `tested` is the row as the reader has whitened it, and `periodogram` holds its transform.
+  NoiseMisfit check(Index row, const Observations& tested, const Periodogram& periodogram,
+                    Index peak);
+
+ private:
+  NoiseMisfit misfit_of(const Observations& series);
+
+  // Removes from cleaned_ the least-squares sinusoids at about these frequencies.
+  void remove_lines(const std::vector<double>& frequencies);
+
+  const SeriesView& x_;
+  ExchangeableReader& reader_;
+  Observations cleaned_;
+  OrthonormalColumns columns_;
+  std::vector<double> in_time_;
+};
 
 }  // namespace tsextend

@@ -1,6 +1,7 @@
 // What the spectrum test takes, and what it gives beside the engine's counts.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <span>
 
@@ -21,7 +22,9 @@ struct SpectrumOutputs {
   Index* observed;
   Index* peak;
   double* autocorrelation;  // at lag 1, of the values as given
-  bool* correlated_noise;   // whether the peak leaves much of it, in a test of plain real values
+  double* misfit_score;  // see NoiseMisfit
+  double* misfit_correlation;
+  std::uint8_t* obstacle;  // see Obstacle
   double* fitted;           // `fitted_order` coefficients each
 
   std::span<double> intensity;  // empty unless there is a single series

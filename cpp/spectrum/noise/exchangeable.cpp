@@ -31,14 +31,31 @@ ExchangeableReader::ExchangeableReader(std::optional<RowSpaces> known,
                                        std::optional<Index> fitted_order)
     : known_(std::move(known)), order_(fitted_order.value_or(0)) {}
 
-bool ExchangeableReader::read(const SeriesView& x, Index row, ExchangeableSeries& out) {
+ExchangeableReader::Whitening ExchangeableReader::whiten(Index row, Observations& series,
+                                                         FittedNoise& fitted) {
+  if (!whitens()) return {};
+  if (order_ > 0 && series.count < 2 * order_ + 3) return {Obstacle::kTooFewValues};
+  if (order_ > 0) fitted = fit_and_whiten(series, order_);
+  double gain = 1;
+  if (known_) {
+    const StateSpace* space = known_->at(row);
+    if (space == nullptr) return {Obstacle::kNoModel};
+    whitener_.whiten(*space, series);
+    for (const double coefficient : space->process.ar()) gain += std::abs(coefficient);
+  }
+  const Spread residual = standardise(series, true);
+  if (residual.size == 0) return {Obstacle::kConstant};
+  return {.gain = std::max(1.0, std::ldexp(gain / residual.size, -residual.exponent))};
+}
+
+Obstacle ExchangeableReader::read(const SeriesView& x, Index row, ExchangeableSeries& out) {
   Observations& series = out.series;
   series.read(x, row);
   out.autocorrelation = std::numeric_limits<double>::quiet_NaN();
   const double of_largest = relative_rounding(series.values);
   const Spread spread = standardise(series, true);
-  if (spread.size == 0) return false;
-  double rounding = of_largest * spread.offset;  // in standard deviations
+  if (spread.size == 0) return series.count < 2 ? Obstacle::kTooFewValues : Obstacle::kConstant;
+  const double rounding = of_largest * spread.offset;  // in standard deviations
   out.autocorrelation = lag_one_autocorrelation(series);
 
   if (order_ > 1 && series.count < series.length()) {
@@ -47,27 +64,15 @@ bool ExchangeableReader::read(const SeriesView& x, Index row, ExchangeableSeries
                                 x.describe(row, series.positions[series.count]) +
                                 "; use fit_ar=1, or give a known model as ar= and ma=");
   }
-  if (order_ > 0 && series.count < 2 * order_ + 3) return false;
-  if (order_ > 0) out.noise = fit_and_whiten(series, order_);
-  double gain = 1;  // by which whitening magnifies the rounding of the input
-  if (known_) {
-    const StateSpace* space = known_->at(row);
-    if (space == nullptr) return false;
-    whitener_.whiten(*space, series);
-    for (const double coefficient : space->process.ar()) gain += std::abs(coefficient);
-  }
-  if (order_ > 0 || known_) {
-    const Spread residual = standardise(series, true);
-    if (residual.size == 0) return false;
-    rounding *= std::max(1.0, std::ldexp(gain / residual.size, -residual.exponent));
-  }
-  out.tie_width = tie_width(series, rounding);
+  const auto [obstacle, gain] = whiten(row, series, out.noise);
+  if (obstacle != Obstacle::kNone) return obstacle;
+  out.tie_width = tie_width(series, rounding * gain);
 
   const Index size = std::ssize(series.values);
   float* narrow = out.narrow.reserve(size + kTablePadding);
   paced_for(size, [&](Index i) { narrow[i] = static_cast<float>(series.values[i]); });
   std::fill_n(narrow + size, kTablePadding, 0);
-  return true;
+  return Obstacle::kNone;
 }
 
 }  // namespace tsextend

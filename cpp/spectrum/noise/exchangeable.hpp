@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "arma/kalman/row_spaces.hpp"
+#include "base/obstacle.hpp"
 #include "spectrum/noise/burg.hpp"
 #include "spectrum/noise/known_noise.hpp"
 
@@ -25,8 +26,19 @@ class ExchangeableReader {
   // At most one of `known` models and an order to fit.
   ExchangeableReader(std::optional<RowSpaces> known, std::optional<Index> fitted_order);
 
-  // Returns false if the series is constant, has too few values or lacks its known model.
-  bool read(const SeriesView& x, Index row, ExchangeableSeries& out);
+  bool whitens() const { return known_ || order_ > 0; }
+  Index fitted_order() const { return order_; }
+
+  // Returns what keeps the series from being tested, if anything does.
+  Obstacle read(const SeriesView& x, Index row, ExchangeableSeries& out);
+
+  struct Whitening {
+    Obstacle obstacle = Obstacle::kNone;
+    double gain = 1;  // by which it magnifies the rounding of the values
+  };
+
+  // Replaces a standardised series by the standardised residuals of the row's noise model.
+  Whitening whiten(Index row, Observations& series, FittedNoise& fitted);
 
  private:
   std::optional<RowSpaces> known_;

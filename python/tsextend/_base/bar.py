@@ -11,6 +11,9 @@ from tqdm import std
 
 _LAYOUT = "{desc}: {percentage:3.0f}%|{bar}| [{elapsed}<{remaining}]"
 
+# A log keeps every drawing of the bar, so there they come seldom.
+_SECONDS_IN_A_LOG = 30
+
 
 class _Lock:
     """The lock between threads that all of tqdm's bars share.
@@ -52,6 +55,12 @@ class _Stderr:
     def fileno(self) -> Any:
         return self._stream.fileno()
 
+    def is_watched(self) -> bool:
+        """Say whether this is a terminal or a notebook, in which the bar is redrawn in place."""
+        library = type(self._stream).__module__.partition(".")[0]
+        is_terminal = getattr(self._stream, "isatty", lambda: False)
+        return library in ("ipykernel", "marimo", "idlelib") or bool(is_terminal())
+
     def write(self, text: str) -> None:
         if not self._is_plain:
             self._stream.write(text)
@@ -74,6 +83,8 @@ class Bar(std.tqdm):  # type: ignore[type-arg]
         self._drawn = time.monotonic()
         options: dict[str, Any] = {"file": _Stderr(), "dynamic_ncols": True}
         try:
+            if not options["file"].is_watched():
+                options["mininterval"] = _SECONDS_IN_A_LOG
             super().__init__(desc=label, total=1.0, initial=share, bar_format=_LAYOUT, **options)
         except BaseException:
             self.disable = True

@@ -12,6 +12,7 @@ from .._input.samples import Samples
 from .._input.scalars import as_flag, as_integer, as_real
 from .._input.series import require_spectrum
 from .statistic import CycleMaximum, Search
+from .workload import warn_of_long_test
 
 KEPT_DRAWS = 10**4
 
@@ -54,6 +55,7 @@ def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Sett
     periods = [] if given.periods is None else as_periods(given.periods, "periods", clock).tolist()
     oversample = as_real(given.oversample, "oversample", positive=True)
     ranks = as_flag(given.ranks, "ranks")
+    draws = as_draws(given.draws, kept=0, workers=workers, least=0)
     search = Search(
         frequencies=[1 / period for period in periods],
         period_range=_period_range(given.period_range, samples),
@@ -62,9 +64,11 @@ def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Sett
         trend=as_integer(given.trend, "trend", 0, _MOST_TREND),
         ranks=ranks,
         is_red=_is_red(given.noise, samples, ranks),
+        is_tested=draws.sims > 0,
         shares_times=samples.times.ndim == 1,
     )
-    draws = as_draws(given.draws, kept=0, workers=workers, least=0)
+    if search.is_tested:
+        warn_of_long_test(samples, search, draws)
     if not samples.series.batch_shape:
         is_enumerated = not search.is_red and _may_be_enumerated(samples, draws.sims)
         draws = draws._replace(kept=_MOST_KEPT_ARRANGEMENTS if is_enumerated else KEPT_DRAWS)

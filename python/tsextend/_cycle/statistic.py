@@ -19,6 +19,7 @@ class Search(NamedTuple):
     trend: int
     ranks: bool
     is_red: bool
+    is_tested: bool  # whether any permutations are drawn
     shares_times: bool
 
 

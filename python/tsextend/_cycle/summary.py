@@ -4,13 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from .._base.messages import warn, which_series
+from .._base.durations import DAY, in_words
+from .._base.messages import warn
+from .._base.obstacles import failure
 from .._engine.draws import Counts
 from .._engine.pvalues import pvalues
 from .._input.arrays import Floats
 from .._input.samples import Samples
 from .._input.scalars import as_name
-from .._results.cycle_test import Curve, CycleDetails, CycleTest
+from .._results.cycle_test import SCORES, Curve, CycleDetails, CycleTest
+from .least_pvalue import least_pvalue
 from .settings import KEPT_DRAWS, Settings
 
 _ESTIMATES = (
@@ -33,6 +36,11 @@ _FOR_NOTES = (
     "amplification",
     "autocorrelation",
     "trend_power",
+    "multiple",
+    "lattice_step",
+    "groups",
+    "smallest_group",
+    "obstacle",
 )
 
 
@@ -42,13 +50,14 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: Any) -
     untestable = np.isnan(counts["statistic"])
     if untestable.any():
         terms = 2 * search.harmonics + search.trend + (1 if settings.periods else 2)
+        of_groups = "" if samples.groups is None else " and those of further groups"
+        too_few = f"too few values for {terms} fitted terms{of_groups}"
         warn(
-            f"cannot test {which_series(untestable.reshape(series.batch_shape))}: constant or all "
-            f"baseline, or with too few values or times for {terms} fitted terms"
-            f"{'' if samples.groups is None else ' and those of further groups'}; the result "
-            "there is NaN"
+            failure("test", counts["obstacle"].reshape(series.batch_shape), too_few)
             + (series.axis_hint(at_least=terms + 1) if series.length <= terms else "")
         )
+    if settings.periods and not untestable.all() and not counts["rank"][~untestable].any():
+        _warn_of_invisible_periods(settings.periods, samples)
     tested = pvalues(counts, settings.draws.stop_after, series.batch_shape)
     each, one = series.per_series, not series.batch_shape
     clock = samples.clock
@@ -73,6 +82,11 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: Any) -
         date_digits=clock.digits,
         is_even=samples.times.ndim == 1 and _is_even(samples.times),
         **{field: each(counts[field]) for field in _FOR_NOTES},
+        scores={name: each(counts[f"{name}_score"]) for name in SCORES},
+        similar_labels=samples.similar_labels,
+        least_pvalue=least_pvalue(samples, search)
+        if search.is_tested and not np.any(tested.qvalue <= 0.05)
+        else 0.0,
         curve=_curve(samples, counts) if one and not untestable.any() else None,
     )
     return CycleTest(
@@ -89,6 +103,20 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: Any) -
         power=counts["power"] if one else None,
         null_distribution=_thinned(counts["null_distribution"]) if one else None,
         _details=details,
+    )
+
+
+def _warn_of_invisible_periods(periods: list[float], samples: Samples) -> None:
+    period, hint = f"{periods[0]:.6g}", ""
+    if samples.clock.kind != "numbers":
+        period = in_words((DAY, "second"), periods[0])
+        hint = "; in a period, 'm' stands for minutes, and a month is '30.44d'" * (
+            periods[0] < 0.01
+        )
+    warn(
+        f"these times cannot show a period of {period}{', or the others,' * (len(periods) > 1)} "
+        "since they all fall on one phase of it, or the baseline already fits it; the amplitude of "
+        f"0 and the p-value of 1 therefore say nothing about such a cycle{hint}"
     )
 
 

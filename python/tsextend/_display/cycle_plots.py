@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._base.obstacles import causes
 from .._input.arrays import Floats
 from .._input.scalars import as_share
 from .._results.base import details_of
@@ -25,7 +26,9 @@ def plot_test(test: CycleTest, *, ax: Any = None, title: str | None = None) -> F
     """Draw the data with the fitted curve, the data folded at the period, and the power."""
     stored = details_of(test).curve
     if stored is None:
-        raise ValueError("there is nothing to plot: the series is constant or has too few values")
+        raise ValueError(
+            f"there is nothing to plot for this series: {causes(details_of(test).obstacle)}"
+        )
     curve = Curve(**stored)
     canvas = Canvas(ax, 3, ncols=3, figsize=(13, 4.4), width_ratios=(5, 3, 4))
     if len(canvas.panels) == 3:
@@ -45,7 +48,9 @@ def plot_batch(
     level = as_share(alpha, "alpha")
     fitted = ~np.isnan(test.statistic)
     if not fitted.any():
-        raise ValueError("there is nothing to plot: every series is constant or has too few values")
+        raise ValueError(
+            f"there is nothing to plot for any series: {causes(details_of(test).obstacle)}"
+        )
     is_tested = details_of(test).sims > 0
     found = test.qvalue <= level if is_tested else fitted
     canvas = Canvas(ax, 3, ncols=3, figsize=(13, 4.4))

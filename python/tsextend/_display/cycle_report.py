@@ -8,22 +8,17 @@ import numpy as np
 from .._base.calendars import date_in, year_length
 from .._base.durations import DAY, in_words
 from .._base.messages import counted
+from .._base.obstacles import causes
 from .._results.base import details_of
 from .._results.cycle_test import CycleTest
-from .pvalue_report import (
-    batch_lines,
-    most,
-    permutation_lines,
-    significant,
-    stated_pvalue,
-    strongest,
-)
+from .cycle_notes import notes
+from .pvalue_report import batch_lines, permutation_lines, stated_pvalue, strongest
 
 
 def report(test: CycleTest) -> str:
     """Return the report, in the layout of an R test."""
     body = _many(test) if np.ndim(test.pvalue) else _one(test)
-    return "\n".join(["", "\tPermutation Cycle Test", "", *body, *_notes(test), ""])
+    return "\n".join(["", "\tPermutation Cycle Test", "", *body, *notes(test), ""])
 
 
 def headline(test: CycleTest) -> str:
@@ -48,7 +43,9 @@ def null_name(test: CycleTest) -> str:
 
 def with_error(value: float, error: float) -> str:
     """Return an estimate with the digits that its standard error supports."""
-    if not (0 < error < math.inf and math.isfinite(value)):
+    if error == math.inf:
+        return f"{value:.6g} \N{PLUS-MINUS SIGN} inf"
+    if not (error > 0 and math.isfinite(value)):
         return f"{value:.6g}"
     digits = math.floor(math.log10(max(abs(value), error))) - math.floor(math.log10(error)) + 2
     if digits > 15:
@@ -114,11 +111,22 @@ def _name(test: CycleTest) -> str:
     return "series" if name is None else f"series {name}"
 
 
+def _in_groups(test: CycleTest) -> str:
+    details = details_of(test)
+    if not (details.has_groups and np.any(details.groups)):
+        return ""
+    counts = _spread(details.groups, ",.0f")
+    return f", in {counts} group{'s' * (counts != '1')}"
+
+
 def _one(test: CycleTest) -> list[str]:
     details = details_of(test)
-    lines = [f"data:  {_name(test)} with {counted(test.nobs, 'value')}", headline(test)]
+    lines = [
+        f"data:  {_name(test)} with {counted(test.nobs, 'value')}{_in_groups(test)}",
+        headline(test),
+    ]
     if math.isnan(test.statistic):
-        return [*lines, "the series cannot be tested: it is constant or has too few values"]
+        return [*lines, f"the series cannot be tested: {causes(details.obstacle)}"]
     lines += [
         f"period = {with_error(test.period, test.period_se)}{_as_duration(test, test.period)}",
         f"amplitude = {with_error(test.amplitude, test.amplitude_se)}, "
@@ -136,69 +144,9 @@ def _many(test: CycleTest) -> list[str]:
     fields = ["statistic", *["pvalue", "qvalue"] * is_tested, "period", "amplitude", "peak_time"]
     fitted = np.count_nonzero(~np.isnan(test.statistic))
     return [
-        f"data:  {test.pvalue.size:,} {_name(test)} with {_spread(test.nobs, ',')} values each",
+        f"data:  {test.pvalue.size:,} {_name(test)} with {_spread(test.nobs, ',')} values each"
+        + _in_groups(test),
         *(batch_lines(test) if is_tested else [f"fitted: {fitted:,}, not tested, since sims=0"]),
         *_search_lines(test),
         *strongest(test, fields, lambda row: _as_duration(test, test.period.flat[row])),
     ]
-
-
-def _may_be_red_noise(test: CycleTest) -> Any:
-    """Say whether the residuals are correlated, and enough so to make a peak of about this size."""
-    details = details_of(test)
-    rho, count = details.autocorrelation, np.maximum(test.nobs, 1)
-    angle = np.minimum(2 * np.pi * test.frequency * details.span / count, np.pi)
-    spectrum = (1 - rho**2) / np.maximum(1 - 2 * rho * np.cos(angle) + rho**2, 1e-12)
-    likely_odds = 2 / count * spectrum * (3 + np.log1p(details.trials))
-    is_beyond = test.statistic > 6 * likely_odds * (1 - test.statistic)
-    return (rho > np.maximum(0.3, 2 / np.sqrt(count))) & np.logical_not(is_beyond)
-
-
-def _notes(test: CycleTest) -> list[str]:
-    details = details_of(test)
-    found = significant(test) if details.sims else ~np.isnan(np.asarray(test.statistic))
-    series = "significant series" if details.sims else "series"
-    rival, correlation = 1 / np.ravel(details.rival)[0], np.ravel(details.autocorrelation)[0]
-    notes = []
-
-    def note(where: Any, of_one: str, of_many: str, advice: str, share: float = 0.5) -> None:
-        if finding := most(found, where, of_one, f"{series} {of_many}", share):
-            notes.append(f"note: {finding}; {advice}")
-
-    if not details.periods:
-        width = details.highest - details.lowest
-        slack = 1e-3 * width / np.maximum(details.trials, 1)
-        note(
-            (width > 0)
-            & (np.abs(test.frequency - details.lowest - width / 2) >= width / 2 - slack),
-            "the best period lies at an end of the range",
-            "have their best period at an end of the range",
-            "the true one may lie beyond it, so try a wider period_range",
-            share=0.1,
-        )
-    note(
-        ~np.isnan(details.rival),
-        f"an alias or a second cycle, of period {rival:.6g}, fits about as well",
-        "have an alias or a second cycle that fits about as well",
-        "these times cannot tell the two apart",
-        share=0.1,
-    )
-    note(
-        (test.amplitude_se > test.amplitude / 2) | (details.amplification > 4),
-        "the amplitude is poorly determined",
-        "have a poorly determined amplitude",
-        "the cycle is weak, or the times cover too few of its phases for the fitted terms",
-    )
-    note(
-        _may_be_red_noise(test) & (not details.is_red),
-        f"the residuals of neighbouring times correlate by {correlation:.2f}",
-        "have correlated residuals",
-        "red noise may be the likelier cause, which noise='red' tests",
-    )
-    note(
-        details.trend_power > 0.7 * test.statistic,
-        "a trend explains about as much as the cycle",
-        "have a trend that explains about as much as the cycle",
-        f"trend={details.trend + 1} fits it together with the cycle",
-    )
-    return notes

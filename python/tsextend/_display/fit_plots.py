@@ -9,6 +9,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._base.obstacles import causes
 from .._input.arrays import Floats
 from .._results.arma_fit import ARMAFit
 from .._results.base import details_of
@@ -24,7 +25,9 @@ def plot_fit(fit: ARMAFit, *, ax: Any = None, title: str | None = None) -> Figur
     """Draw the residuals, their autocorrelations and their normal quantiles."""
     residuals = details_of(fit).residuals
     if residuals is None:
-        raise ValueError("there is nothing to plot: the series is constant or has too few values")
+        raise ValueError(
+            f"there is nothing to plot for this series: {causes(details_of(fit).obstacle)}"
+        )
     canvas = Canvas(ax, 3, ncols=3, figsize=(12, 3.8), width_ratios=(2, 1.3, 1))
     drawings = (_draw_residuals, _draw_autocorrelations, _draw_quantiles)
     for draw, panel in zip(drawings, canvas.panels, strict=False):
@@ -37,7 +40,9 @@ def plot_batch(fit: ARMAFit, *, ax: Any = None, title: str | None = None) -> Fig
     """Draw a histogram of each estimate, over the series that have it."""
     fitted = ~np.isnan(fit.loglik)
     if not fitted.any():
-        raise ValueError("there is nothing to plot: every series is constant or has too few values")
+        raise ValueError(
+            f"there is nothing to plot for any series: {causes(details_of(fit).obstacle)}"
+        )
     columns = {}
     for name, (values, _) in estimates(fit).items():
         orders = {"ar": fit.p, "ma": fit.q}.get(name[:2])

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.messages import counted, which_series
+from .._base.obstacles import causes
 from .._results.arma_fit import ARMAFit
 from .._results.base import details_of
 
@@ -54,6 +55,17 @@ def _model_line(fit: ARMAFit) -> str:
     return line + (f", with the mean fixed at {means[0]:.6g}" if is_fixed else "")
 
 
+def _set_aside_lines(fit: ARMAFit) -> list[str]:
+    details = details_of(fit)
+    count = np.count_nonzero(details.has_set_aside)
+    where = f"in {count:,} series, " if np.ndim(fit.loglik) else ""
+    line = (
+        f"{where}a model with a lower {_CRITERIA[details.criterion]} was set aside, since its roots "
+        "nearly cancel or lie at the unit circle"
+    )
+    return [line] if count else []
+
+
 def _among(orders: tuple[int, ...]) -> str:
     if len(orders) == 1:
         return f"= {orders[0]}"
@@ -78,10 +90,11 @@ def _one(fit: ARMAFit) -> list[str]:
     gaps = details_of(fit).length - fit.nobs
     data = _data_line(fit, "", f", {counted(gaps, 'gap')}" if gaps else "")
     if math.isnan(fit.loglik):
-        return [data, "the series cannot be fitted: it is constant or has too few values"]
+        return [data, f"the series cannot be fitted: {causes(details_of(fit).obstacle)}"]
     return [
         data,
         _model_line(fit),
+        *_set_aside_lines(fit),
         *_table(("estimate", "std. error"), estimates(fit)),
         f"error variance = {fit.errorvar:.6g}, log likelihood = {fit.loglik:.2f}",
         ", ".join(f"{title} = {getattr(fit, field):.2f}" for field, title in _CRITERIA.items()),
@@ -97,6 +110,7 @@ def _many(fit: ARMAFit) -> list[str]:
             fit, f"{fitted.size:,} ", " each" + f", {with_gaps:,} with gaps" * bool(with_gaps)
         ),
         _model_line(fit),
+        *_set_aside_lines(fit),
         f"fitted: {count:,}, unfittable: {fitted.size - count:,}",
     ]
     if not count:
@@ -119,7 +133,15 @@ def _notes(fit: ARMAFit) -> list[str]:
     count = np.maximum(fit.nobs, 1)
     # The AR root of a random walk is estimated within 20 / n of 1 about 99% of the time.
     may_wander = details.ar_from_one < np.minimum(0.25, 20 / count)
+    is_sparse = ~np.isnan(fit.loglik) & (details.adjacent_pairs == 0) & (fit.p + fit.q > 0)
+    is_mirrored = is_sparse & (details.stride % 2 == 0)
+    close_up = "to model the series at its own step, leave the regular gaps out"
     doubts = {
+        "all observed values are an even number of steps apart, so the model with the opposite "
+        "signs at odd lags fits exactly as well, and the one with a positive lag-1 autocorrelation "
+        f"was taken; {close_up}": is_mirrored,
+        "no two observed values are adjacent, so the correlation from one step to the next is "
+        f"inferred from the model and not observed; {close_up}": is_sparse & ~is_mirrored,
         "an AR root lies near the unit circle, the boundary of stationarity, where standard errors "
         "mean little; if the series is a random walk, difference it, and if it has a trend or a "
         "steady cycle, remove that": may_wander

@@ -14,6 +14,13 @@ from .._simd import core
 LEVEL = 0.05
 _ROWS_SHOWN = 10
 
+# The checks of a null hypothesis give normal deviates. One series gets a note above the first of
+# these, which 0.5% of clean ones exceed. A batch gets one if far more of its series exceed the
+# second than the 2.3% that chance would give.
+CLEAR = 2.6
+_SUSPECT = 2
+_SUSPECT_SHARE = 0.04
+
 
 def _at_floor(test: Any) -> Any:
     is_counted = ~(np.asarray(test.exact) | test.refined)
@@ -122,3 +129,40 @@ def most(among: Any, where: Any, of_one: str, of_many: str, share: float = 0.5) 
     if count <= share * total:
         return ""
     return f"{count:,} of {total:,} {of_many}" if np.ndim(among) else of_one
+
+
+def contradicted(scores: Any, found: Any, of_one: str, of_many: str, least: float = CLEAR) -> str:
+    """Say that the data contradict an assumption, or return nothing if they do not.
+
+    A batch is judged as a whole, and then by its significant series alone, if `found` marks those.
+    """
+    if not np.ndim(scores):
+        return of_one if scores > least else ""
+    for among, series in ((True, "series"), (found, "significant series")):
+        if among is None:
+            continue
+        total = np.count_nonzero(among & ~np.isnan(scores))
+        count = np.count_nonzero(among & (scores > _SUSPECT))
+        by_chance = _SUSPECT_SHARE * total
+        if count > by_chance + 3 * by_chance**0.5 + 0.5 or (
+            count and np.nanmax(scores[among]) > 5 and total < 25
+        ):
+            return f"{count:,} of {total:,} {series} {of_many}"
+    return ""
+
+
+def least_pvalue_note(test: Any, least: float) -> list[str]:
+    """Return a note if the design's least possible p-value may be why nothing is significant."""
+    tested = np.count_nonzero(~np.isnan(test.pvalue))
+    needed = math.ceil(least * tested / LEVEL - 1e-9)
+    if needed <= 1 or np.any(test.qvalue <= LEVEL):
+        return []
+    effect = (
+        f"no series can be significant at {LEVEL}"
+        if least > LEVEL
+        else f"q <= {LEVEL} needs at least {needed:,} series to reach it, however clear their cycles"
+    )
+    return [
+        f"note: this design allows no p-value under 1/{round(1 / least, 1):,.12g}, so {effect}; only more "
+        "times or replicates can lower it, and more permutations cannot"
+    ]

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._base.obstacles import causes
 from .._input.arrays import Floats
 from .._input.scalars import as_share
 from .._results.base import details_of
@@ -43,7 +44,9 @@ def plot_test(test: SpectrumTest, *, ax: Any = None, title: str | None = None) -
     details = details_of(test)
     values, null = details.intensity, test.null_distribution
     if values is None or null is None or len(null) == 0:
-        raise ValueError("there is nothing to plot: the series is constant or has too few values")
+        raise ValueError(
+            f"there is nothing to plot for this series: {causes(details_of(test).obstacle)}"
+        )
     canvas = Canvas(ax, 2, ncols=2, figsize=(9, 4.6), width_ratios=(3, 1), sharey=True)
     left = canvas.panels[0]
     colours = palette(left)
@@ -76,7 +79,9 @@ def plot_batch(
     level = as_share(alpha, "alpha")
     tested = ~np.isnan(test.pvalue)
     if not tested.any():
-        raise ValueError("there is nothing to plot: every series is constant or has too few values")
+        raise ValueError(
+            f"there is nothing to plot for any series: {causes(details_of(test).obstacle)}"
+        )
     canvas = Canvas(ax, 2, ncols=2, figsize=(10, 4.4))
     for left in canvas.panels[:-1]:
         draw_pvalues(left, test.pvalue[tested])

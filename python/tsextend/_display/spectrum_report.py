@@ -7,17 +7,23 @@ import numpy as np
 
 from .._base.durations import in_words
 from .._base.messages import counted
+from .._base.obstacles import causes
 from .._input.arrays import Floats
 from .._results.base import details_of
 from .._results.spectrum_test import SpectrumTest, highest_index
 from .pvalue_report import (
     batch_lines,
+    contradicted,
+    least_pvalue_note,
     most,
     permutation_lines,
     significant,
     stated_pvalue,
     strongest,
 )
+
+# A weaker autocorrelation of the noise hardly moves a p-value, and gets no note.
+_LEAST_CORRELATION = 0.05
 
 
 def report(test: SpectrumTest) -> str:
@@ -101,7 +107,7 @@ def _one(test: SpectrumTest) -> list[str]:
     gaps = details.length - test.nobs
     lines = [_data_line(test, "", f", {counted(gaps, 'gap')}" if gaps else ""), headline(test)]
     if math.isnan(test.statistic):
-        return [*lines, "the series cannot be tested: it is constant or has too few values"]
+        return [*lines, f"the series cannot be tested: {causes(details.obstacle)}"]
     lines.append(
         f"peak: frequency = {test.frequency:.5g} ({_peak_index(test):.0f}/{details.length}), "
         f"period = {test.period:.5g}{_as_duration(test, test.period)}"
@@ -142,11 +148,43 @@ def _notes(test: SpectrumTest) -> list[str]:
             f"note: {peaks} at the longest period, so it may be a trend and no cycle; "
             "cycle_test with trend=1 fits a line together with the cycle"
         )
-    alone = f"the lag-1 autocorrelation is {np.ravel(details.autocorrelation)[0]:.2f}"
-    together = "significant series have autocorrelated noise"
-    if evidence := most(found, details.correlated_noise, alone, together):
-        notes.append(
-            f"note: {evidence}; fit_ar=1 tells a cycle from red noise, "
-            "as does cycle_test with noise='red'"
+    return notes + _noise_note(test, found) + least_pvalue_note(test, _least_pvalue(test))
+
+
+def _noise_note(test: SpectrumTest, found: Any) -> list[str]:
+    details = details_of(test)
+    correlation = np.ravel(details.misfit_correlation)[0]
+    scores = np.where(
+        np.abs(details.misfit_correlation) >= _LEAST_CORRELATION,
+        details.misfit_score,
+        0 * details.misfit_score,
+    )
+    if not has_noise_model(test):
+        one = f"apart from its cycles, the series has a lag-1 autocorrelation of {correlation:.2f}"
+        many = "have autocorrelated noise"
+        advice = "fit_ar=1 tells a cycle from red noise, as does cycle_test with noise='red'"
+    else:
+        one = f"the whitened values are still autocorrelated, by up to {correlation:.2f}"
+        many = "are still autocorrelated after whitening"
+        order = max(details.fit_ar or 0, test.ar.shape[-1] + 2 * test.ma.shape[-1]) + 3
+        advice = "the noise model does not fit, so the p-value may be too small; " + (
+            f"pass fit_ar={order}{'' if details.fit_ar else ' in place of ar and ma'}"
+            if np.all(test.nobs == details.length)
+            else "choose a model with ARMA_fit, and pass its ar and ma"
         )
-    return notes
+    finding = contradicted(scores, found, one, many)
+    return [f"note: {finding}; {advice}"] if finding else []
+
+
+def _least_pvalue(test: SpectrumTest) -> float:
+    """Return a lower bound on the p-values of short, complete series, and else 0.
+
+    Moving the value at t to a t + b, for any a that is coprime to the length, only reorders the
+    intensities. So all those arrangements reach the statistic. A band leaves only a = 1.
+    """
+    details = details_of(test)
+    m = details.length
+    if m > 12 or details.fit_ar or np.any((test.nobs < m) & ~np.isnan(test.pvalue)):
+        return 0.0
+    multipliers = 1 if has_band(test) else sum(math.gcd(a, m) == 1 for a in range(1, m))
+    return m * multipliers / math.factorial(m)

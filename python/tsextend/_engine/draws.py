@@ -1,8 +1,11 @@
 """Which permutations to run, and what the engine asks of a statistic."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
+from .._base.durations import in_words
+from .._base.messages import warn
 from .._input.arrays import Array
 from .._input.scalars import MAX_COUNT, Key, as_flag, as_integer, as_key
 
@@ -11,6 +14,10 @@ from .._input.scalars import MAX_COUNT, Key, as_flag, as_integer, as_key
 # a "null_distribution".
 Counts: TypeAlias = dict[str, Array]
 Report: TypeAlias = Callable[[float], None]
+
+# In seconds of one core: a test that deserves a warning, and the length that the warning aims at.
+_LONG_SECONDS = 600
+_ADVISED_SECONDS = 120
 
 
 class Draws(NamedTuple):
@@ -55,3 +62,22 @@ def as_draws(given: DrawArguments, *, kept: int, workers: int | None, least: int
     stop = None if stop is None else as_integer(stop, "stop_after", 1, MAX_COUNT)
     refine = as_flag(given.refine, "refine")
     return Draws(as_key(given.rng), count, stop, 0, count, kept, refine, workers)
+
+
+def warn_if_long(seconds: float, draws: Draws, default_sims: int) -> None:
+    """Warn if the default number of permutations would take one core this long for one series."""
+    if draws.sims != default_sims or seconds < _LONG_SECONDS:
+        return
+    fewer = 10 ** max(2, math.floor(math.log10(draws.sims * _ADVISED_SECONDS / seconds))) - 1
+    warn(
+        f"if a series has a clear cycle, all {draws.sims:,} permutations will run, which takes "
+        f"about {roughly(seconds)} of one core; sims={fewer} takes about "
+        f"{roughly(seconds * fewer / draws.sims)}, and gives p-values down to {1 / (fewer + 1):g}",
+        UserWarning,
+    )
+
+
+def roughly(seconds: float) -> str:
+    """Return a time in words, with the one digit that a forecast deserves."""
+    number, _, unit = in_words((seconds, "second")).partition(" ")
+    return f"{float(f'{float(number):.1g}'):g} {unit}"

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.messages import warn, which_series
+from .._base.messages import warn
+from .._base.obstacles import failure
 from .._base.progress import Progress
 from .._input.arrays import Array
 from .._input.models import Model
@@ -45,7 +46,8 @@ def ARMA_fit(
         the search starts from the fits of all lower orders, with roots added where the residuals
         suggest them. 1 is the quick fit, and a large number makes a long search.
     criterion : {"aicc", "aic", "bic"}
-        What chooses among the orders.
+        What chooses among the orders. AIC and AICc pass over a model whose roots nearly cancel or
+        lie at the unit circle, unless BIC would choose it too.
     name : str, optional
         What the report and the plot call the data. By default, a pandas Series' name.
     axis : int or str
@@ -89,9 +91,8 @@ def summarise(series: Series, options: FitOptions, found: dict[str, Array], name
     if unfitted.any():
         least = options.least_values
         warn(
-            f"cannot fit {which_series(unfitted.reshape(shape))}: constant, with under {least} "
-            "observed values, or with a variance beyond the range of a float; the result there is "
-            "NaN" + (series.axis_hint(at_least=least) if series.length < least else "")
+            failure("fit", found["obstacle"].reshape(shape), f"under {least} observed values")
+            + (series.axis_hint(at_least=least) if series.length < least else "")
         )
 
     def by_lag(field: str) -> Array:
@@ -113,6 +114,10 @@ def summarise(series: Series, options: FitOptions, found: dict[str, Array], name
         ar_from_circle=each(found["margins"][:, 1]),
         ma_from_circle=each(found["margins"][:, 2]),
         ar_from_ma=each(found["margins"][:, 3]),
+        **{
+            field: each(found[field])
+            for field in ("has_set_aside", "stride", "adjacent_pairs", "obstacle")
+        },
         residuals=residuals,
     )
     scalars = ("mean", "errorvar", "mean_se", "loglik", "p", "q", "nobs", "converged")

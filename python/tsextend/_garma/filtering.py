@@ -2,6 +2,7 @@
 
 from numpy.typing import ArrayLike
 
+from .._base.messages import warn
 from .._input.arrays import Floats
 from .._input.models import fill_values_of, with_models
 from .._input.scalars import as_workers
@@ -52,6 +53,14 @@ def ARMA_predict(
     series, model = with_models(own, ar, ma, mean, errorvar)
     means, variances = core.predict(model, series.data, threads)
     own.check_fill_values(threads)
+    # A series with a gap has a positive variance there, which the first of them usually shows.
+    if variances.size and not (variances[0].any() or variances.any()):
+        warn(
+            "x has no missing values, so there is nothing to predict and the data come back "
+            "unchanged; to forecast 12 steps, append 12 NaN to each series, as in "
+            "`np.append(x, [np.nan] * 12)`. The second argument is the mean, not a number of steps",
+            UserWarning,
+        )
     return series.along_time(means), series.along_time(variances)
 
 

@@ -11,7 +11,8 @@ from .._base.libraries import is_a
 from .._base.messages import shown, warn
 from .arrays import Array, as_array
 from .axes import Axes, axes_of
-from .containers import XARRAYS, loaded_frame, unwrapped
+from .containers import XARRAYS, loaded_frame
+from .groups import group_numbers, similar_labels
 from .label_checks import warn_if_reordered, with_time_coordinate, without_labels
 from .ragged import listed_rows, padded
 from .series import Series, along_axis, read_series
@@ -31,6 +32,7 @@ class Samples(NamedTuple):
     groups: Array | None  # as numbers
     clock: Clock
     origin: np.datetime64 | None  # the date of time 0, if all series share their dates
+    similar_labels: tuple[str, str] | None  # two groups that differ only in spaces or case
 
 
 class _Layout(NamedTuple):
@@ -64,9 +66,10 @@ def as_samples(
     numbers, clock, origin = _times(times, layout)
     if errors is not None:
         errors = _matched(errors, "errors", layout, partial(_errors, unit=series.unit))
+    texts: dict[str, None] = {}
     if groups is not None:
-        groups = _matched(groups, "groups", layout, _group_numbers)
-    return Samples(series, numbers, errors, groups, clock, origin)
+        groups = _matched(groups, "groups", layout, partial(group_numbers, texts=texts))
+    return Samples(series, numbers, errors, groups, clock, origin, similar_labels(texts))
 
 
 def _layout(x: Any, axis: Any) -> _Layout:
@@ -176,33 +179,6 @@ def _errors(value: Any, unit: Any) -> Array:
     # They are not converted, since only their ratios count.
     check_errors_unit(value, unit)
     return measured(loaded_frame(value)[0], "errors")[0]
-
-
-def _group_numbers(value: Any) -> Array:
-    value = unwrapped(loaded_frame(value)[0], "groups")
-    labels = (
-        np.fromiter(value, object) if is_a(value, "pandas.MultiIndex") else np.asanyarray(value)
-    )
-    if isinstance(value, list | tuple) and labels.dtype.kind == "U":
-        labels = np.array(value, object)  # or NaN among text would become a label
-    missing = np.ma.getmaskarray(labels)
-    labels = np.asarray(labels)
-    if labels.dtype.kind != "O":
-        codes = np.unique(labels, return_inverse=True)[1].reshape(labels.shape)
-        return np.where(missing | (labels != labels), np.nan, codes)
-    known: dict[Any, int] = {}
-
-    def number(label: Any) -> float:
-        if label is None or is_a(label, "pandas.NAType") or np.any(label != label):
-            return np.nan
-        try:
-            return known.setdefault(label, len(known))
-        except TypeError:
-            raise TypeError(
-                f"groups must hold one label for each value, not {shown(label)}"
-            ) from None
-
-    return np.where(missing, np.nan, np.reshape([*map(number, labels.flat)], labels.shape))
 
 
 def _matched(value: Any, name: str, layout: _Layout, read: Callable[[Any], Array]) -> Array:

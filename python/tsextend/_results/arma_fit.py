@@ -3,6 +3,8 @@
 import dataclasses
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._base.labels import Labels
 from .._input.arrays import Floats
 from .base import ResultForEachSeries
@@ -24,6 +26,10 @@ class FitDetails(NamedTuple):
     ar_from_circle: Any
     ma_from_circle: Any
     ar_from_ma: Any
+    has_set_aside: Any  # whether orders with a lower criterion had doubtful roots
+    stride: Any  # the greatest common divisor of the distances between observed values
+    adjacent_pairs: Any  # of observed values
+    obstacle: Any  # why a series was not fitted, or None before format 4
     residuals: Floats | None  # of one series, standardised
 
 
@@ -76,9 +82,20 @@ class ARMAFit(ResultForEachSeries[FitDetails]):
     _COLUMNS = ("p", "q", "mean", "mean_se", "errorvar", "loglik", *CRITERIA, "nobs", "converged")
     _BY_LAG = ("ar", "ma", "ar_se", "ma_se")
 
+    @staticmethod
+    def _upgraded(fields: dict[str, Any], version: int) -> dict[str, Any]:
+        if version < 4:
+            ones = np.ones(np.shape(fields["loglik"]), int)[()]
+            fields |= {"_has_set_aside": ones == 0, "_stride": ones, "_obstacle": None}
+            fields["_adjacent_pairs"] = fields["nobs"] - 1
+        return fields
+
     @property
     def model(self) -> dict[str, Any]:
-        """The keywords ``mean``, ``errorvar``, ``ar`` and ``ma``, for any GARMA function.
+        """The keywords ``mean``, ``errorvar``, ``ar`` and ``ma``.
+
+        They serve `dGARMA`, `pGARMA`, `rGARMA`, `ARMA_predict` and `ARMA_residuals`. `ARMA_acf`,
+        `ARMA_var` and `spectrum_test` take only ``ar=fit.ar`` and ``ma=fit.ma``.
 
         Examples
         --------

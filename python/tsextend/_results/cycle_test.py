@@ -13,6 +13,9 @@ from .._input.arrays import Floats
 from .._input.scalars import as_share
 from .base import ResultForEachSeries
 
+# The assumptions that the residuals are checked against; see CycleChecks in the core.
+SCORES = ("autocorrelation", "replicate", "spread", "groups", "trend", "harmonics", "multiple")
+
 
 class Curve(NamedTuple):
     """The observed values of one series, and what was fitted to them."""
@@ -71,6 +74,15 @@ class CycleDetails(NamedTuple):
     amplification: Any
     autocorrelation: Any
     trend_power: Any
+    multiple: Any
+    lattice_step: Any
+    groups: Any
+    smallest_group: Any
+    obstacle: Any  # None before format 4
+    scores: dict[str, Any]  # for each of SCORES
+
+    similar_labels: tuple[str, str] | None  # two groups that differ only in spaces or case
+    least_pvalue: float  # that the design allows; 0 if it is unknown, or if there are discoveries
 
     curve: dict[str, Floats] | None  # the fields of a Curve, for one testable series
 
@@ -157,7 +169,16 @@ class CycleTest(ResultForEachSeries[CycleDetails]):
     @staticmethod
     def _upgraded(fields: dict[str, Any], version: int) -> dict[str, Any]:
         if version < 4:
-            fields |= dict.fromkeys(("_calendar", "_time_scale", "_date_digits"))
+            unknown = ("_calendar", "_time_scale", "_date_digits", "_obstacle", "_similar_labels")
+            zeros = np.zeros(np.shape(fields["statistic"]))[()]
+            fields |= dict.fromkeys(unknown) | {"_least_pvalue": 0.0}
+            fields |= dict.fromkeys(
+                ("_multiple", "_lattice_step", "_groups", "_smallest_group"), zeros
+            )
+            # Of the checks, these formats have only an autocorrelation, which a trend may raise.
+            correlation = fields["_autocorrelation"] * (not fields["_is_red"])
+            score = (correlation > 0.3) * correlation * np.sqrt(fields["nobs"])
+            fields["_scores"] = dict.fromkeys(SCORES, zeros + np.nan) | {"autocorrelation": score}
         return fields
 
     def critical_value(self, alpha: float = 0.05) -> float:

@@ -28,7 +28,9 @@ class TestDetails(NamedTuple):
     fit_ar: int | None
     intensity: Floats | None  # of one series as tested, from frequency 0 on
     autocorrelation: Any  # at lag 1
-    correlated_noise: Any  # whether the peak leaves a strong autocorrelation
+    misfit_score: Any  # see NoiseMisfit in the core
+    misfit_correlation: Any
+    obstacle: Any  # why a series was not tested, or None before format 4
     null_is_fair: bool = True
 
 
@@ -102,21 +104,25 @@ class SpectrumTest(ResultForEachSeries[TestDetails]):
         if version < 3:
             shape = np.shape(fields["exact"])
             fields = {**fields, "refined": np.zeros(shape, bool) if shape else False}
-        if version > 1:
-            return fields
-        # Format 1 has only the start of a long enumeration.
-        null = fields["null_distribution"]
-        is_cut = null is not None and fields["exact"] and fields["sims"] > len(null)
-        # It does not tell a cycle's correlation from noise, which long series can bear.
-        correlated = (np.abs(fields["_autocorrelation"]) >= 0.3) & (fields["_length"] >= 100)
-        return {
-            **fields,
-            "_step": None,
-            "_stop_after": fields["_stop_after"] or None,
-            "_fit_ar": fields["_fit_ar"] or None,
-            "_correlated_noise": correlated,
-            "_null_is_fair": not is_cut,
-        }
+        if version < 2:
+            # Format 1 has only the start of a long enumeration.
+            null = fields["null_distribution"]
+            is_cut = null is not None and fields["exact"] and fields["sims"] > len(null)
+            # It does not tell a cycle's correlation from noise, which long series can bear.
+            is_strong = np.abs(fields["_autocorrelation"]) >= 0.3
+            is_plain = not (fields["ar"].shape[-1] or fields["ma"].shape[-1])
+            fields |= {
+                "_step": None,
+                "_stop_after": fields["_stop_after"] or None,
+                "_fit_ar": fields["_fit_ar"] or None,
+                "_correlated_noise": is_strong & (fields["_length"] >= 100) & is_plain,
+                "_null_is_fair": not is_cut,
+            }
+        if version < 4:
+            # These formats say only whether a series was clearly correlated.
+            fields["_misfit_score"] = 3.0 * fields.pop("_correlated_noise")
+            fields |= {"_misfit_correlation": fields["_autocorrelation"], "_obstacle": None}
+        return fields
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """Return the value that the statistic of one series must exceed to be significant.

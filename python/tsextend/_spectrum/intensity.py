@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.messages import warn, which_series
+from .._base.obstacles import Obstacle, causes
 from .._input.scalars import as_flag, as_rate, as_workers
 from .._input.series import as_series, require_spectrum
 from .._results.intensity import Intensity, IntensityDetails
@@ -71,9 +72,10 @@ def intensity(
     series.check_fill_values(threads)
     undefined = np.isnan(rows[:, 0])
     if np.count_nonzero(undefined):
+        is_empty = np.isnan(series.data).all(axis=-1).ravel()
+        obstacles = undefined * np.where(is_empty, Obstacle.TOO_FEW_VALUES, Obstacle.CONSTANT)
         where = which_series(undefined.reshape(series.batch_shape))
-        cause = "constant or without values" if scale else "without values"
-        warn(f"the intensity is NaN for {where}: {cause}")
+        warn(f"the intensity is NaN for {where}: {causes(obstacles, 'no values')}")
     return Intensity(
         values=series.along_time(rows),
         frequencies=np.arange(count) * rate / series.length,

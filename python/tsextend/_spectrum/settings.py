@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base.durations import Step
 from .._base.messages import shown, warn
-from .._engine.draws import DrawArguments, Draws, as_draws
+from .._engine.draws import DrawArguments, Draws, as_draws, warn_if_long
 from .._input.arrays import as_array
 from .._input.models import Model, Models, require_stationary
 from .._input.scalars import MAX_COUNT, MAX_ORDER, as_integer, as_name, as_rate
@@ -18,6 +18,7 @@ from .statistic import FourierMaximum
 
 # The rounding that a few operations in double precision leave.
 _USUAL_ROUNDING = 1e-12
+_DEFAULT_SIMS = 10**6
 _MOST_KEPT_DRAWS = 10**7
 
 
@@ -61,6 +62,11 @@ def as_settings(series: Series, given: Arguments, workers: int | None) -> Settin
     hint = series.axis_hint(at_least=8) if series.length <= 5 and not series.is_doubted else ""
     if hint:
         warn(f"series of {series.length} values are too short to show a cycle{hint}", UserWarning)
+    warn_if_long(
+        1e-9 * settings.statistic.work_per_draw(series.length) * settings.draws.sims,
+        settings.draws,
+        _DEFAULT_SIMS,
+    )
     return settings
 
 

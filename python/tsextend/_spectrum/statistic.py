@@ -30,4 +30,6 @@ class FourierMaximum(NamedTuple):
 
     def work_per_draw(self, length: int) -> float:
         """Return roughly the nanoseconds that one permutation of one series takes."""
-        return length * (0.5 + (self.fitted_order or 0))
+        # The transforms of a long series leave the caches, and past 2^20 values single precision.
+        per_value = 0.5 if length < 2**13 else 2 if length <= 2**20 else 20
+        return length * (per_value + (self.fitted_order or 0))

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.messages import warn, which_series
+from .._base.messages import warn
+from .._base.obstacles import failure
 from .._base.progress import Progress
 from .._engine.draws import Counts, DrawArguments
 from .._engine.pvalues import pvalues
-from .._input.models import Models, with_models
+from .._input.models import with_models
 from .._input.scalars import as_flag, as_workers
 from .._input.series import Series, as_series
 from .._results.spectrum_test import SpectrumTest, TestDetails
@@ -104,11 +105,8 @@ def summarise(series: Series, settings: Settings, counts: Counts) -> SpectrumTes
     band, noise, order = settings.statistic
     untestable = np.isnan(counts["statistic"])
     if untestable.any():
-        warn(
-            f"cannot test {which_series(untestable.reshape(series.batch_shape))}: constant, or "
-            f"with under {2 * order + 3 if order else 2} observed values"
-            f"{', or with a model of NaN' * isinstance(noise, Models)}; the result there is NaN"
-        )
+        too_few = f"under {2 * order + 3 if order else 2} observed values"
+        warn(failure("test", counts["obstacle"].reshape(series.batch_shape), too_few))
     tested = pvalues(counts, settings.draws.stop_after, series.batch_shape)
     frequency = np.where(untestable, np.nan, counts["peak"] * settings.fs / series.length)
 
@@ -128,7 +126,9 @@ def summarise(series: Series, settings: Settings, counts: Counts) -> SpectrumTes
         fit_ar=order,
         intensity=counts["intensity"] if one else None,
         autocorrelation=each(counts["autocorrelation"]),
-        correlated_noise=each(counts["correlated_noise"]),
+        misfit_score=each(counts["misfit_score"]),
+        misfit_correlation=each(counts["misfit_correlation"]),
+        obstacle=each(counts["obstacle"]),
     )
     return SpectrumTest(
         statistic=each(counts["statistic"]),

@@ -1,0 +1,62 @@
+// Least squares on a few columns, which are made orthonormal by the modified Gram-Schmidt method.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "base/runtime/parallel.hpp"
+#include "base/simd/dot.hpp"
+
+namespace tsextend {
+
+class OrthonormalColumns {
+ public:
+  // Drops all columns. The next ones have this many values.
+  void reset(Index size) {
+    size_ = size;
+    count_ = 0;
+  }
+
+  Index count() const { return count_; }
+  const double* operator[](Index j) const { return &values_[j * size_]; }
+
+  // The place where the caller writes the next column, before it calls add().
+  double* next() {
+    if (std::ssize(values_) < (count_ + 1) * size_) values_.resize((count_ + 1) * size_);
+    return &values_[count_ * size_];
+  }
+
+  // Keeps the next column, unless the earlier ones leave a sum of squares below `least` of it.
+  void add(double least) {
+    double* column = next();
+    remove_from(column);
+    const double squares = dot(column, column, size_);
+    if (!(squares > least)) return;
+    const double inverse = 1 / std::sqrt(squares);
+    for (Index i = 0; i < size_; ++i) column[i] *= inverse;
+    ++count_;
+  }
+
+  // Leaves the residuals of y on the columns from `first` up to `end`, and returns the sum of
+  // squares that those explain.
+  double remove_from(double* y, Index first, Index end) const {
+    double explained = 0;
+    for (Index j = first; j < end; ++j) {
+      const double part = dot(y, (*this)[j], size_);
+      add_multiple(y, -part, (*this)[j], size_);
+      explained += part * part;
+    }
+    if (size_ > kLongColumn) checkpoint();
+    return explained;
+  }
+  double remove_from(double* y) const { return remove_from(y, 0, count_); }
+
+ private:
+  static constexpr Index kLongColumn = 1 << 14;
+
+  Index size_ = 0;
+  Index count_ = 0;
+  std::vector<double> values_;
+};
+
+}  // namespace tsextend

@@ -1,0 +1,170 @@
+#include "cycle/checks/assumptions.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/normal_scores.hpp"
+
+namespace tsextend {
+namespace {
+
+// A fit that leaves a smaller share than this leaves only rounding, which follows no assumption.
+constexpr double kLeastResidualShare = 1e-6;
+
+// Weaker correlations change a standard error by under 15%, and get no note.
+constexpr double kLeastAutocorrelation = 0.12;
+constexpr double kLeastReplicateCorrelation = 0.1;
+
+// Likewise for groups whose own cycles add less than this share to the power of the common one.
+constexpr double kLeastGroupPower = 0.02;
+
+// Normal deviates that about 2% and 0.5% of clean series exceed.
+constexpr double kSuspect = 2;
+constexpr double kClear = 2.6;
+
+// The score of the best of many independent tries, by Bonferroni's bound.
+double after_search(double score, double tries) {
+  return score <= 0 ? score : std::sqrt(std::max(0.0, score * score - 2 * std::log(tries)));
+}
+
+// At the usual oversampling, the highest of F trial frequencies is as the highest of F / 2
+// independent ones.
+double independent_trials(const Design& design) {
+  return std::max(1.0, static_cast<double>(design.trials.count) / 2);
+}
+
+// A cycle of four steps leaves no correlation at lag 1, but a strong one at lag 2.
+bool is_correlated_at_lag_two(const std::vector<double>& residuals) {
+  const Index n = std::ssize(residuals);
+  const double* r = residuals.data();
+  return std::abs(dot(r, r + 2, n - 2)) * std::sqrt(static_cast<double>(n)) > kClear * dot(r, r, n);
+}
+
+}  // namespace
+
+Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residuals& tested,
+                                              const double* residuals, double degrees,
+                                              CycleChecks& out) {
+  if (cycle.has_new_columns() || prepared_for_ != &cycle) {
+    dependence_.begin(cycle);
+    spread_.begin(cycle);
+    prepared_for_ = &cycle;
+  }
+  const Design& design = cycle.design();
+  const bool has_noise =
+      degrees >= 3 && dot(residuals, residuals, design.size()) > kLeastResidualShare;
+  const bool is_white = has_noise && !cycle.metric().has_lag();
+  Dependence dependence = is_white ? dependence_.measure(residuals, degrees, nullptr) : Dependence{};
+  const OmittedTerms omitted =
+      omitted_.test(cycle, tested, is_white ? residuals : nullptr, degrees, dependence_, dependence);
+  const auto if_at_least = [](double size, double least, double score) {
+    return std::abs(size) >= least ? score : 0;
+  };
+  out.autocorrelation = dependence.autocorrelation;
+  out.autocorrelation_score = if_at_least(dependence.autocorrelation, kLeastAutocorrelation,
+                                          dependence.autocorrelation_score);
+  out.replicate_score = if_at_least(dependence.replicate_correlation, kLeastReplicateCorrelation,
+                                    dependence.replicate_score);
+  if (!dependence_.has_replicates()) out.replicate_score = kMissing;
+  out.trend_power = omitted.trend_power;
+  out.trend_score = omitted.trend_score;
+  out.harmonics_score = omitted.harmonics_score;
+  out.multiple_score = omitted.multiple_score;
+  out.multiple = omitted.multiple;
+  out.spread_score = has_noise ? spread_.score(design.sampling, residuals) : 0;
+  return dependence;
+}
+
+// Cycles that differ between groups leave correlated residuals, and red noise makes the groups'
+// cycles differ. So the groups are blamed only for what the correlation about their own cycles
+// cannot explain. If they are, this writes the checks of those residuals, and returns true.
+bool AssumptionChecker::check_own_cycles(const WaveFit& cycle, const Residuals& tested,
+                                         const GroupComparison& comparison, double searched,
+                                         CycleChecks& out) {
+  const double power = 1 - dot(cycle.residuals.data(), cycle.residuals.data(), cycle.design().size());
+  const auto score = [&](double inflation) {
+    return after_search(chi_squared_score(comparison.statistic / inflation, comparison.degrees),
+                        searched);
+  };
+  if (comparison.degrees == 0 || score(1) < kSuspect || comparison.excess < kLeastGroupPower * power)
+    return false;
+  CycleChecks own = out;
+  const double degrees = cycle.design().degrees_of_freedom(cycle.rank()) - groups_.compare(cycle).degrees;
+  const Dependence left = check_residuals(cycle, tested, groups_.own_residuals().data(), degrees, own);
+  const double of_replicates =
+      left.replicate_score > kSuspect ? 1 / (1.001 - left.replicate_correlation) : 1;
+  own.groups_score =
+      score((left.autocorrelation_score > 1 ? left.inflation() : 1) * of_replicates);
+  if (own.groups_score < kSuspect) return false;
+  out = own;
+  return true;
+}
+
+double AssumptionChecker::search_spread(const std::shared_ptr<SharedDesign>& shared) {
+  const Design& design = shared->design;
+  std::vector<double>& sizes = spread_.sizes();
+  const double squares = design.plain.remove_baseline(design.sampling, sizes.data());
+  const double least =
+      kLeastSpreadVariation * kLeastSpreadVariation * static_cast<double>(design.size());
+  if (squares < least) return 0;
+  for (double& size : sizes) size /= std::sqrt(squares);
+  const double power = std::ranges::max(draws_.power(shared, {&design.plain, sizes.data()}));
+  if (power * squares < least) return 0;
+  const double score = added_terms_score(1, 1 - power, static_cast<double>(design.columns()),
+                                         design.degrees_of_freedom(design.columns()));
+  return after_search(score, independent_trials(design));
+}
+
+// Returns the trial frequency at which the powers of the first few groups add up to the most.
+double AssumptionChecker::search_own_cycles(const std::shared_ptr<SharedDesign>& shared,
+                                            const Residuals& tested) {
+  constexpr Index kMostGroups = 8;
+  const Design& design = shared->design;
+  const std::span groups = design.sampling.groups;
+  std::vector<double> total(design.trials.count);
+  std::vector<double> alone;
+  for (const auto& [begin, end] : groups.first(std::min(std::ssize(groups), kMostGroups))) {
+    alone.assign(design.size(), 0);
+    std::copy(tested.z + begin, tested.z + end, alone.begin() + begin);
+    const double* scale = &tested.metric->scale()[begin];
+    add_multiple(total.data(), 1 / dot(scale, scale, end - begin),
+                 draws_.power(shared, {tested.metric, alone.data()}).data(), design.trials.count);
+  }
+  return design.trials[std::ranges::max_element(total) - total.begin()];
+}
+
+CycleChecks AssumptionChecker::check(const std::shared_ptr<SharedDesign>& shared,
+                                     const WaveFit& of_values, const Residuals& tested,
+                                     const CycleOptions& options) {
+  const Design& design = shared->design;
+  if (options.ranks) of_ranks_.fit(shared, tested, of_values.frequency(), basis_);
+  const WaveFit& cycle = options.ranks ? of_ranks_ : of_values;
+  CycleChecks out{.groups_score = 0};
+  // Ranks grow with the size of their group, so the groups are compared by their values.
+  const GroupComparison comparison = groups_.compare(of_values);
+  out.groups_vary =
+      comparison.degrees > 0 && chi_squared_score(comparison.statistic, comparison.degrees) > kSuspect;
+
+  if (!check_own_cycles(cycle, tested, comparison, 1, out)) {
+    const Dependence dependence = check_residuals(cycle, tested, cycle.residuals.data(),
+                                                  design.degrees_of_freedom(cycle.rank()), out);
+    const bool is_searched = design.trials.count > 1 && !options.is_red;
+    // A whole periodogram costs as much as the fit, and is worth that only beside the draws.
+    if (is_searched && options.is_tested && out.spread_score < kClear && spread_.has_heavy_tails() &&
+        dependence.between_degrees >= 10) {
+      out.spread_score = std::max(out.spread_score, search_spread(shared));
+    }
+    if (is_searched && comparison.degrees > 0 &&
+        (std::abs(dependence.autocorrelation_score) > kSuspect ||
+         is_correlated_at_lag_two(cycle.residuals))) {
+      elsewhere_.fit(shared, tested, search_own_cycles(shared, tested), basis_);
+      check_own_cycles(elsewhere_, tested, groups_.compare(elsewhere_), independent_trials(design),
+                       out);
+    }
+  }
+  // The ranks of a sine wave are a triangle wave, which has harmonics.
+  if (options.ranks) out.harmonics_score = 0;
+  return out;
+}
+
+}  // namespace tsextend

@@ -1,0 +1,37 @@
+// Tests whether the spread of residuals changes with the cycle's phase, with time or with their
+// errors, by regressing their sizes on those (Glejser, "A new test for heteroskedasticity", 1969).
+// The sizes are corrected for skewness, which would otherwise make the test reject too often (Im,
+// "Robustifying Glejser test of heteroskedasticity", 2000).
+#pragma once
+
+#include <vector>
+
+#include "base/regression/orthonormal_columns.hpp"
+#include "cycle/fit/wave_fit.hpp"
+
+namespace tsextend {
+
+// A smaller coefficient of variation of the spread does no harm, and gets no note.
+inline constexpr double kLeastSpreadVariation = 0.2;
+
+// One thread's working state.
+class SpreadCheck {
+ public:
+  void begin(const WaveFit& cycle);
+
+  // Returns a normal deviate, or 0 if the spread varies little.
+  double score(const Sampling& sampling, const double* residuals);
+
+  // Of the last residuals: their sizes over their group's mean, less 1.
+  std::vector<double>& sizes() { return sizes_; }
+
+  // Whether those had heavier tails than normal noise, as a mixture of spreads has.
+  bool has_heavy_tails() const { return has_heavy_tails_; }
+
+ private:
+  OrthonormalColumns regressors_;
+  std::vector<double> sizes_;
+  bool has_heavy_tails_ = false;
+};
+
+}  // namespace tsextend

@@ -1,0 +1,32 @@
+// How near the roots of a fitted model lie to the unit circle, and to each other.
+#pragma once
+
+#include <span>
+
+#include "fit/likelihood/polynomial.hpp"
+
+namespace tsextend {
+
+// The least distances between inverse roots and other points. Each is infinite without such roots.
+struct RootMargins {
+  double ar_from_one;
+  double ar_from_circle;
+  double ma_from_circle;
+  double ar_from_ma;
+
+  // Whether the model looks like one of the maxima that chance makes in a likelihood with roots to
+  // spare: a narrow peak or notch in the spectrum, from roots at the circle or that nearly cancel.
+  // The first limit is that of R's auto.arima. With the second, a simple model is recognised about
+  // 70% of the time, as `bench/run orders` shows.
+  bool is_doubtful() const {
+    constexpr double kLeastFromCircle = 1 - 1 / 1.01;
+    constexpr double kLeastApart = 0.15;
+    return ar_from_circle < kLeastFromCircle || ma_from_circle < kLeastFromCircle ||
+           ar_from_ma < kLeastApart;
+  }
+};
+
+// Takes the two lag polynomials. The MA one must be invertible.
+RootMargins root_margins(std::span<const double> ar, std::span<const double> ma);
+
+}  // namespace tsextend

@@ -1,0 +1,62 @@
+"""Warns, before the work starts, of a test that will take far longer than its caller expects."""
+
+import numpy as np
+
+from .._base.messages import warn
+from .._engine.draws import Draws, roughly, warn_if_long
+from .._input.arrays import Array
+from .._input.samples import Samples
+from .._simd import core
+from .statistic import Search
+
+DEFAULT_SIMS = 10**5
+
+# A grid is called inflated if it has so many times the frequencies that even times would need, and
+# the test then takes so many seconds of one core.
+_INFLATION = 20
+_SECONDS_IF_INFLATED = 10
+
+
+def warn_of_long_test(samples: Samples, search: Search, draws: Draws) -> None:
+    """Name the cause of a long test: a stray time, a dense default range, or a long series."""
+    times, data = samples.times, samples.series.data
+    values = data if isinstance(data, np.ndarray) and data.shape == times.shape else times
+    trials, nanoseconds = core.cycle_work(values, times, samples.errors is not None, search)
+    seconds = 1e-9 * nanoseconds * draws.sims
+    of_even_times = times.shape[-1] / 2 * search.oversample * search.harmonics
+    # In a batch, most series stop after a few times `stop_after` permutations.
+    usual_share = min(1, 5 * (draws.stop_after or draws.sims) / draws.sims)
+    in_all = seconds * max(1, usual_share * data.size / samples.series.length)
+    is_inflated = not search.frequencies and trials > _INFLATION * of_even_times
+    if is_inflated and in_all > _SECONDS_IF_INFLATED and (cause := _cause(times, search)):
+        warn(
+            f"this test searches {trials:,} frequencies, which may take {roughly(in_all)} of one "
+            f"core, because {cause}"
+        )
+    else:
+        warn_if_long(seconds, draws, DEFAULT_SIMS)
+
+
+def _cause(times: Array, search: Search) -> str | None:
+    """Say what inflates the grid of the series with the longest span, and what to do about it."""
+    rows = times.reshape(-1, times.shape[-1]).astype(float)
+    number = int(np.nan_to_num(np.fmax.reduce(rows, 1) - np.fmin.reduce(rows, 1)).argmax())
+    row = rows[number]
+    distinct = np.unique(row[~np.isnan(row)])
+    steps, span = np.diff(distinct), distinct[-1] - distinct[0]
+    gap = int(steps.argmax())
+    is_early = gap < len(steps) / 2
+    apart = gap + 1 if is_early else len(steps) - gap
+    if steps[gap] > 0.9 * span and apart <= max(1, len(distinct) // 50):
+        place = int(np.nanargmin(row) if is_early else np.nanargmax(row))
+        whose = f" of series {number}" if times.ndim > 1 else ""
+        return (
+            f"the time at position {place}{whose} lies far {'before' if is_early else 'after'} the "
+            "others; if it is an error, correct it or make its value and its time missing"
+        )
+    if search.period_range is not None:
+        return None
+    return (
+        f"the default range starts at twice the usual step of {np.median(steps):.3g}, while the "
+        f"times span {span:.4g}; pass the period_range in which you expect a cycle"
+    )
