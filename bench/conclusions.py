@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from measure import table
-from scenarios import DESIGNS, NOISES, PEAK_TIME, PERIOD, Design, Sample, Simulation
+from scenarios import DESIGNS, NOISES, PERIOD, Design, Sample, Simulation
 
 import tsextend as ts
 
@@ -35,8 +35,13 @@ LEAST_RECOVERED = 0.9
 LEAST_COVERED = 0.88
 
 # The notes that question a p-value, and those that also question an estimate.
-ON_THE_NULL = "autocorrelat|alternate|replicates|spread|scale with|cycles differ|hold a trend"
+ON_THE_NULL = (
+    "autocorrelat|alternate|replicates|spread|scale with|cycles differ|a trend|rests on small"
+)
 ON_ESTIMATES = f"{ON_THE_NULL}|alias|determined|Nyquist|end of the range|harmonics|cannot test"
+
+# What a report says of a very short series. That explains no miss if the null hypothesis holds.
+UNCHECKED = "to check the null hypothesis"
 
 
 class Cell(NamedTuple):
@@ -66,7 +71,7 @@ class Outcome(NamedTuple):
             return 2 * sum(re.search(pattern, text) is not None for text in texts) > len(texts)
 
         found = {
-            f"alarms at {level:.1%}": says(self.told_of_noise, ON_THE_NULL)
+            f"alarms at {level:.1%}": says(self.told_of_noise, f"{ON_THE_NULL}|{UNCHECKED}")
             for level, most in MOST_ALARMS.items()
             if is_beyond(self.alarms[level], most, 1)
         }
@@ -75,7 +80,7 @@ class Outcome(NamedTuple):
             ("coverage", self.covered, LEAST_COVERED),
         ):
             if is_beyond(share, least, -1):
-                found[name] = says(self.told_of_cycle, ON_ESTIMATES)
+                found[name] = says(self.told_of_cycle, f"{ON_ESTIMATES}|{UNCHECKED}")
         return found
 
     @property
@@ -98,10 +103,14 @@ def call_cycle_test(design: Design, sample: Sample, options: tuple[str, ...], **
     return ts.cycle_test(sample.x, design.times, **chosen, **draws)
 
 
-def call_spectrum_test(design: Design, sample: Sample, options: tuple[str, ...], **draws: Any) -> Any:
+def call_spectrum_test(
+    design: Design, sample: Sample, options: tuple[str, ...], **draws: Any
+) -> Any:
     step = design.step or 1
     places = np.round(design.times / step).astype(int)
-    x = np.full((len(sample.x), round(PERIOD / step) * (int(design.times[-1] / PERIOD) + 1)), np.nan)
+    x = np.full(
+        (len(sample.x), round(PERIOD / step) * (int(design.times[-1] / PERIOD) + 1)), np.nan
+    )
     x[:, places] = sample.x
     keywords = {
         "band": {"band": (1 / 48, 1 / 12)},
@@ -122,38 +131,51 @@ METHODS = {
     "cycle_test": Method(
         call_cycle_test,
         ("periods", "harmonics", "trend", "errors", "groups", "ranks", "red"),
-        lambda design, options: "red" not in options
-        or not (options & {"errors", "ranks"} or (design == "replicated" and "groups" not in options)),
+        lambda design, options: (
+            "red" not in options
+            or not (
+                options & {"errors", "ranks"}
+                or (design == "replicated" and "groups" not in options)
+            )
+        ),
     ),
     "spectrum_test": Method(
         call_spectrum_test,
         ("band", "fit_ar", "ar"),
-        lambda design, options: design in ("even", "gappy", "short") and options != {"fit_ar", "ar"},
+        lambda design, options: (
+            design in ("even", "gappy", "short") and options != {"fit_ar", "ar"}
+        ),
     ),
 }
 
 
 def all_cells() -> Iterator[Cell]:
     for function, method in METHODS.items():
-        choices = [each for size in range(3) for each in itertools.combinations(method.options, size)]
+        choices = [
+            each for size in range(3) for each in itertools.combinations(method.options, size)
+        ]
         for design, noise, options in itertools.product(DESIGNS, NOISES, choices):
             if method.accepts(design, set(options)):
                 yield Cell(function, design, noise, options)
 
 
 def run(cell: Cell, calls: int = CALLS, rows: int = ROWS) -> Outcome:
+    is_null_true = cell.noise == "normal" and "ar" not in cell.options
     pvalues, recovered, covered = [], [], []
     texts: dict[bool, list[str]] = {False: [], True: []}
     for number, has_cycle in itertools.product(range(calls), (False, True)):
         rng = np.random.default_rng([zlib.crc32(repr(cell).encode()), number, has_cycle])
         design = DESIGNS[cell.design](rng)
-        given = {name: name in cell.options for name in ("trend", "errors")}
-        sample = NOISES[cell.noise](Simulation(design, rng, rows, cycle=has_cycle, **given))
+        simulation = Simulation(design, rng, rows, cell.options + ("cycle",) * has_cycle)
+        sample = NOISES[cell.noise](simulation)
         draws = {"sims": 0 if has_cycle else SIMS, "stop_after": STOP_AFTER, "rng": rng}
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            result = METHODS[cell.function].call(design, sample, cell.options, **draws, workers=1, progress=False)
-        notes = re.findall("^note: ([^;]*)", str(result), re.MULTILINE)
+            result = METHODS[cell.function].call(
+                design, sample, cell.options, **draws, workers=1, progress=False
+            )
+        notes = re.findall("^(?:note: |there are too few)([^;\n]*)", str(result), re.MULTILINE)
+        notes = [note for note in notes if not (is_null_true and UNCHECKED in note)]
         texts[has_cycle].append("\n".join([*notes, *(str(each.message) for each in caught)]))
         if not has_cycle:
             pvalues.append(result.pvalue)
@@ -162,7 +184,7 @@ def run(cell: Cell, calls: int = CALLS, rows: int = ROWS) -> Outcome:
         is_found = np.abs(result.frequency - 1 / PERIOD) * np.ptp(design.times) < 0.5
         recovered.append(is_found)
         if hasattr(result, "amplitude_se"):
-            shift = (result.peak_time - PEAK_TIME + PERIOD / 2) % PERIOD - PERIOD / 2
+            shift = (result.peak_time - sample.peak_time + PERIOD / 2) % PERIOD - PERIOD / 2
             errors = np.abs([result.period - PERIOD, result.amplitude - sample.amplitude, shift])
             stated = np.array([result.period_se, result.amplitude_se, result.peak_time_se])
             covered.append(~(errors > 2 * stated))
@@ -179,7 +201,10 @@ def run(cell: Cell, calls: int = CALLS, rows: int = ROWS) -> Outcome:
 def figures(outcome: Outcome) -> list[str]:
     shares = (*outcome.alarms.values(), outcome.recovered, outcome.covered)
     forms = (".1f", ".2f", ".0f", ".0f")
-    return ["" if np.isnan(share) else format(100 * share, form) for share, form in zip(shares, forms, strict=True)]
+    return [
+        "" if np.isnan(share) else format(100 * share, form)
+        for share, form in zip(shares, forms, strict=True)
+    ]
 
 
 def cell_rows(outcomes: Iterable[tuple[Cell, Outcome]]) -> Iterator[list[str]]:
@@ -189,30 +214,51 @@ def cell_rows(outcomes: Iterable[tuple[Cell, Outcome]]) -> Iterator[list[str]]:
 
 def summary_rows(outcomes: dict[Cell, Outcome]) -> Iterator[list[object]]:
     for function, noise in itertools.product(METHODS, NOISES):
-        own = [each for cell, each in outcomes.items() if (cell.function, cell.noise) == (function, noise)]
+        own = [
+            each
+            for cell, each in outcomes.items()
+            if (cell.function, cell.noise) == (function, noise)
+        ]
         if not own:
             continue
         verdicts = Counter(each.verdict for each in own)
-        alarms = [100 * np.quantile([each.alarms[level] for each in own], [0.5, 1]) for level in MOST_ALARMS]
+        alarms = [
+            100 * np.quantile([each.alarms[level] for each in own], [0.5, 1])
+            for level in MOST_ALARMS
+        ]
         shares = [
-            100 * np.quantile([getattr(each, name) for each in own], [0.5, 0]) for name in ("recovered", "covered")
+            100 * np.quantile([getattr(each, name) for each in own], [0.5, 0])
+            for name in ("recovered", "covered")
         ]
         yield [
             f"`{function}`",
             noise,
             *(verdicts[verdict] for verdict in ("right", "told", "fails")),
             *(f"{middle:.1f} ({worst:.1f})" for middle, worst in alarms),
-            *("" if np.isnan(middle) else f"{middle:.0f} ({worst:.0f})" for middle, worst in shares),
+            *(
+                "" if np.isnan(middle) else f"{middle:.0f} ({worst:.0f})"
+                for middle, worst in shares
+            ),
         ]
 
 
 def study(options: Namespace) -> None:
-    cells = [cell for cell in all_cells() if all(word in str(tuple(cell)) for word in options.only.split(","))]
+    cells = [
+        cell
+        for cell in all_cells()
+        if all(word in str(tuple(cell)) for word in options.only.split(","))
+    ]
     with ProcessPoolExecutor() as pool:
         outcomes = dict(zip(cells, pool.map(partial(run, rows=options.rows), cells), strict=True))
     measures = ("Alarms at 5%", "At 0.1%", "Period found", "Covered")
     header = ("Function", "Design", "Noise", "Options", *measures, "Verdict")
     table("Every cell, in percent", header, cell_rows(outcomes.items()))
-    table("Cells that fail", header, cell_rows(item for item in outcomes.items() if item[1].verdict == "fails"))
+    table(
+        "Cells that fail",
+        header,
+        cell_rows(item for item in outcomes.items() if item[1].verdict == "fails"),
+    )
     header = ("Function", "Noise", "Right", "Told", "Fails", *measures)
-    table("Cells by verdict, and the median (worst) cell in percent", header, summary_rows(outcomes))
+    table(
+        "Cells by verdict, and the median (worst) cell in percent", header, summary_rows(outcomes)
+    )

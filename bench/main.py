@@ -55,8 +55,12 @@ def main() -> None:
     parser.add_argument("--chart", type=Path, default=Path("benchmark.png"), help="where to draw")
     parser.add_argument("--yeast", type=Path, help="a CSV of Spellman's alpha-factor series")
     parser.add_argument("--data", type=Path, help="the folder of the files for cycle_data")
-    parser.add_argument("--only", default="", help="in peers and conclusions, the rows that hold this text")
-    parser.add_argument("--rows", type=int, default=conclusions.ROWS, help="in conclusions, the series in a call")
+    parser.add_argument(
+        "--only", default="", help="in peers and conclusions, the rows that hold this text"
+    )
+    parser.add_argument(
+        "--rows", type=int, default=conclusions.ROWS, help="in conclusions, the series in a call"
+    )
     options = parser.parse_args()
     for name in set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section {name!r}")

@@ -3,7 +3,7 @@
 Times are in hours, and the true cycle, where there is one, has a period of 24.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,7 +39,9 @@ def in_parallel(visits: Any, offsets: Any) -> Design:
 
 def daytime_with_losses(rng: Generator) -> Design:
     hours = np.arange(8 * 24)
-    return in_batches(hours[(hours % 24 >= 6) & (hours % 24 < 22) & (rng.random(len(hours)) < 0.6)], 4, 1)
+    return in_batches(
+        hours[(hours % 24 >= 6) & (hours % 24 < 22) & (rng.random(len(hours)) < 0.6)], 4, 1
+    )
 
 
 DESIGNS: dict[str, Callable[[Generator], Design]] = {
@@ -57,23 +59,25 @@ class Sample(NamedTuple):
 
     x: Floats
     errors: Floats
-    amplitude: float  # of the mean cycle
+    amplitude: Any  # of the mean cycle, for all series or for each
+    peak_time: Any = PEAK_TIME
 
 
 class Simulation:
-    """Makes one batch on a design, with or without a cycle, a trend and unequal errors."""
+    """Makes one batch on a design. It has a "cycle", a "trend" or "errors" if the options do."""
 
-    def __init__(
-        self, design: Design, rng: Generator, rows: int, *, cycle: bool, trend: bool, errors: bool
-    ) -> None:
+    def __init__(self, design: Design, rng: Generator, rows: int, options: Container[str]) -> None:
         self.design, self.rng, self.shape = design, rng, (rows, len(design.times))
-        self.amplitude = AMPLITUDE * cycle
+        self.amplitude = AMPLITUDE * ("cycle" in options)
+        self.names_subjects = "groups" in options
         elapsed = design.times / design.times[-1]
-        self.trend = trend * (elapsed + 2 * elapsed**2)
-        self.errors = np.exp(0.4 * errors * rng.standard_normal(self.shape))
+        self.trend = ("trend" in options) * (elapsed + 2 * elapsed**2)
+        self.errors = np.exp(0.4 * ("errors" in options) * rng.standard_normal(self.shape))
 
     def cycle(self, shifts: Any = 0) -> Floats:
-        return self.amplitude * np.cos(2 * np.pi * (self.design.times - PEAK_TIME - shifts) / PERIOD)
+        return self.amplitude * np.cos(
+            2 * np.pi * (self.design.times - PEAK_TIME - shifts) / PERIOD
+        )
 
     def normal(self) -> Floats:
         return self.rng.standard_normal(self.shape)
@@ -95,7 +99,9 @@ class Simulation:
         """Return counts that are mostly 0, with the errors that are customary for counts."""
         rate = 0.15 + 0.1 * self.trend + 2 * (self.cycle() + self.amplitude)
         x = self.rng.poisson(np.broadcast_to(rate, self.shape))
-        return Sample(x.astype(float), np.sqrt(np.broadcast_to(rate, self.shape)), 2 * self.amplitude)
+        return Sample(
+            x.astype(float), np.sqrt(np.broadcast_to(rate, self.shape)), 2 * self.amplitude
+        )
 
     def rounded(self) -> Sample:
         """Return readings in steps of twice the noise's deviation, about a level between two."""
@@ -115,8 +121,14 @@ class Simulation:
         level, spread, shift = (self.normal()[:, self.design.subjects] for _ in range(3))
         errors = self.errors * np.exp(0.3 * spread)
         x = self.cycle(SUBJECT_SHIFT * shift) + self.trend + level + errors * self.normal()
-        damping = np.exp(-((2 * np.pi * SUBJECT_SHIFT / PERIOD) ** 2) / 2)
-        return Sample(x, errors, self.amplitude * damping)
+        if self.names_subjects:
+            damping = np.exp(-((2 * np.pi * SUBJECT_SHIFT / PERIOD) ** 2) / 2)
+            return Sample(x, errors, self.amplitude * damping)
+        # A test that is not told of the subjects can only describe the mean of those it has seen.
+        mean = np.exp(2j * np.pi * SUBJECT_SHIFT * shift / PERIOD).mean(axis=1)
+        return Sample(
+            x, errors, self.amplitude * abs(mean), PEAK_TIME + np.angle(mean) * PERIOD / (2 * np.pi)
+        )
 
 
 NOISES: dict[str, Callable[[Simulation], Sample]] = {

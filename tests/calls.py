@@ -18,16 +18,27 @@ def plotted(x):
     return ts.plot(x, ax=Figure().subplots()).axes[0].lines[0].get_ydata()
 
 
+def predicted(x, **options):
+    """Return the predicted means, of complete series too."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "x has no missing values")
+        return ts.ARMA_predict(x, **({"ar": 0.5} | options))[0]
+
+
 FUNCTIONS = {
     "dGARMA": lambda x: ts.dGARMA(x, mean=5, ar=0.5, log=True),
     "pGARMA": lambda x: ts.pGARMA(x, mean=5, ar=0.5, log=True),
     "pGARMA lower": lambda x: ts.pGARMA([10] * 6, lower=x, mean=5, ar=0.5, log=True),
     "rGARMA": lambda x: ts.rGARMA(2, 6, x, ar=0.5, rng=1),
     "ARMA_var": lambda x: ts.ARMA_var(6, x, ar=0.5),
-    "ARMA_predict": lambda x: ts.ARMA_predict(x, ar=0.5)[0],
+    "ARMA_predict": predicted,
     "ARMA_residuals": lambda x: ts.ARMA_residuals(x, ar=0.5),
     "intensity": lambda x: ts.intensity(x, scaled=False).values,
     "spectrum_test": lambda x: ts.spectrum_test(x).null_distribution,
+    "cycle_test": lambda x: ts.cycle_test(x, periods=3, sims=99, rng=1).null_distribution,
+    "distributed.cycle_test": lambda x: (
+        ts.distributed.cycle_test(x, periods=3, sims=99, rng=1).power
+    ),
     "ARMA_fit": lambda x: ts.ARMA_fit(x, 1).ar,
     "distributed.ARMA_fit": lambda x: ts.distributed.ARMA_fit(x, 1).ar,
     "distributed.spectrum_test": lambda x: ts.distributed.spectrum_test(x).null_distribution,
@@ -36,6 +47,7 @@ FUNCTIONS = {
 }
 
 OF_DATA = [name for name in FUNCTIONS if name != "pGARMA lower"]
+ON_A_GRID = [name for name in OF_DATA if "cycle_test" not in name]
 every_function = pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
 
 

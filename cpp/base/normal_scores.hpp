@@ -17,15 +17,19 @@ inline double chi_squared_score(double statistic, double degrees) {
 // The inverse of chi_squared_score.
 inline double chi_squared_at(double score, double degrees) {
   const double variance = 2 / (9 * degrees);
-  return degrees * std::pow(1 - variance + score * std::sqrt(variance), 3);
+  return degrees * std::pow(std::max(0.0, 1 - variance + score * std::sqrt(variance)), 3);
 }
 
 // The F test of `added` terms that lower a residual sum of squares from `before` to `after`, which
-// has `left` degrees of freedom. It goes through the likelihood ratio with Bartlett's correction.
+// has `left` degrees of freedom. The ratio of two such cube roots is nearly normal too (Paulson,
+// "An approximate normalization of the analysis of variance distribution", 1942).
 inline double added_terms_score(double before, double after, double added, double left) {
-  if (added < 1 || left < 1 || !(before > 0)) return 0;
-  const double ratio = before / std::max(after, 1e-12 * before);
-  return chi_squared_score((left + added / 2 - 1) * std::log(ratio), added);
+  if (added < 0.5 || left < 1 || !(before > 0)) return 0;
+  const double gain = std::max(before - after, 0.0);
+  const double root = std::cbrt(gain / added / (std::max(after, 1e-12 * before) / left));
+  const double of_added = 2 / (9 * added);
+  const double of_left = 2 / (9 * left);
+  return ((1 - of_left) * root - (1 - of_added)) / std::sqrt(of_left * root * root + of_added);
 }
 
 }  // namespace tsextend

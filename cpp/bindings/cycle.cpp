@@ -47,6 +47,7 @@ void add_fits(const std::vector<CycleFit>& fits, CountArrays& arrays) {
         Check{"harmonics_score", &CycleChecks::harmonics_score},
         Check{"multiple_score", &CycleChecks::multiple_score},
         Check{"autocorrelation", &CycleChecks::autocorrelation},
+        Check{"degrees", &CycleChecks::degrees}, Check{"repeats_a_time", &CycleChecks::repeats_a_time},
         Check{"multiple", &CycleChecks::multiple},
         Check{"trend_power", &CycleChecks::trend_power}}) {
     std::ranges::transform(fits, arrays.add<double>(check.first, {std::ssize(fits)}),

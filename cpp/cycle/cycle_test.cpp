@@ -88,13 +88,15 @@ bool CycleMaximum::has_one_design() const {
   return true;
 }
 
-// What the first series needs, by the peaks that were measured from 10^5 to 10^7 values.
+// Somewhat less than the first series needs, by the peaks that were measured on 10^6 values.
 double CycleMaximum::least_bytes() const {
-  const auto trials = static_cast<double>(trials_.front().count);
+  const TrialFrequencies& trials = trials_.front();
   const auto columns = static_cast<double>(2 * options_.harmonics);
-  const double metrics = options_.is_red ? RedNoise::kRungs : 1;
-  const double per_value = 100 + columns * (2 * sizeof(Doubles) + 8) +
-                           8 * static_cast<double>(options_.trend + 2) * (metrics + 1);
+  const auto degrees = static_cast<double>(options_.trend + 1);
+  const double of_red_noise = options_.is_red ? RedNoise::kRungs * (12 + 8 * degrees) : 0;
+  const double of_transforms = trials.is_grid() && trials.count > 10000 ? 100 * columns : 0;
+  const double per_value =
+      200 + columns * (sizeof(Doubles) + 8) + 16 * degrees + of_red_noise + of_transforms;
   // Gaps need no memory, but are worth counting only in a series that may not fit.
   Index observed = input_.x->length();
   if (per_value * static_cast<double>(observed) > 1e8) {
@@ -105,7 +107,7 @@ double CycleMaximum::least_bytes() const {
       observed -= std::count_if(values, values + count, [](double x) { return std::isnan(x); });
     }
   }
-  return per_value * static_cast<double>(observed) + 24 * trials;
+  return per_value * static_cast<double>(observed) + 60 * static_cast<double>(trials.count);
 }
 
 Costs CycleMaximum::costs() const {

@@ -118,9 +118,9 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   const auto best =
       std::ranges::find_if(power, [&](double each) { return each >= largest - tolerance; });
   const auto [frequency, rival] = choose_frequency(design, tested.residuals(), of_values_.residuals(),
-                                                   power, best - power.begin(), basis_);
+                                                   power, best - power.begin(), draws_.basis());
   fit.rival = rival;
-  cycle_.fit(shared, of_values_.residuals(), frequency, basis_);
+  cycle_.fit(shared, of_values_.residuals(), frequency, draws_.basis());
   fit.checks = checker_.check(shared, cycle_, tested.residuals(), options_);
   estimator_.fit(*shared, of_values_, cycle_, values, fit);
   fit.amplitude = size_of(fit.amplitude);

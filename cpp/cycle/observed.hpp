@@ -14,7 +14,7 @@ class CycleObserver {
  public:
   CycleObserver(const CycleInput& input, const CycleOptions& options, DesignCache& designs,
                 CycleDraws& draws)
-      : input_(input), options_(options), designs_(designs), draws_(draws), checker_(draws, basis_) {}
+      : input_(input), options_(options), designs_(designs), draws_(draws), checker_(draws) {}
 
   // Returns nothing if the series cannot be tested. `curve` may be null.
   std::optional<Observed> observe(Index series, const TrialFrequencies& trials,
@@ -41,7 +41,6 @@ class CycleObserver {
   NullFit of_values_;
   NullFit of_ranks_;
   Ranker ranker_;
-  LocalBasis basis_;
   WaveFit cycle_;
   AssumptionChecker checker_;
   CycleEstimator estimator_;

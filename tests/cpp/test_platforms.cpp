@@ -43,10 +43,10 @@ TEST_CASE("a seed gives the same counts everywhere") {
       of_spectra.push_back(exceedances_of([&](const auto& draws, const auto& counts) {
         const SpectrumOptions options{{1, m / 2}, {}, is_red ? 1 : std::optional<Index>()};
         std::array<Index, 2> places{};
-        std::array<double, 2> numbers{};
-        bool flag = false;
+        std::array<double, 4> numbers{};
+        std::uint8_t obstacle = 0;
         spectrum_test(views[0], options, draws,
-                      {places.data(), &places[1], numbers.data(), &flag, &numbers[1], {}}, counts);
+                      {places.data(), &places[1], numbers.data(), &numbers[1], &numbers[2], &obstacle, &numbers[3], {}}, counts);
       }));
       of_cycles.push_back(exceedances_of([&](const auto& draws, const auto& counts) {
         CycleOptions options;

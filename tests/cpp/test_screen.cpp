@@ -48,8 +48,9 @@ struct OneSeries {
   Index size = 0;
   Index peak = 0;
   std::array<double, 10> numbers{};
-  bool flag = false;
-  SpectrumOutputs out{&size, &peak, numbers.data(), &flag, &numbers[1], {}};
+  std::array<double, 2> misfit{};
+  std::uint8_t obstacle = 0;
+  SpectrumOutputs out{&size, &peak, numbers.data(), misfit.data(), &misfit[1], &obstacle, &numbers[1], {}};
   FourierMaximum statistic;
 };
 

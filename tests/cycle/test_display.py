@@ -50,7 +50,7 @@ def test_a_trend_and_red_noise_are_noted(noise, times, rng):
     assert "trend=2" in notes((times / 50) ** 2 + noise, times, trend=1)
     red = red_noise(rng, times, 8, noise.size // 80).reshape(noise.shape)
     assert "noise='red'" in notes(red, times)
-    assert notes(red + 20 * np.sin(times), times) == ""
+    assert "noise='red'" in notes(red + 20 * np.sin(times), times)
     assert "noise='red'" not in notes(red + 3 * np.sin(times), times, noise="red")
 
 

@@ -105,7 +105,8 @@ def test_a_regular_grid_gives_the_spectrum_test(length, rng):
 
 @pytest.mark.parametrize("names", ["", "trend", "groups", "errors trend groups"])
 def test_ranks_are_those_of_the_residuals(names, rng):
-    times, x = np.sort(rng.uniform(0, 30, 45)), rng.integers(5, size=45).astype(float)
+    times, x = np.sort(rng.uniform(0, 30, 45)), rng.normal(size=45)
+    x[:4] = x[4:8]
     options = options_of(names, rng, 45)
     groups, errors = options.get("groups", np.zeros(45)), options.pop("errors", None)
     white = least_squares.whitener(times, errors)

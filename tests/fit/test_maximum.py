@@ -107,13 +107,20 @@ def test_a_model_is_never_below_one_that_is_nested_in_it(starts, rng):
         assert np.diff(table, axis=axis).min() > -1e-6
 
 
+def has_sound_roots(ar, ma):
+    of_ar, of_ma = np.roots([1, *-ar]), np.roots([1, *ma])
+    return all(abs(np.r_[of_ar, of_ma]) <= 1 / 1.01) and np.all(abs(of_ar[:, None] - of_ma) >= 0.15)
+
+
 @pytest.mark.parametrize("criterion", ["aic", "aicc", "bic"])
 @pytest.mark.parametrize("mean", [None, 0])
 def test_the_criterion_chooses_among_the_fits_of_each_order(criterion, mean, rng):
     x, offered = simulated(rng, 40, 50, 2, 1, 0.05), [(p, q) for p in (1, 3) for q in range(3)]
     fits = [ts.ARMA_fit(x, p, q, mean=mean) for p, q in offered]
     chosen = ts.ARMA_fit(x, range(1, 4, 2), range(3), mean=mean, criterion=criterion)
-    best = np.argmin([getattr(fit, criterion) for fit in fits], axis=0)
+    is_sound = np.array([[*map(has_sound_roots, fit.ar, fit.ma)] for fit in fits])
+    is_sound[np.argmin([fit.bic for fit in fits], axis=0), range(40)] = True
+    best = np.argmin(np.where(is_sound, [getattr(fit, criterion) for fit in fits], np.inf), axis=0)
     assert len(set(best)) > 3
     assert_array_equal(np.c_[chosen.p, chosen.q], np.array(offered)[best])
     for i, fit in enumerate(fits[number] for number in best):
@@ -130,9 +137,9 @@ def test_the_criterion_chooses_among_the_fits_of_each_order(criterion, mean, rng
 
 def test_a_quick_choice_is_never_below_a_nested_model_that_was_on_offer(rng):
     x = simulated(rng, 300, 60, 2, 2)
-    chosen = ts.ARMA_fit(x, range(4), range(4), starts=1, criterion="aic")
+    chosen = ts.ARMA_fit(x, range(4), range(4), starts=1, criterion="bic")
     for p, q in np.ndindex(4, 4):
-        assert (chosen.aic < ts.ARMA_fit(x, p, q, starts=1).aic + 1e-3).all()
+        assert (chosen.bic < ts.ARMA_fit(x, p, q, starts=1).bic + 1e-3).all()
 
 
 def test_a_maximum_with_its_root_on_the_circle_is_reached(rng):

@@ -1,6 +1,8 @@
 """An array of models gives what a call with each of them gives."""
 
 import astropy.units as u
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,12 +14,19 @@ from reference import assert_same_test, stationary
 
 import tsextend as ts
 
+
+def predictions(x, **model):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "x has no missing values")
+        return ts.ARMA_predict(x, **model)
+
+
 ORDERS = [(0, 0), (1, 0), (0, 1), (2, 2), (3, 1), (1, 4), (7, 6), (12, 0)]
 OF_SERIES = {
     "dGARMA": lambda x, **model: ts.dGARMA(x, log=True, **model),
     "pGARMA": lambda x, **model: ts.pGARMA(x, log=True, rtol=0.1, **model),
-    "mean": lambda x, **model: ts.ARMA_predict(x, **model)[0],
-    "variance": lambda x, **model: ts.ARMA_predict(x, **model)[1],
+    "mean": lambda x, **model: predictions(x, **model)[0],
+    "variance": lambda x, **model: predictions(x, **model)[1],
     "residuals": ts.ARMA_residuals,
 }
 every_function = pytest.mark.parametrize("function", OF_SERIES.values(), ids=OF_SERIES)

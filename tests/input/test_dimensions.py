@@ -1,6 +1,7 @@
 """Named axes on the way in, and coordinates on the way out."""
 
 import pickle
+import warnings
 
 import dask.dataframe as dd
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import xarray as xr
-from calls import pasted, the_warning
+from calls import pasted, predicted, the_warning
 from numpy.testing import assert_array_equal
 from reference import assert_same_test, run_python
 
@@ -28,14 +29,26 @@ CUBE = xr.DataArray(
     },
     name="tas",
 )
+
+
+def cycle_power(module, x, **axis):
+    """Return the power at positions, so that every form of the cube gives the same."""
+    length = 12 if axis else len(x.columns) if hasattr(x, "columns") else x.shape[-1]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "cannot test")  # rows of three values
+        return module.cycle_test(x, np.arange(length), periods=5, sims=0, **axis).statistic
+
+
 FUNCTIONS = {
     "dGARMA": ts.dGARMA,
     "pGARMA": ts.pGARMA,
-    "ARMA_predict": ts.ARMA_predict,
+    "ARMA_predict": predicted,
     "ARMA_residuals": ts.ARMA_residuals,
     "intensity": ts.intensity,
     "spectrum_test": lambda x, **axis: ts.spectrum_test(x, 9, **axis).statistic,
     "distributed": lambda x, **axis: ts.distributed.spectrum_test(x, 9, **axis).statistic,
+    "cycle_test": lambda x, **axis: cycle_power(ts, x, **axis),
+    "distributed.cycle_test": lambda x, **axis: cycle_power(ts.distributed, x, **axis),
     "plot": lambda x, **axis: ts.plot(x, **axis).axes[1].lines[0].get_ydata(),
 }
 every_function = pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)

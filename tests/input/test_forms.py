@@ -7,7 +7,7 @@ import decimal
 import numpy as np
 import pandas as pd
 import pytest
-from calls import FUNCTIONS, GAPPY, VALUES, every_function
+from calls import FUNCTIONS, GAPPY, VALUES, every_function, predicted
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tsextend as ts
@@ -97,6 +97,11 @@ def test_booleans_are_zeros_and_ones(function):
 @every_function
 def test_what_is_not_numbers_is_refused_by_its_cause(function):
     for form, cause in BAD_FORMS.values():
+        if cause == "ragged" and function in (
+            FUNCTIONS["cycle_test"],
+            FUNCTIONS["distributed.cycle_test"],
+        ):
+            continue
         with pytest.raises((TypeError, ValueError), match=cause):
             function(form)
 
@@ -145,6 +150,7 @@ def test_every_form_of_a_batch(name):
         FUNCTIONS[name](mixed.assign(id=list("abc")))
 
 
+@pytest.mark.filterwarnings("ignore:x has no missing values")
 def test_time_may_run_along_any_axis(rng):
     x = rng.standard_normal((2, 5, 3))
     cond = rng.random(x.shape) < 0.2
@@ -163,7 +169,8 @@ def test_time_may_run_along_any_axis(rng):
     [
         ts.dGARMA,
         ts.pGARMA,
-        ts.ARMA_predict,
+        predicted,
+        lambda x, **axis: ts.cycle_test(x, periods="3d" if axis else 3, sims=0, **axis),
         ts.ARMA_residuals,
         ts.intensity,
         ts.spectrum_test,

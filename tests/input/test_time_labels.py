@@ -6,7 +6,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import xarray as xr
-from calls import FUNCTIONS, OF_DATA, VALUES, pasted, the_warning
+from calls import FUNCTIONS, ON_A_GRID, VALUES, pasted, the_warning
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tsextend as ts
@@ -173,7 +173,7 @@ def test_extreme_labels_are_no_error(labels):
     assert "uneven" in the_warning(ts.dGARMA, pd.Series([1, 2, 3], labels))[1]
 
 
-@pytest.mark.parametrize("name", OF_DATA)
+@pytest.mark.parametrize("name", ON_A_GRID)
 def test_every_function_warns_once_and_keeps_its_result(name):
     result, message = the_warning(FUNCTIONS[name], pd.Series(VALUES, [0, 1, 2, 4, 5, 6]))
     assert_array_equal(result, FUNCTIONS[name](VALUES))

@@ -24,6 +24,7 @@ def q(request):
     return lambda value, unit: REGISTRY.Quantity(value, NAMES.get(unit, unit))
 
 
+@pytest.mark.filterwarnings("ignore:x has no missing values")
 def test_arguments_are_converted_to_the_unit_of_x(q):
     given, plain = {"mean": q(500, "cm"), "errorvar": q(4e4, "cm2")}, {"mean": 5, "errorvar": 4}
     forms = [q(X, "m"), [q(1, "m"), *(q(100 * v, "cm") for v in X[1:])]]

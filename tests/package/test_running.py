@@ -21,7 +21,7 @@ SHORT_CALLS = {
     "dGARMA": lambda x: ts.dGARMA(x, **MODEL),
     "pGARMA": lambda x: ts.pGARMA(x[:20], **MODEL, progress=False),
     "rGARMA": lambda x: ts.rGARMA(1, len(x), **MODEL),
-    "ARMA_predict": lambda x: ts.ARMA_predict(x, **MODEL),
+    "ARMA_predict": lambda x: ts.ARMA_predict(np.append(x, np.nan), **MODEL),
     "ARMA_residuals": lambda x: ts.ARMA_residuals(x, **MODEL),
     "ARMA_acf": lambda x: ts.ARMA_acf(len(x), **MODEL),
     "ARMA_var": lambda x: ts.ARMA_var(1000, **MODEL),

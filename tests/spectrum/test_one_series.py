@@ -172,7 +172,7 @@ def test_the_report_has_the_layout_of_an_r_test(paper_result):
     assert f"maximum scaled intensity = 2.1578, p-value = {paper_result.pvalue:.4f}\n" in report
     assert "frequency = 0.1 (3/30), period = 10\n" in report
     assert "alternative hypothesis" in report
-    assert "note" not in report
+    assert report.count("note") == 1  # that the paper's ARMA series is autocorrelated
     assert "least" not in report
     assert "complex series with 4 values, 1 gap" in str(ts.spectrum_test([1j, 2, None, 5]))
 

@@ -18,12 +18,13 @@ class OrthonormalColumns {
   }
 
   Index count() const { return count_; }
-  const double* operator[](Index j) const { return &values_[j * size_]; }
+  const double* operator[](Index j) const { return columns_[j].data(); }
 
   // The place where the caller writes the next column, before it calls add().
   double* next() {
-    if (std::ssize(values_) < (count_ + 1) * size_) values_.resize((count_ + 1) * size_);
-    return &values_[count_ * size_];
+    if (std::ssize(columns_) == count_) columns_.emplace_back();
+    columns_[count_].resize(size_);
+    return columns_[count_].data();
   }
 
   // Keeps the next column, unless the earlier ones leave a sum of squares below `least` of it.
@@ -56,7 +57,7 @@ class OrthonormalColumns {
 
   Index size_ = 0;
   Index count_ = 0;
-  std::vector<double> values_;
+  std::vector<std::vector<double>> columns_;
 };
 
 }  // namespace tsextend

@@ -51,10 +51,12 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
     prepared_for_ = &cycle;
   }
   const Design& design = cycle.design();
+  const auto rank = static_cast<double>(std::max<Index>(cycle.rank(), 1));
+  dependence_.count_cycles(1 + (design.degrees_of_freedom(cycle.rank()) - degrees) / rank);
   const bool has_noise =
       degrees >= 3 && dot(residuals, residuals, design.size()) > kLeastResidualShare;
   const bool is_white = has_noise && !cycle.metric().has_lag();
-  Dependence dependence = is_white ? dependence_.measure(residuals, degrees, nullptr) : Dependence{};
+  Dependence dependence = has_noise ? dependence_.measure(residuals, degrees, nullptr) : Dependence{};
   const OmittedTerms omitted =
       omitted_.test(cycle, tested, is_white ? residuals : nullptr, degrees, dependence_, dependence);
   const auto if_at_least = [](double size, double least, double score) {
@@ -65,13 +67,19 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
                                           dependence.autocorrelation_score);
   out.replicate_score = if_at_least(dependence.replicate_correlation, kLeastReplicateCorrelation,
                                     dependence.replicate_score);
-  if (!dependence_.has_replicates()) out.replicate_score = kMissing;
+  out.repeats_a_time = dependence_.repeats_a_time() ? 1 : 0;
+  out.degrees = dependence.between_degrees;
   out.trend_power = omitted.trend_power;
   out.trend_score = omitted.trend_score;
   out.harmonics_score = omitted.harmonics_score;
   out.multiple_score = omitted.multiple_score;
   out.multiple = omitted.multiple;
-  out.spread_score = has_noise ? spread_.score(design.sampling, residuals) : 0;
+  // Among counts or rounded values, a cycle that is fitted to mere noise would show in the sizes of
+  // the residuals. So only a clear one is taken off.
+  const double of_cycle = added_terms_score(1, dot(residuals, residuals, design.size()),
+                                            static_cast<double>(cycle.rank()), degrees);
+  const bool is_clear = after_search(of_cycle, independent_trials(design)) > 3.5;
+  out.spread_score = has_noise ? spread_.score(design.sampling, is_clear ? residuals : tested.z) : 0;
   return dependence;
 }
 
@@ -137,7 +145,7 @@ CycleChecks AssumptionChecker::check(const std::shared_ptr<SharedDesign>& shared
                                      const WaveFit& of_values, const Residuals& tested,
                                      const CycleOptions& options) {
   const Design& design = shared->design;
-  if (options.ranks) of_ranks_.fit(shared, tested, of_values.frequency(), basis_);
+  if (options.ranks) of_ranks_.fit(shared, tested, of_values.frequency(), draws_.basis());
   const WaveFit& cycle = options.ranks ? of_ranks_ : of_values;
   CycleChecks out{.groups_score = 0};
   // Ranks grow with the size of their group, so the groups are compared by their values.
@@ -157,7 +165,7 @@ CycleChecks AssumptionChecker::check(const std::shared_ptr<SharedDesign>& shared
     if (is_searched && comparison.degrees > 0 &&
         (std::abs(dependence.autocorrelation_score) > kSuspect ||
          is_correlated_at_lag_two(cycle.residuals))) {
-      elsewhere_.fit(shared, tested, search_own_cycles(shared, tested), basis_);
+      elsewhere_.fit(shared, tested, search_own_cycles(shared, tested), draws_.basis());
       check_own_cycles(elsewhere_, tested, groups_.compare(elsewhere_), independent_trials(design),
                        out);
     }

@@ -11,8 +11,8 @@ namespace tsextend {
 // One thread's working state.
 class AssumptionChecker {
  public:
-  // The periodogram of `draws` and `basis` are scratch space.
-  AssumptionChecker(CycleDraws& draws, LocalBasis& basis) : draws_(draws), basis_(basis) {}
+  // `draws` serves as scratch space.
+  explicit AssumptionChecker(CycleDraws& draws) : draws_(draws) {}
 
   // `of_values` is the cycle as fitted to the values. `tested` holds what the test permutes: the
   // residuals of the baseline, or those of their ranks.
@@ -31,7 +31,6 @@ class AssumptionChecker {
   double search_own_cycles(const std::shared_ptr<SharedDesign>& shared, const Residuals& tested);
 
   CycleDraws& draws_;
-  LocalBasis& basis_;
   WaveFit of_ranks_;
   WaveFit elsewhere_;  // at the best frequency of the groups' own cycles
   const WaveFit* prepared_for_ = nullptr;

@@ -7,79 +7,116 @@
 
 namespace tsextend {
 
-const double* DependenceCheck::visit_means(const double* values) {
-  if (!has_replicates()) return values;
-  means_.assign(visits_, 0);
-  for (Index i = 0; i < size_; ++i) means_[visit_of_[i]] += weights_[i] * values[i];
-  return means_.data();
-}
-
 double DependenceCheck::lagged_products(const double* means) const {
   double sum = 0;
-  for (const auto& [begin, end] : groups_) sum += dot(means + begin, means + begin + 1, end - begin - 1);
+  for (const auto& [begin, end] : own_visits_.groups())
+    sum += dot(means + begin, means + begin + 1, end - begin - 1);
   return sum;
+}
+
+void DependenceCheck::find_visits(const Sampling& sampling) {
+  // Red noise allows for close values within a group, so there they are not replicates.
+  const bool is_red = design_->red.has_value();
+  const double reach = reach_of_a_visit(sampling);
+  own_visits_.find_within_groups(sampling, is_red ? 0 : reach);
+  if (sampling.groups.size() > 1) across_groups_.find_across_groups(sampling, reach);
+  has_replicates_ = shared_visits().has_replicates();
+  repeats_a_time_ = std::ranges::any_of(sampling.groups, [&](const Stretch& group) {
+    const auto times = std::span(sampling.times).subspan(group.begin, group.size());
+    return std::ranges::adjacent_find(times) != times.end();
+  });
+}
+
+void DependenceCheck::add_bias(const double* column, Bias& bias) {
+  const double* means = own_visits_.means(column);
+  bias.lagged_products += lagged_products(means);
+  const double squares = dot(means, means, own_visits_.count());
+  bias.between_visits += squares;
+  if (!has_replicates_) return;
+  const bool is_one_group = &shared_visits() == &own_visits_;
+  if (!is_one_group) means = across_groups_.means(column);
+  bias.between_shared += is_one_group ? squares : dot(means, means, across_groups_.count());
 }
 
 void DependenceCheck::begin(const WaveFit& cycle) {
   const Sampling& sampling = cycle.design().sampling;
-  size_ = sampling.size();
-  visits_ = 0;
-  visit_of_.resize(size_);
-  groups_.clear();
-  for (const auto& [begin, end] : sampling.groups) {
-    const Index first = visits_;
-    for (Index i = begin; i < end; ++i) {
-      visits_ += i == begin || sampling.times[i] != sampling.times[i - 1] ? 1 : 0;
-      visit_of_[i] = visits_ - 1;
-    }
-    groups_.push_back({first, visits_});
+  const bool is_new = design_ != cycle.shared_design();
+  design_ = cycle.shared_design();
+  if (is_new) find_visits(sampling);
+  if (is_new || !cycle.metric().is_plain()) {
+    own_visits_.weigh(cycle.metric());
+    if (sampling.groups.size() > 1) across_groups_.weigh(cycle.metric());
   }
-  if (has_replicates()) {
-    weights_ = cycle.metric().scale();
-    visit_means(weights_.data());
-    for (Index i = 0; i < size_; ++i) weights_[i] /= std::sqrt(means_[visit_of_[i]]);
+  of_baseline_ = of_cycle_ = {};
+  for (Index degree = 0; degree <= sampling.trend; ++degree) {
+    // One row of the baseline holds a column for each group.
+    const double* row = cycle.metric().baseline(degree);
+    const double* means = own_visits_.means(row);
+    of_baseline_.lagged_products += lagged_products(means);
+    of_baseline_.between_visits += dot(means, means, own_visits_.count());
+    for (const Stretch& group : sampling.groups)
+      of_baseline_.between_shared += has_replicates_ ? shared_visits().squares_in_group(row, group) : 0;
   }
-  bias_ = 0;
-  for (Index degree = 0; degree <= sampling.trend; ++degree)
-    bias_ += lagged_products(visit_means(cycle.metric().baseline(degree)));
-  for (Index j = 0; j < cycle.design().columns(); ++j)
-    bias_ += lagged_products(visit_means(cycle.column(j)));
+  for (Index j = 0; j < cycle.design().columns(); ++j) add_bias(cycle.column(j), of_cycle_);
+}
+
+void DependenceCheck::measure_replicates(const double* residuals, double degrees, const Bias& bias,
+                                         Dependence& out) {
+  const Index size = design_->design.size();
+  Visits& visits = shared_visits();
+  const double* means = visits.means(residuals);
+  out.between = dot(means, means, visits.count());
+  out.between_degrees = static_cast<double>(visits.count()) - bias.between_shared + 1e-9;
+  const double within_degrees = degrees - out.between_degrees;
+  if (out.between_degrees < 1 || within_degrees < 2 || !(out.between > 0)) return;
+  // Where most visits have one value, an outlier would nearly always count as variation between
+  // them. So residuals are clipped, at about 2.8 standard deviations of normal noise.
+  double total = 0;
+  for (Index i = 0; i < size; ++i) total += std::abs(residuals[i]);
+  const double largest = 3.5 * total / static_cast<double>(size);
+  clipped_.resize(size);
+  for (Index i = 0; i < size; ++i) clipped_[i] = std::clamp(residuals[i], -largest, largest);
+  means = visits.means(clipped_.data());
+  const double between = dot(means, means, visits.count());
+  const double all = dot(clipped_.data(), clipped_.data(), size);
+  const double within = std::max(all - between, 0.0);
+  const double of_visit = between / out.between_degrees;
+  const double of_value = within / within_degrees;
+  const double per_visit = static_cast<double>(size) / static_cast<double>(visits.count());
+  out.replicate_correlation = (of_visit - of_value) / (of_visit + (per_visit - 1) * of_value);
+  out.replicate_score = added_terms_score(all, within, out.between_degrees, within_degrees);
+}
+
+void DependenceCheck::measure_autocorrelation(const double* residuals, const Bias& bias,
+                                              Dependence& out) {
+  constexpr double kFewestDegrees = 5;
+  const Index count = own_visits_.count();
+  const double degrees = static_cast<double>(count) - bias.between_visits;
+  const double* means = own_visits_.means(residuals);
+  const double variance = dot(means, means, count) / degrees;
+  if (degrees < kFewestDegrees || !(variance > 0)) return;
+  const auto pairs = static_cast<double>(count - std::ssize(own_visits_.groups()));
+  const double products = lagged_products(means) + bias.lagged_products * variance;
+  // A few large values side by side, as among sparse counts, would make the usual variance far too
+  // small. The products' own squares show that, though they also grow with a true correlation.
+  double squares = 0;
+  for (const auto& [begin, end] : own_visits_.groups()) {
+    for (Index i = begin + 1; i < end; ++i) squares += std::pow(means[i] * means[i - 1], 2);
+  }
+  const double usual = variance * variance * std::min(pairs, degrees);
+  out.autocorrelation = std::clamp(products / (variance * pairs), -1.0, 1.0);
+  out.autocorrelation_score = products / std::sqrt(std::max(usual, squares / 1.5));
 }
 
 Dependence DependenceCheck::measure(const double* residuals, double degrees,
                                     const OrthonormalColumns* further) {
-  double bias = bias_;
-  for (Index j = 0; further != nullptr && j < further->count(); ++j)
-    bias += lagged_products(visit_means((*further)[j]));
-  const double* means = visit_means(residuals);
-  const auto within_degrees = static_cast<double>(size_ - visits_);
-  Dependence found{.between = dot(means, means, visits_),
-                   .between_degrees = degrees - within_degrees};
-  if (found.between_degrees < 1 || !(found.between > 0)) return found;
-  const double variance = found.between / found.between_degrees;
-
-  if (within_degrees >= 2) {
-    const double all = dot(residuals, residuals, size_);
-    const double within = std::max(all - found.between, 0.0);
-    const double of_one = within / within_degrees;
-    const double per_visit = static_cast<double>(size_) / static_cast<double>(visits_);
-    found.replicate_correlation = (variance - of_one) / (variance + (per_visit - 1) * of_one);
-    found.replicate_score = added_terms_score(all, within, found.between_degrees, within_degrees);
-  }
-
-  constexpr double kFewestDegrees = 5;
-  if (found.between_degrees < kFewestDegrees) return found;
-  const auto pairs = static_cast<double>(visits_ - std::ssize(groups_));
-  const double products = lagged_products(means) + bias * variance;
-  // A few large values side by side, as among sparse counts, would make the usual variance far too
-  // small. The products' own squares show that, though they also grow with a true correlation.
-  double squares = 0;
-  for (const auto& [begin, end] : groups_) {
-    for (Index i = begin + 1; i < end; ++i) squares += std::pow(means[i] * means[i - 1], 2);
-  }
-  const double usual = variance * variance * std::min(pairs, found.between_degrees);
-  found.autocorrelation = std::clamp(products / (variance * pairs), -1.0, 1.0);
-  found.autocorrelation_score = products / std::sqrt(std::max(usual, squares / 1.5));
+  Bias bias{of_baseline_.lagged_products + cycles_ * of_cycle_.lagged_products,
+            of_baseline_.between_visits + cycles_ * of_cycle_.between_visits,
+            of_baseline_.between_shared + of_cycle_.between_shared};
+  for (Index j = 0; further != nullptr && j < further->count(); ++j) add_bias((*further)[j], bias);
+  Dependence found{.between_degrees = degrees};
+  if (has_replicates_) measure_replicates(residuals, degrees, bias, found);
+  if (!design_->red) measure_autocorrelation(residuals, bias, found);
   return found;
 }
 

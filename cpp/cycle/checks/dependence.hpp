@@ -1,14 +1,15 @@
 // Tests whether residuals depend on each other, from one time to the next and within one time.
 //
-// A visit is all the values of one group at one time. The autocorrelation is that of the visits'
-// means, less the negative bias that fitting any column gives it (Durbin and Watson, "Testing for
-// serial correlation in least squares regression", 1950). Replicates get the F test for lack of
-// fit, which compares the variance between visits with the variance within them.
+// The autocorrelation is that of the visits' means within each group, less the negative bias that
+// fitting any column gives it (Durbin and Watson, "Testing for serial correlation in least squares
+// regression", 1950). Replicates, in one group or in several, get the F test for lack of fit, which
+// compares the variance between visits with the variance within them.
 #pragma once
 
 #include <vector>
 
 #include "base/regression/orthonormal_columns.hpp"
+#include "cycle/checks/visits.hpp"
 #include "cycle/fit/wave_fit.hpp"
 
 namespace tsextend {
@@ -32,29 +33,48 @@ struct Dependence {
 // One thread's working state.
 class DependenceCheck {
  public:
-  // Finds the visits, and the bias of the baseline and the cycle.
+  // Finds the visits, and how the baseline and the cycle bias what is measured on them.
   void begin(const WaveFit& cycle);
 
-  bool has_replicates() const { return visits_ < size_; }
+  // Says how many cycles the residuals have lost: 1, or more if each group has fitted its own.
+  void count_cycles(double count) { cycles_ = count; }
+
+  bool has_replicates() const { return has_replicates_; }
+
+  // Whether some group has two values at exactly the same time.
+  bool repeats_a_time() const { return repeats_a_time_; }
 
   // `further` columns, if there are any, have also been fitted to these residuals, and they have
   // `degrees` of freedom left.
   Dependence measure(const double* residuals, double degrees, const OrthonormalColumns* further);
 
  private:
-  // Each visit's weighted mean, scaled so that independent noise gives all the same variance.
-  const double* visit_means(const double* values);
+  // What the fitted columns take from the residuals, in units of the noise's variance.
+  struct Bias {
+    double lagged_products = 0;
+    double between_visits = 0;  // the degrees of freedom, of those within groups
+    double between_shared = 0;  // and of those across groups
+  };
+
+  void find_visits(const Sampling& sampling);
+  void add_bias(const double* column, Bias& bias);
+  void measure_replicates(const double* residuals, double degrees, const Bias& bias, Dependence& out);
+  void measure_autocorrelation(const double* residuals, const Bias& bias, Dependence& out);
+
+  Visits& shared_visits() { return own_visits_.groups().size() > 1 ? across_groups_ : own_visits_; }
 
   // The sum of the products of neighbouring visits in a group.
   double lagged_products(const double* means) const;
 
-  Index size_ = 0;
-  Index visits_ = 0;
-  std::vector<Index> visit_of_;  // each value, if there are replicates
-  std::vector<double> weights_;  // of each value in its visit
-  std::vector<Stretch> groups_;  // as stretches of visits
-  double bias_ = 0;
-  std::vector<double> means_;
+  std::shared_ptr<const SharedDesign> design_;  // whose visits these are
+  Visits own_visits_;
+  Visits across_groups_;
+  bool has_replicates_ = false;
+  bool repeats_a_time_ = false;
+  Bias of_baseline_;
+  Bias of_cycle_;
+  double cycles_ = 1;
+  std::vector<double> clipped_;
 };
 
 }  // namespace tsextend

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/normal_scores.hpp"
+
 namespace tsextend {
 namespace {
 
@@ -80,8 +82,7 @@ GroupComparison GroupCheck::compare(const WaveFit& common) {
   GroupComparison result{.degrees = terms - shared_terms};
   for (const Pool& pool : pools_) {
     const double added = pool.terms * result.degrees / terms;
-    result.statistic +=
-        (pool.degrees + added / 2 - 1) * std::log(pool.common_squares / pool.own_squares);
+    result.statistic += chi_squared_at(added_terms_score(pool.common_squares, pool.own_squares, added, pool.degrees), added);
     result.excess += pool.common_squares - pool.own_squares * (1 + added / pool.degrees);
   }
   return result;

@@ -1,9 +1,8 @@
 // Tests whether the groups share one cycle, against a cycle of its own for each at that frequency.
 //
-// The statistic is the likelihood ratio, with a variance for each group and Bartlett's correction:
-// the sum over groups of (d + k / 2 - 1) log(S / S_own). Here S is the group's residual sum of
-// squares about the common cycle, S_own that about its own, which leaves d degrees of freedom, and
-// k the group's part of the added terms.
+// Each group has its own variance, and so its own F test of the common cycle against its own. Those
+// are put on the chi-squared scale and added up. The terms of the common cycle come off the degrees
+// of freedom of all groups in proportion.
 #pragma once
 
 #include <vector>

@@ -9,6 +9,9 @@
 namespace tsextend {
 namespace {
 
+// Of a regressor whose mean is 1.
+constexpr double kLeastVariance = 0.04;
+
 void centre_within_groups(const Sampling& sampling, double* values) {
   for (const auto& [begin, end] : sampling.groups) {
     const double* constant = &sampling.polynomials[begin];
@@ -18,8 +21,31 @@ void centre_within_groups(const Sampling& sampling, double* values) {
 
 }  // namespace
 
+// The distance to the nearest other time, over the number of values at this one.
+void SpreadCheck::find_isolation(const Sampling& sampling) {
+  const Index n = sampling.size();
+  const std::vector<double>& times = sampling.times;
+  isolation_.reset(n);
+  double* isolation = isolation_.next();
+  for (const auto& [begin, end] : sampling.groups) {
+    for (Index first = begin, last = begin; first < end; first = last) {
+      while (last < end && times[last] == times[first]) ++last;
+      const double before = first > begin ? times[first] - times[first - 1] : sampling.span;
+      const double after = last < end ? times[last] - times[first] : sampling.span;
+      std::fill(isolation + first, isolation + last, std::min(before, after) / static_cast<double>(last - first));
+    }
+  }
+  // A few very isolated values must not decide the test.
+  const double mean = std::accumulate(isolation, isolation + n, 0.0) / static_cast<double>(n);
+  for (Index i = 0; i < n; ++i) isolation[i] = std::min(isolation[i] / mean, 3.0);
+  centre_within_groups(sampling, isolation);
+  isolation_.add(kLeastVariance * static_cast<double>(n));
+}
+
 void SpreadCheck::begin(const WaveFit& cycle) {
   const Sampling& sampling = cycle.design().sampling;
+  if (design_ != cycle.shared_design()) find_isolation(sampling);
+  design_ = cycle.shared_design();
   const Index n = sampling.size();
   const auto count = static_cast<double>(n);
   regressors_.reset(n);
@@ -34,6 +60,18 @@ void SpreadCheck::begin(const WaveFit& cycle) {
   add(sampling.times.data(), 1 / sampling.span);
   const Metric& metric = cycle.metric();
   if (!metric.is_plain() && !metric.has_lag()) add(metric.scale().data(), std::sqrt(count));
+
+  leverage_.reset(n);
+  if (!metric.is_plain() || cycle.rank() == 0) return;
+  double* leverage = leverage_.next();
+  std::fill_n(leverage, n, 0);
+  const double to_mean_of_one = count / static_cast<double>(cycle.rank());
+  for (Index j = 0; j < cycle.design().columns(); ++j) {
+    const double* column = cycle.column(j);
+    for (Index i = 0; i < n; ++i) leverage[i] += to_mean_of_one * column[i] * column[i];
+  }
+  centre_within_groups(sampling, leverage);
+  leverage_.add(kLeastVariance * count);
 }
 
 double SpreadCheck::score(const Sampling& sampling, const double* residuals) {
@@ -42,6 +80,7 @@ double SpreadCheck::score(const Sampling& sampling, const double* residuals) {
   const Index n = sampling.size();
   const auto count = static_cast<double>(n);
   sizes_.resize(n);
+  clipped_.resize(n);
   double mean_square = 0;
   for (const auto& [begin, end] : sampling.groups) {
     double total = 0;
@@ -54,26 +93,38 @@ double SpreadCheck::score(const Sampling& sampling, const double* residuals) {
     const double inverse = total > 1e-10 ? size / total : 0;
     const double mean_sign = 2 * static_cast<double>(positive) / size - 1;
     for (Index i = begin; i < end; ++i) {
-      const double residual = std::clamp(residuals[i] * inverse, -kLargestSize, kLargestSize);
-      sizes_[i] = std::abs(residual) - mean_sign * residual;
+      clipped_[i] = std::clamp(residuals[i] * inverse, -kLargestSize, kLargestSize);
+      sizes_[i] = std::abs(clipped_[i]) - mean_sign * clipped_[i];
     }
     mean_square += dot(residuals + begin, residuals + begin, end - begin) * inverse * inverse / count;
   }
   // For normal noise, the mean square is pi / 2 squared mean sizes, give or take 0.84 / sqrt(n).
   has_heavy_tails_ = mean_square > 1.57 + 0.4 / std::sqrt(count);
   centre_within_groups(sampling, sizes_.data());
+  // What the sizes still share with the residuals is a change of level, and not of spread.
+  centre_within_groups(sampling, clipped_.data());
+  const double squares = dot(clipped_.data(), clipped_.data(), n);
+  if (!(squares > 0)) return 0;
+  add_multiple(sizes_.data(), -dot(sizes_.data(), clipped_.data(), n) / squares, clipped_.data(), n);
 
-  double explained = 0;
-  for (Index j = 0; j < regressors_.count(); ++j)
-    explained += std::pow(dot(sizes_.data(), regressors_[j], n), 2);
-  if (explained < kLeastSpreadVariation * kLeastSpreadVariation * count) return 0;
-  const double all = dot(sizes_.data(), sizes_.data(), n);
-  const auto added = static_cast<double>(regressors_.count());
-  const double left = count - static_cast<double>(sampling.groups.size()) - added;
   // With few degrees of freedom, residuals mirror each other and their sizes say nothing.
-  return count < static_cast<double>(2 * sampling.terms + 10)
-             ? 0
-             : added_terms_score(all, all - explained, added, left);
+  if (n < 2 * sampling.terms + 10) return 0;
+  const double all = dot(sizes_.data(), sizes_.data(), n);
+  const auto score_of = [&](const OrthonormalColumns& columns) {
+    double explained = 0;
+    for (Index j = 0; j < columns.count(); ++j) explained += std::pow(dot(sizes_.data(), columns[j], n), 2);
+    if (explained < kLeastSpreadVariation * kLeastSpreadVariation * count) return 0.0;
+    const auto added = static_cast<double>(columns.count());
+    const double left = count - static_cast<double>(sampling.groups.size()) - added;
+    return added_terms_score(all, all - explained, added, left);
+  };
+  double highest = score_of(regressors_);
+  for (const OrthonormalColumns* column : {&leverage_, &isolation_}) {
+    // Each further try costs a little, so that chance alone gives no more notes.
+    if (column->count() > 0 && dot(sizes_.data(), (*column)[0], n) > 0)
+      highest = std::max(highest, score_of(*column) - 0.1);
+  }
+  return highest;
 }
 
 }  // namespace tsextend

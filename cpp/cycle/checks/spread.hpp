@@ -1,7 +1,9 @@
 // Tests whether the spread of residuals changes with the cycle's phase, with time or with their
 // errors, by regressing their sizes on those (Glejser, "A new test for heteroskedasticity", 1969).
 // The sizes are corrected for skewness, which would otherwise make the test reject too often (Im,
-// "Robustifying Glejser test of heteroskedasticity", 2000).
+// "Robustifying Glejser test of heteroskedasticity", 2000). False cycles come above all from noisy
+// values at the phases or times that few others cover. So two more regressions, which count only if
+// their slope is positive, are on each value's leverage and on its distance from its neighbours.
 #pragma once
 
 #include <vector>
@@ -29,8 +31,14 @@ class SpreadCheck {
   bool has_heavy_tails() const { return has_heavy_tails_; }
 
  private:
+  void find_isolation(const Sampling& sampling);
+
   OrthonormalColumns regressors_;
+  OrthonormalColumns leverage_;  // each is empty if all values have about the same
+  OrthonormalColumns isolation_;
+  std::shared_ptr<const SharedDesign> design_;  // whose isolation that is
   std::vector<double> sizes_;
+  std::vector<double> clipped_;
   bool has_heavy_tails_ = false;
 };
 

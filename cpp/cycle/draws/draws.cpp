@@ -33,7 +33,7 @@ std::span<const double> CycleDraws::power(const std::shared_ptr<SharedDesign>& s
   if (shared != shared_ || !periodogram_) {
     periodogram_.reset();
     shared_ = shared;
-    periodogram_.emplace(shared->design, shared->red.has_value());
+    periodogram_.emplace(shared->design, shared->red.has_value(), basis_);
   }
   return periodogram_.value().compute(residuals);
 }

@@ -22,6 +22,9 @@ class CycleDraws {
   std::span<const double> power(const std::shared_ptr<SharedDesign>& shared,
                                 const Residuals& residuals);
 
+  // Scratch space, which any of the functions here may overwrite.
+  LocalBasis& basis() { return basis_; }
+
   double exact(const ExchangeableCycle& series, Permutations& block, Index lane);
   void estimate(const ExchangeableCycle& series, Permutations& block, Index count, Estimates& out);
 
@@ -34,6 +37,7 @@ class CycleDraws {
   void screen_staged(const ExchangeableCycle& series, Index rung, Index count, Estimates& out);
 
   std::shared_ptr<SharedDesign> shared_;  // whose periodogram this is
+  LocalBasis basis_;
   std::optional<CyclePeriodogram> periodogram_;
   Arranger arranger_;
   CycleScreen screen_;

@@ -35,7 +35,7 @@ class CycleTerms final : public Terms {
   explicit CycleTerms(const ExchangeableCycle& series)
       : series_(series),
         design_(series.shared->design),
-        periodogram_(design_, series.shared->red.has_value()) {
+        periodogram_(design_, series.shared->red.has_value(), basis_) {
     // Scaled so as to count for less than the values, in the choice of swaps.
     const double most = series.precisions.empty() ? 1 : std::ranges::max(series.precisions);
     for (const double precision : series.precisions) precisions_.push_back(precision / most);
@@ -105,6 +105,7 @@ class CycleTerms final : public Terms {
  private:
   const ExchangeableCycle& series_;
   const Design& design_;
+  LocalBasis basis_;
   CyclePeriodogram periodogram_;
   Arranger arranger_;
   std::vector<double> precisions_;

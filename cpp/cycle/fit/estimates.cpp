@@ -20,6 +20,15 @@ double student_inflation(double degrees) {
   return 1 + x * (1.25 + x * (1.53125 + x * (1.4414 + x * 0.9315)));
 }
 
+// The delta method takes the curvature at the peak as known. But noise in the upper harmonics adds
+// small sharp bumps, and the fitted peak lies on one of them. This widens the error of the peak
+// time by the relative error of that curvature. It is calibrated on sine waves fitted with 2 to 5
+// harmonics, whose peak times two errors then cover about 90% of the time or more, and not 60 to 80%.
+double flat_top_inflation(double relative_error) {
+  constexpr double kHarmless = 0.2;
+  return 1 + 3 * std::max(0.0, relative_error - kHarmless);
+}
+
 }  // namespace
 
 void CycleEstimator::fit_baseline(const double* values) {
@@ -146,10 +155,14 @@ void CycleEstimator::fit(const SharedDesign& shared, const NullFit& null, const 
     const double within = std::fmod(std::fmod(sampling.centre, period) + peak, period);
     out.peak_time = within >= 0 ? within : std::fmod(within + period, period);
   }
-  const double curvature = wave_.at(top, 2);
+  const double curvature = -wave_.at(top, 2);
   wave_.terms(top, 1, gradient_.data());
-  for (double& each : gradient_) each /= -curvature * kTurn;
+  for (double& each : gradient_) each /= curvature * kTurn;
   out.peak_time_error = is_determined ? standard_error(-peak / sampling.span) / frequency : kInfinity;
+  if (design.harmonics > 1 && is_determined) {
+    wave_.terms(top, 2, gradient_.data());
+    out.peak_time_error *= flat_top_inflation(standard_error(0) / curvature);
+  }
 }
 
 std::vector<double> CycleEstimator::mean_baseline(const Sampling& sampling,

@@ -60,8 +60,10 @@ class PeakChooser {
     return chosen_;
   }
 
-  // With harmonics, twice the true period fits as well as the true one.
+  // With harmonics, twice the true period fits as well as the true one. Its own first harmonic
+  // then fits next to nothing.
   void prefer_a_multiple() {
+    if (design_.harmonics == 1 || !has_weak_fundamental(chosen())) return;
     for (Index k = design_.harmonics; k > 1; --k) {
       const double multiple = among_trials(trials_, static_cast<double>(k) * chosen().frequency);
       if (std::isnan(multiple)) continue;
@@ -72,8 +74,7 @@ class PeakChooser {
     }
   }
 
-  // So does any period that has an upper harmonic which is an alias of the true one. Its own first
-  // harmonic then fits next to nothing. The two fits are not nested and the wrong one is the best
+  // So does any period that has an upper harmonic near the true one, or near an alias of it. The two fits are not nested and the wrong one is the best
   // of several, so the limit on the evidence is twice the usual one.
   void prefer_a_strong_fundamental() {
     constexpr double kLeastAliasing = 0.7;
@@ -83,8 +84,11 @@ class PeakChooser {
     double strongest = 0;
     for (const Trial& peak : highest_peaks()) {
       bool is_alias = false;
-      for (Index k = 2; k <= design_.harmonics && !is_alias; ++k)
-        is_alias = are_aliases(static_cast<double>(k) * found.frequency, peak.frequency, kLeastAliasing);
+      for (Index k = 2; k <= design_.harmonics && !is_alias; ++k) {
+        const double harmonic = static_cast<double>(k) * found.frequency;
+        is_alias = std::abs(harmonic - peak.frequency) < resolution() ||
+                   are_aliases(harmonic, peak.frequency, kLeastAliasing);
+      }
       if (!is_alias || has_weak_fundamental(peak)) continue;
       const Trial other = polisher_.polished(peak.frequency);
       if (other.power <= strongest || evidence(found.power, other.power) > limit) continue;

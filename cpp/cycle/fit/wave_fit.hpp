@@ -18,6 +18,7 @@ class WaveFit {
   void fit(const std::shared_ptr<SharedDesign>& shared, const Residuals& of_baseline,
            double frequency, LocalBasis& basis);
 
+  const std::shared_ptr<SharedDesign>& shared_design() const { return shared_; }
   const Design& design() const { return shared_->design; }
   const Metric& metric() const { return *metric_; }
   double frequency() const { return frequency_; }

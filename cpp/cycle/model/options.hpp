@@ -37,7 +37,7 @@ struct CycleOptions {
 // too small to matter, or cannot be judged.
 struct CycleChecks {
   double autocorrelation_score = kMissing;  // with the sign of the correlation
-  double replicate_score = kMissing;  // NaN without replicates
+  double replicate_score = kMissing;
   double spread_score = kMissing;
   double groups_score = kMissing;
   double trend_score = kMissing;
@@ -47,6 +47,8 @@ struct CycleChecks {
   double autocorrelation = kMissing;  // from one time to the next
   double multiple = kMissing;         // of the period, that multiple_score is for
   double trend_power = kMissing;      // of one more degree in the baseline
+  double degrees = kMissing;  // of freedom that the fit leaves, with replicates counted as one
+  double repeats_a_time = 0;  // 1 if some group does, which red noise does not allow
   bool groups_vary = false;           // whether standard errors should allow for that
 };
 

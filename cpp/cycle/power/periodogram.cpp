@@ -4,8 +4,8 @@
 
 namespace tsextend {
 
-CyclePeriodogram::CyclePeriodogram(const Design& design, bool has_lag)
-    : design_(design), power_(design.trials.count + kDoubleLanes) {
+CyclePeriodogram::CyclePeriodogram(const Design& design, bool has_lag, LocalBasis& basis)
+    : design_(design), basis_(basis), power_(design.trials.count + kDoubleLanes) {
   if (!design.trials.is_grid()) return;
   const auto harmonics = static_cast<double>(design.harmonics);
   const double slowly = static_cast<double>(design.size() * design.trials.count) * harmonics *

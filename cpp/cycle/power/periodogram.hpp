@@ -10,10 +10,10 @@
 
 namespace tsextend {
 
-// One thread's working state, for one design, which must outlive it.
+// One thread's working state, for one design. That and the scratch `basis` must outlive it.
 class CyclePeriodogram {
  public:
-  CyclePeriodogram(const Design& design, bool has_lag);
+  CyclePeriodogram(const Design& design, bool has_lag, LocalBasis& basis);
 
   // Valid until the next call.
   std::span<const double> compute(const Residuals& residuals);
@@ -24,7 +24,7 @@ class CyclePeriodogram {
 
   const Design& design_;
   std::optional<GridEquations> grid_;  // where that is quicker
-  LocalBasis basis_;
+  LocalBasis& basis_;
   std::vector<Index> waiting_;
   Buffer<double> power_;
 };

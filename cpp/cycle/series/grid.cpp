@@ -38,36 +38,6 @@ double median_of(std::vector<double>& numbers) {
                                  : std::midpoint(*middle, *std::max_element(numbers.begin(), middle));
 }
 
-// The usual time from one visit to the next. A visit is one time, or a few that lie close together,
-// as replicates do that are taken minutes apart. Such a cluster can hardly show a cycle within
-// itself, and a search for one would fill the range with aliases. A longer run of times can.
-double usual_step(const std::vector<double>& distinct) {
-  constexpr Index kLargestVisit = 6;
-  constexpr double kSeparation = 6;  // of the visits, in their own lengths
-  constexpr std::size_t kFewestVisits = 4;
-  std::vector<double> steps = steps_of(distinct);
-  const double median = median_of(steps);
-  // If visits have at most k times, at least one step in k lies between two of them.
-  const auto between = steps.end() - 1 - std::ssize(steps) / (kLargestVisit + 2);
-  std::nth_element(steps.begin() + std::ssize(steps) / 2, between, steps.end());
-  const double longest_within = *between / kSeparation;
-  if (median > longest_within) return median;
-
-  std::vector<double> centres;
-  std::vector<double> lengths;  // of its visit, for each time
-  Index in_small_visits = 0;
-  for (Index first = 0, end = 1; first < std::ssize(distinct); first = end++) {
-    while (end < std::ssize(distinct) && distinct[end] - distinct[end - 1] <= longest_within) ++end;
-    centres.push_back(std::midpoint(distinct[first], distinct[end - 1]));
-    lengths.resize(end, distinct[end - 1] - distinct[first]);
-    in_small_visits += end - first <= kLargestVisit ? end - first : 0;
-  }
-  if (centres.size() < kFewestVisits || 2 * in_small_visits < std::ssize(distinct)) return median;
-  steps = steps_of(centres);
-  const double of_visits = median_of(steps);
-  return kSeparation * median_of(lengths) <= of_visits ? of_visits : median;
-}
-
 // The step of a regular grid on which the times lie, with or without gaps, or else 0. It is judged
 // from a sample of the steps, and serves only the notes of a report.
 double lattice_step(const std::vector<double>& distinct) {
@@ -92,6 +62,32 @@ double lattice_step(const std::vector<double>& distinct) {
 }
 
 }  // namespace
+
+double usual_step(const std::vector<double>& distinct) {
+  constexpr Index kLargestVisit = 6;
+  constexpr std::size_t kFewestVisits = 4;
+  std::vector<double> steps = steps_of(distinct);
+  const double median = median_of(steps);
+  // If visits have at most k times, at least one step in k lies between two of them.
+  const auto between = steps.end() - 1 - std::ssize(steps) / (kLargestVisit + 2);
+  std::nth_element(steps.begin() + std::ssize(steps) / 2, between, steps.end());
+  const double longest_within = *between / kVisitSeparation;
+  if (median > longest_within) return median;
+
+  std::vector<double> centres;
+  std::vector<double> lengths;  // of its visit, for each time
+  Index in_small_visits = 0;
+  for (Index first = 0, end = 1; first < std::ssize(distinct); first = end++) {
+    while (end < std::ssize(distinct) && distinct[end] - distinct[end - 1] <= longest_within) ++end;
+    centres.push_back(std::midpoint(distinct[first], distinct[end - 1]));
+    lengths.resize(end, distinct[end - 1] - distinct[first]);
+    in_small_visits += end - first <= kLargestVisit ? end - first : 0;
+  }
+  if (centres.size() < kFewestVisits || 2 * in_small_visits < std::ssize(distinct)) return median;
+  steps = steps_of(centres);
+  const double of_visits = median_of(steps);
+  return kVisitSeparation * median_of(lengths) <= of_visits ? of_visits : median;
+}
 
 TrialFrequencies trial_frequencies(const SeriesView& times, Index series,
                                    const CycleOptions& options, bool is_only) {

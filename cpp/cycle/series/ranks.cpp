@@ -95,7 +95,8 @@ double Ranker::smooth_ranks(Stretch group) {
   return near_pairs / static_cast<double>(size) / (2 * width);
 }
 
-// By Newton's method, until the trend explains a negligible share of the smoothed ranks.
+// By Newton's method, until the trend explains a negligible share of the smoothed ranks. Ranks say
+// nothing about a level, so that stays as it was fitted.
 void Ranker::refit_trend(const Metric& metric, Index trend, Stretch group) {
   constexpr int kMostSteps = 30;
   const Index size = group.size();
@@ -104,7 +105,7 @@ void Ranker::refit_trend(const Metric& metric, Index trend, Stretch group) {
     const double slope = smooth_ranks(group);
     if (slope == 0) return;
     double explained = 0;
-    for (Index degree = 0; degree <= trend; ++degree) {
+    for (Index degree = 1; degree <= trend; ++degree) {
       const double* polynomial = metric.baseline(degree) + group.begin;
       const double part = dot(ranks, polynomial, size);
       add_multiple(&residuals_[group.begin], -part / slope, polynomial, size);

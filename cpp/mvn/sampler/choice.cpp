@@ -111,6 +111,7 @@ class SamplerChoice {
       return sampler.log_work_to(options_.tolerance);
     };
     Sampler& leader = *std::ranges::min_element(samplers_, {}, promise);
+    leader_ = &leader;
     for (Sampler& rival : samplers_) {
       const bool has_a_chance = promise(rival) < promise(leader) + std::log(10);
       if (has_a_chance && rival.replicates.work() < kRivalShare * leader.replicates.work())
@@ -125,18 +126,15 @@ class SamplerChoice {
            spent_ + sampler.replicates.next_work() <= work_limit(options_, error);
   }
 
-  // What the most promising sampler still needs, for the progress bar. The last step tends to
-  // overshoot the tolerance, which the margin allows for.
+  // What the leader still needs, for the progress bar. The last step tends to overshoot the
+  // tolerance, which the margin allows for. A sampler that has only just started says too little.
   double expected_work() const {
-    constexpr double kMargin = 1.3;
-    double least = work_limit(options_, 0) - spent_;
-    for (const Sampler& sampler : samplers_) {
-      const double done = sampler.replicates.work();
-      if (done == 0) continue;
-      const double needed = kMargin * std::exp(sampler.log_work_to(options_.tolerance));
-      least = std::min(least, std::max(needed - done, kMargin * sampler.replicates.next_work()));
-    }
-    return least;
+    constexpr double kMargin = 1.5;
+    const double allowed = work_limit(options_, 0) - spent_;
+    if (leader_ == nullptr) return allowed;
+    const Replicates& replicates = leader_->replicates;
+    const double needed = kMargin * std::exp(leader_->log_work_to(options_.tolerance));
+    return std::min(allowed, std::max(needed - replicates.work(), kMargin * replicates.next_work()));
   }
 
   void refine(Sampler& sampler) {
@@ -151,6 +149,7 @@ class SamplerChoice {
   const Box& box_;
   const BoxOptions& options_;
   std::list<Sampler> samplers_;  // each refers to its own parts, so none may move
+  const Sampler* leader_ = nullptr;
   double share_left_;
   double order_error_;
   double spent_ = 0;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
+#include <numeric>
 
 #include "base/normal_scores.hpp"
 
@@ -48,7 +49,7 @@ bool stands_out(const Periodogram& periodogram, Index place, Index last) {
 
 // The frequencies of the peak, and of those of the next highest local maxima that stand out.
 std::vector<double> spectral_lines(const Periodogram& periodogram, Index peak, Index length) {
-  constexpr Index kValuesForALine = 16;
+  constexpr Index kValuesForALine = 32;
   constexpr Index kMostLines = 8;
   const Index last = length / 2;
   std::vector<std::pair<double, Index>> maxima;
@@ -71,7 +72,7 @@ std::vector<double> spectral_lines(const Periodogram& periodogram, Index peak, I
 
 }  // namespace
 
-NoiseMisfit NoiseCheck::misfit_of(const Observations& series) {
+NoiseMisfit NoiseCheck::misfit_of(const Observations& series, double bias) {
   const Index count = std::min(series.count, kMostChecked);
   const Index length = series.positions[count - 1] + 1;
   const double* values = series.part(0);
@@ -91,25 +92,32 @@ NoiseMisfit NoiseCheck::misfit_of(const Observations& series) {
   NoiseMisfit misfit;
   double statistic = 0;
   double degrees = -static_cast<double>(fitted);
+  std::vector<double> later_lags;  // their normal deviates
   Pacer pacer;
   for (Index lag = 1; lag <= lags && variance > 0; ++lag, pacer.spend(length)) {
     const double pairs = has_gaps ? dot(values + length, values + length + lag, length - lag)
                                   : n - static_cast<double>(lag);
     if (pairs < 3) continue;
-    // Taking the mean off makes independent values correlate by -1 / n.
-    const double correlation = dot(values, values + lag, length - lag) / pairs / variance + 1 / n;
+    const double correlation = dot(values, values + lag, length - lag) / pairs / variance + bias;
     statistic += pairs * correlation * correlation;
     degrees += 1;
+    if (lag > 1) later_lags.push_back(std::sqrt(pairs) * correlation);
     if (std::abs(correlation) > std::abs(misfit.correlation))
       misfit.correlation = std::clamp(correlation, -1.0, 1.0);
   }
   if (degrees < 1) return {};
   misfit.score = reader_.whitens() ? chi_squared_score(statistic, degrees) : std::sqrt(statistic);
+  // Most often the model lacks a slow part, which raises all later lags a little. Their sum shows
+  // that sooner, and is lowered a little for being a second try.
+  if (!later_lags.empty()) {
+    const double sum = std::accumulate(later_lags.begin(), later_lags.end(), 0.0);
+    misfit.score = std::max(misfit.score, sum / std::sqrt(static_cast<double>(later_lags.size())) - 0.2);
+  }
   return misfit;
 }
 
 // Each sinusoid also gets its derivative by the frequency, which corrects that to first order.
-void NoiseCheck::remove_lines(const std::vector<double>& frequencies) {
+double NoiseCheck::remove_lines(const std::vector<double>& frequencies) {
   const Index count = cleaned_.count;
   const double middle = cleaned_.positions[count / 2];
   const double least = 1e-6 * static_cast<double>(count);
@@ -134,18 +142,22 @@ void NoiseCheck::remove_lines(const std::vector<double>& frequencies) {
     }
   }
   columns_.remove_from(cleaned_.part(0));
+  double products = 0;
+  for (Index j = 0; j < columns_.count(); ++j) products += dot(columns_[j], columns_[j] + 1, count - 1);
+  return products / static_cast<double>(count - columns_.count());
 }
 
 NoiseMisfit NoiseCheck::check(Index row, const Observations& tested, const Periodogram& periodogram,
                               Index peak) {
   if (tested.parts > 1 || tested.count < kFewestChecked) return {};
-  const NoiseMisfit with_cycles = misfit_of(tested);
+  const double of_mean = 1 / static_cast<double>(tested.count);
+  const NoiseMisfit with_cycles = misfit_of(tested, of_mean);
   if (with_cycles.score < kSuspectScore) return with_cycles;
 
   cleaned_.read(x_, row);
   cleaned_.keep_first(kMostChecked);
   if (standardise(cleaned_, true).size == 0) return {};
-  remove_lines(spectral_lines(periodogram, peak, tested.length()));
+  const double of_lines = remove_lines(spectral_lines(periodogram, peak, tested.length()));
   // What is left of a nearly pure wave is the error of its fit, and not noise.
   constexpr double kLeastLeft = 1e-4;
   const double* left = cleaned_.part(0);
@@ -153,7 +165,7 @@ NoiseMisfit NoiseCheck::check(Index row, const Observations& tested, const Perio
   standardise(cleaned_, true);
   FittedNoise fitted;
   if (reader_.whiten(row, cleaned_, fitted).obstacle != Obstacle::kNone) return {};
-  const NoiseMisfit without = misfit_of(cleaned_);
+  const NoiseMisfit without = misfit_of(cleaned_, reader_.whitens() ? of_mean : of_lines);
   const bool has_changed_sign = without.correlation * with_cycles.correlation < 0;
   return has_changed_sign && !reader_.whitens() ? NoiseMisfit{} : without;
 }

@@ -29,10 +29,12 @@ class NoiseCheck {
                     Index peak);
 
  private:
-  NoiseMisfit misfit_of(const Observations& series);
+  // What was fitted to the series would make independent values correlate by minus `bias`.
+  NoiseMisfit misfit_of(const Observations& series, double bias);
 
-  // Removes from cleaned_ the least-squares sinusoids at about these frequencies.
-  void remove_lines(const std::vector<double>& frequencies);
+  // Removes from cleaned_ the least-squares sinusoids at about these frequencies. Returns the bias
+  // that this gives the lag-1 autocorrelation.
+  double remove_lines(const std::vector<double>& frequencies);
 
   const SeriesView& x_;
   ExchangeableReader& reader_;

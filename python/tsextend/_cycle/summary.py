@@ -13,7 +13,6 @@ from .._input.arrays import Floats
 from .._input.samples import Samples
 from .._input.scalars import as_name
 from .._results.cycle_test import SCORES, Curve, CycleDetails, CycleTest
-from .least_pvalue import least_pvalue
 from .settings import KEPT_DRAWS, Settings
 
 _ESTIMATES = (
@@ -27,6 +26,9 @@ _ESTIMATES = (
     "peak_time_se",
     "timescale",
 )
+# With more values, the least p-value that a design allows is too small to matter in any batch.
+_LONGEST_SHORT_DESIGN = 16
+
 _FOR_NOTES = (
     "lowest",
     "highest",
@@ -37,6 +39,8 @@ _FOR_NOTES = (
     "autocorrelation",
     "trend_power",
     "multiple",
+    "degrees",
+    "repeats_a_time",
     "lattice_step",
     "groups",
     "smallest_group",
@@ -84,9 +88,7 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: Any) -
         **{field: each(counts[field]) for field in _FOR_NOTES},
         scores={name: each(counts[f"{name}_score"]) for name in SCORES},
         similar_labels=samples.similar_labels,
-        least_pvalue=least_pvalue(samples, search)
-        if search.is_tested and not np.any(tested.qvalue <= 0.05)
-        else 0.0,
+        short_design=_short_design(samples),
         curve=_curve(samples, counts) if one and not untestable.any() else None,
     )
     return CycleTest(
@@ -137,8 +139,19 @@ def _thinned(null: Floats) -> Floats:
 
 
 def _is_even(times: Floats) -> bool:
-    steps = np.diff(np.unique(times[~np.isnan(times)]).astype(float))
-    return bool(np.allclose(steps, steps[:1], rtol=1e-3, atol=0))
+    ordered = np.sort(times).astype(float, copy=False)
+    steps = ordered[1:] - ordered[:-1]
+    steps = steps[steps > 0]
+    return bool(steps.size == 0 or np.abs(steps - steps[0]).max() <= 1e-3 * steps[0])
+
+
+def _short_design(samples: Samples) -> list[tuple[float, float]]:
+    """Return the group and the time of each value, if they are shared and few enough to matter."""
+    times, groups = samples.times, samples.groups
+    if times.shape[-1] > _LONGEST_SHORT_DESIGN or times.ndim > 1 or np.ndim(groups) > 1:
+        return []
+    labels = [0] * len(times) if groups is None else groups.tolist()
+    return [(g, t) for g, t in zip(labels, times.tolist(), strict=True) if g == g and t == t]
 
 
 def _utc_offset(origin: Any, zone: Any) -> float | None:

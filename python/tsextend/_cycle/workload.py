@@ -16,10 +16,15 @@ DEFAULT_SIMS = 10**5
 _INFLATION = 20
 _SECONDS_IF_INFLATED = 10
 
+# With fewer values times listed periods, the default test takes only seconds.
+_SHORT_LIST_WORK = 10**4
+
 
 def warn_of_long_test(samples: Samples, search: Search, draws: Draws) -> None:
     """Name the cause of a long test: a stray time, a dense default range, or a long series."""
     times, data = samples.times, samples.series.data
+    if search.frequencies and len(search.frequencies) * times.shape[-1] < _SHORT_LIST_WORK:
+        return
     values = data if isinstance(data, np.ndarray) and data.shape == times.shape else times
     trials, nanoseconds = core.cycle_work(values, times, samples.errors is not None, search)
     seconds = 1e-9 * nanoseconds * draws.sims

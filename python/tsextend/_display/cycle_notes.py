@@ -7,6 +7,7 @@ import numpy as np
 
 from .._results.base import details_of
 from .._results.cycle_test import CycleTest
+from .cycle_floor import least_pvalue
 from .pvalue_report import CLEAR, contradicted, least_pvalue_note, most, significant
 
 
@@ -16,14 +17,14 @@ def notes(test: CycleTest) -> list[str]:
     found = significant(test) if details.sims else ~np.isnan(np.asarray(test.statistic))
     with np.errstate(all="ignore"):  # untestable series are NaN throughout
         pairs = [
+            *_on_the_shape(test, found),
             *_on_dependence(test, found),
             *_on_spread_and_groups(test, found),
-            *_on_the_shape(test, found),
             *_on_the_period(test, found),
             *_on_the_amplitude(test, found),
         ]
     lines = [f"note: {finding}; {advice}" for finding, advice in pairs if finding]
-    return lines + (least_pvalue_note(test, details.least_pvalue) if details.sims else [])
+    return lines + (least_pvalue_note(test, least_pvalue(details)) if details.sims else [])
 
 
 # What was found, which is empty if the note does not apply, and the advice.
@@ -40,6 +41,14 @@ def _first(values: Any, where: Any = True) -> float:
     return float(np.ravel(values)[np.argmax(np.broadcast_to(where, np.shape(values)))])
 
 
+def _unless_misshapen(test: CycleTest, check: str) -> Any:
+    """Return the scores of a check, with 0 where a cycle of the wrong shape would explain them."""
+    details = details_of(test)
+    of_shape = np.fmax(details.scores["harmonics"], details.scores["multiple"])
+    # With few times, dependent replicates and another shape cannot be told apart.
+    return np.where((of_shape > 5) & (details.degrees > 8), 0, details.scores[check])
+
+
 def _on_dependence(test: CycleTest, found: Any) -> Iterator[_Note]:
     details = details_of(test)
     scores = details.scores
@@ -52,14 +61,15 @@ def _on_dependence(test: CycleTest, found: Any) -> Iterator[_Note]:
         for name, is_used in (("errors", details.has_errors), ("ranks", details.ranks))
         if is_used
     ]
-    has_replicates = not np.isnan(scores["replicate"]).all()
+    repeats = bool(np.any(details.repeats_a_time))
+    # This is the commonest cause of a false cycle, so it needs less evidence than the others.
+    is_red = contradicted(
+        scores["autocorrelation"], if_found, correlation, "have autocorrelated residuals", 2.2
+    )
     yield (
-        # This is the commonest cause of a false cycle, so it needs less evidence than the others.
-        contradicted(
-            scores["autocorrelation"], if_found, correlation, "have autocorrelated residuals", 2.2
-        ),
+        is_red,
         "p-values and standard errors that assume white noise are then too small, so "
-        + "average the replicates of each time and " * has_replicates
+        + "average the replicates of each time and " * repeats
         + "pass noise='red'"
         + (f" without {' and '.join(excluded)}" if excluded else ""),
     )
@@ -73,16 +83,21 @@ def _on_dependence(test: CycleTest, found: Any) -> Iterator[_Note]:
         "such noise can pass for a short cycle and hide a long one; at even times, spectrum_test "
         "with fit_ar=1 allows for it",
     )
+    if is_red and not (repeats or details.has_groups):
+        return  # red noise makes close values agree too
+    agree = "agree more with each other than with the fitted curve"
+    across = ", across the groups," * details.has_groups
     yield (
         contradicted(
-            scores["replicate"],
+            _unless_misshapen(test, "replicate"),
             if_found,
-            "the replicates of a time agree more with each other than with the fitted curve",
-            "have replicates that agree more with each other than with the fitted curve",
+            f"the replicates at one time, or at nearly one, {agree}",
+            f"have replicates, at one time or at nearly one, that {agree}",
         ),
-        "if they are not independent, as technical replicates are not, p-values are too small, so "
-        "average the replicates of each time and test the averages; if they are independent, the "
-        f"cycle has another shape, which harmonics={details.harmonics + 1} may fit",
+        "if they are not independent, as technical replicates or samples of one batch are not, "
+        f"p-values are too small, so average the replicates of each time{across} and test the "
+        "averages; if they are independent, the cycle has another shape, which "
+        f"harmonics={details.harmonics + 1} may fit",
     )
 
 
@@ -99,7 +114,9 @@ def _on_spread_and_groups(test: CycleTest, found: Any) -> Iterator[_Note]:
             " and leave noise='red' out" * details.is_red
         )
     yield (
-        contradicted(details.scores["spread"], if_found, f"{one} {what}", f"{many} {what}"),
+        contradicted(
+            _unless_misshapen(test, "spread"), if_found, f"{one} {what}", f"{many} {what}"
+        ),
         f"p-values and standard errors can then be too small, so {advice}; if the spread grows "
         "with the level, test the logarithms",
     )
@@ -155,7 +172,9 @@ def _on_the_shape(test: CycleTest, found: Any) -> Iterator[_Note]:
         _most(
             test,
             found,
-            (scores["harmonics"] > least) & ~is_longer & ~(scores["replicate"] > CLEAR),
+            (scores["harmonics"] > least)
+            & ~is_longer
+            & ~(_unless_misshapen(test, "replicate") > CLEAR),
             "more harmonics fit much better",
             "fit much better with more harmonics",
         ),
@@ -266,13 +285,27 @@ def _on_the_period(test: CycleTest, found: Any) -> Iterator[_Note]:
 
 def _on_the_amplitude(test: CycleTest, found: Any) -> Iterator[_Note]:
     details = details_of(test)
-    is_hidden = np.isinf(details.amplification)
-    # With given periods the fault lies in the design, and may be why nothing is significant.
-    among = ~np.isnan(test.statistic) if details.periods else found
     fewer = ", or pass fewer harmonics" * (details.harmonics > 1)
+    is_hidden = np.isinf(details.amplification)
+    # A search with harmonics is drawn to the periods at which some column nearly vanishes.
+    is_drawn_there = details.harmonics > 1 and not details.periods
+    if finding := _most(
+        test,
+        found,
+        (details.amplification > 20) & (~is_hidden | is_drawn_there),
+        "the amplitude is poorly determined",
+        "have a poorly determined amplitude",
+    ):
+        yield (
+            f"{finding}, since the fit rests on small differences between values at nearly the same phase",
+            "any offset between those, such as one between subjects, then looks like a large cycle; "
+            f"pass groups for such subjects, or keep to periods whose phases the times cover{fewer}",
+        )
+        return
+    # With given periods the fault lies in the design, and may be why nothing is significant.
     yield (
         most(
-            among,
+            ~np.isnan(test.statistic) if details.periods else found,
             is_hidden,
             "the amplitude and the peak time cannot be determined",
             "series have an amplitude and a peak time that cannot be determined",
@@ -288,5 +321,6 @@ def _on_the_amplitude(test: CycleTest, found: Any) -> Iterator[_Note]:
             "the amplitude is poorly determined",
             "have a poorly determined amplitude",
         ),
-        "the cycle is weak, or the times cover too few of its phases for the fitted terms",
+        "the cycle is weak, or the times cover too few of its phases for the fitted terms"
+        + "; fewer harmonics may help" * (details.harmonics > 1),
     )

@@ -12,7 +12,7 @@ from .._base.obstacles import causes
 from .._results.base import details_of
 from .._results.cycle_test import CycleTest
 from .cycle_notes import notes
-from .pvalue_report import batch_lines, permutation_lines, stated_pvalue, strongest
+from .pvalue_report import batch_lines, permutation_lines, stated_pvalue, strongest, unchecked_lines
 
 
 def report(test: CycleTest) -> str:
@@ -103,6 +103,7 @@ def _search_lines(test: CycleTest) -> list[str]:
         *lines,
         f"null hypothesis: {null_name(test)}",
         f"alternative hypothesis: a cycle{shape} is present",
+        *unchecked_lines(details.degrees),
     ]
 
 

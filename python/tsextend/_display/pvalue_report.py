@@ -18,8 +18,11 @@ _ROWS_SHOWN = 10
 # these, which 0.5% of clean ones exceed. A batch gets one if far more of its series exceed the
 # second than the 2.3% that chance would give.
 CLEAR = 2.6
-_SUSPECT = 2
-_SUSPECT_SHARE = 0.04
+SUSPECT = 2
+_SUSPECT_SHARE = 0.05
+
+# With fewer degrees of freedom, the checks miss most departures that would matter.
+_FEWEST_DEGREES = 12
 
 
 def _at_floor(test: Any) -> Any:
@@ -142,7 +145,7 @@ def contradicted(scores: Any, found: Any, of_one: str, of_many: str, least: floa
         if among is None:
             continue
         total = np.count_nonzero(among & ~np.isnan(scores))
-        count = np.count_nonzero(among & (scores > _SUSPECT))
+        count = np.count_nonzero(among & (scores > SUSPECT))
         by_chance = _SUSPECT_SHARE * total
         if count > by_chance + 3 * by_chance**0.5 + 0.5 or (
             count and np.nanmax(scores[among]) > 5 and total < 25
@@ -166,3 +169,11 @@ def least_pvalue_note(test: Any, least: float) -> list[str]:
         f"note: this design allows no p-value under 1/{round(1 / least, 1):,.12g}, so {effect}; only more "
         "times or replicates can lower it, and more permutations cannot"
     ]
+
+
+def unchecked_lines(degrees: Any) -> list[str]:
+    """Say so if the series are too short for the absence of a note to mean anything."""
+    known = np.extract(~np.isnan(degrees), degrees)
+    if known.size == 0 or np.median(known) >= _FEWEST_DEGREES:
+        return []
+    return ["there are too few times to check the null hypothesis, so the result rests on it"]

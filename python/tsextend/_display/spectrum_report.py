@@ -12,6 +12,8 @@ from .._input.arrays import Floats
 from .._results.base import details_of
 from .._results.spectrum_test import SpectrumTest, highest_index
 from .pvalue_report import (
+    CLEAR,
+    SUSPECT,
     batch_lines,
     contradicted,
     least_pvalue_note,
@@ -20,6 +22,7 @@ from .pvalue_report import (
     significant,
     stated_pvalue,
     strongest,
+    unchecked_lines,
 )
 
 # A weaker autocorrelation of the noise hardly moves a p-value, and gets no note.
@@ -99,7 +102,9 @@ def _hypotheses(test: SpectrumTest) -> list[str]:
             f"band: frequencies {low:.5g} to {high:.5g}, periods {1 / high:.5g} to {1 / low:.5g}"
         )
     lines.append(f"null hypothesis: {null_name(test)}")
-    return [*lines, "alternative hypothesis: a periodic signal is present"]
+    lines.append("alternative hypothesis: a periodic signal is present")
+    # A check fits the mean and four terms for the peak.
+    return lines + unchecked_lines(np.where(np.isnan(test.statistic), np.nan, test.nobs - 5))
 
 
 def _one(test: SpectrumTest) -> list[str]:
@@ -172,7 +177,7 @@ def _noise_note(test: SpectrumTest, found: Any) -> list[str]:
             if np.all(test.nobs == details.length)
             else "choose a model with ARMA_fit, and pass its ar and ma"
         )
-    finding = contradicted(scores, found, one, many)
+    finding = contradicted(scores, found, one, many, CLEAR if has_noise_model(test) else SUSPECT)
     return [f"note: {finding}; {advice}"] if finding else []
 
 

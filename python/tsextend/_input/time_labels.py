@@ -20,6 +20,9 @@ _PART_NAMES = (
 )
 _PARTS_OF_A_YEAR = r"(?i)Q[1-4]|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 
+# More labels than this are not the header of a table with replicates.
+_LONGEST_HEADER = 5000
+
 
 class Reading(NamedTuple):
     """The outcome of reading labels. If all fields are empty, the labels are mere names."""
@@ -34,15 +37,18 @@ def read_labels(labels: Any) -> Reading:
     """Read a pandas index, a list of names or an astropy Time."""
     if labels is None or len(labels) == 0 or is_a(labels, "pandas.MultiIndex"):
         return Reading()
+    if is_a(labels, *TEMPORAL_INDEXES, "astropy.TimeBase"):
+        return Reading(read_times(labels))
     kind = getattr(getattr(labels, "dtype", None), "kind", "O")
+    if kind in "fiubc":
+        return Reading(None if kind in "bc" else read_times(labels))
     sample = [labels[place] for place in sorted({0, len(labels) // 2, len(labels) - 1})]
     texts = [label for label in sample if isinstance(label, str)]
-    if kind in "bc" or (len(texts) == len(sample) and not re.search(r"\d", "".join(texts))):
+    if len(texts) == len(sample) and not re.search(r"\d", "".join(texts)):
         return Reading()
-    may_be_text = kind in "OU" and not are_dates(labels)
-    if may_be_text and re.match(r"\s*-?\d", str(sample[1 % len(sample)])):
-        if replicates := find_replicates(list(labels)):
-            return Reading(replicates=replicates)
+    is_numeric = re.match(r"\s*-?\d", str(sample[1 % len(sample)])) and not are_dates(labels)
+    if is_numeric and len(labels) <= _LONGEST_HEADER and (found := find_replicates(list(labels))):
+        return Reading(replicates=found)
     if len(texts) < len(sample) or any(map(kind_of_text, texts)):
         try:
             return Reading(read_times(labels))

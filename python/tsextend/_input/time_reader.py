@@ -13,7 +13,7 @@ from .._base.durations import DAY
 from .._base.libraries import is_a
 from .arrays import Array, as_array
 from .compact_dates import as_dates, compact_form
-from .containers import TABLES, columns, loaded_frame, unwrapped
+from .containers import DASK_FRAMES, TABLES, columns, loaded_frame, unwrapped
 from .time_text import kind_of_text, mixed_kinds, read_texts
 from .times import (
     TICKS,
@@ -40,7 +40,8 @@ _JULIAN_1970 = 2440587.5
 
 def read_times(value: Any, name: str = "times") -> Times:
     """Return the times in an array of any shape. Numbers such as 20200131 are read as dates."""
-    return read_rows([value], name)[0]
+    times = read_literally(value, name)
+    return as_dates(times, compact_form([times.values])) if times.kind == "numbers" else times
 
 
 def read_rows(rows: list[Any], name: str = "times") -> list[Times]:
@@ -52,13 +53,14 @@ def read_rows(rows: list[Any], name: str = "times") -> list[Times]:
 
 def read_literally(value: Any, name: str = "times") -> Times:
     """Return the times in an array of any shape, with all numbers taken as numbers."""
+    if is_a(value, "pandas.Index", "pandas.Series") and (times := _from_pandas(value, name)):
+        return times
     if is_a(value, "astropy.TimeBase"):
         return _from_astropy(value)
     if (unit := unit_of(value)) is not None and not is_plain_number(unit):
         return _from_quantity(value, name)
-    value = loaded_frame(value)[0]
-    if is_a(value, "pandas.Index", "pandas.Series") and (times := _from_pandas(value, name)):
-        return times
+    if is_a(value, "polars.LazyFrame", *DASK_FRAMES):
+        return read_literally(loaded_frame(value)[0], name)
     if is_a(value, *TABLES) and (times := _stacked(columns(value), 1, name)):
         return times
     if isinstance(value, list | tuple) and value and hasattr(value[0], "__array__"):

@@ -54,7 +54,9 @@ def kind_of_text(text: str) -> str | None:
 def read_texts(texts: list[str], name: str) -> Times:
     """Return the times in a flat list, in which an empty text is a missing one."""
     # Few texts differ but in their digits, so this checks a long list quickly.
-    shapes = set("\0".join(texts).translate(_DIGITS_TO_ZERO).split("\0"))
+    pattern = "\0".join(texts).translate(_DIGITS_TO_ZERO) + "\0"
+    first = pattern[: pattern.index("\0") + 1]
+    shapes = {first[:-1]} if pattern == first * len(texts) else set(pattern[:-1].split("\0"))
     kinds = set(map(kind_of_text, shapes))
     if None in kinds:
         raise _refusal(next(text for text in texts if kind_of_text(text) is None), texts, name)
@@ -66,15 +68,15 @@ def read_texts(texts: list[str], name: str) -> Times:
     if kinds <= {"number"}:
         return of_numbers(np.array([float(text or "nan") for text in texts]), "{}.astype(float)")
     if kinds == {"date"}:
-        return of_numpy(_dates(texts, name), "pd.to_datetime({}, format='ISO8601')")
+        return of_numpy(_dates(texts, name, "." in pattern), "pd.to_datetime({}, format='ISO8601')")
     parts = [re.split(f" ?({_OFFSET})$", text or "Z")[:2] for text in texts]
     minutes = {offset: _minutes_east(offset) for _, offset in parts}
     offsets = np.array([minutes[offset] for _, offset in parts], "m8[m]")
-    first = next(offset for date, offset in parts if date)
+    start = next(offset for date, offset in parts if date)
     return of_numpy(
-        _dates([date for date, _ in parts], name) - offsets,
+        _dates([date for date, _ in parts], name, "." in pattern) - offsets,
         "pd.to_datetime({}, format='ISO8601', utc=True)",
-        zone=datetime.timezone(datetime.timedelta(minutes=minutes[first])),
+        zone=datetime.timezone(datetime.timedelta(minutes=minutes[start])),
     )
 
 
@@ -123,9 +125,9 @@ def _refusal(text: str, texts: list[str], name: str) -> NotTimes:
     )
 
 
-def _dates(texts: list[str], name: str) -> Any:
+def _dates(texts: list[str], name: str, has_fractions: bool) -> Any:
     try:
-        return in_one_unit(texts, "M")
+        return in_one_unit(texts, "M") if has_fractions else np.array(texts, "M8[s]")
     except ValueError as error:
         text = next(iter(re.findall('"(.*)"', str(error))), texts[0])
         message = f"{name} holds {shown(text)}, which is not a date in the calendar; correct it"

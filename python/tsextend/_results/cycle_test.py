@@ -75,6 +75,8 @@ class CycleDetails(NamedTuple):
     autocorrelation: Any
     trend_power: Any
     multiple: Any
+    degrees: Any
+    repeats_a_time: Any
     lattice_step: Any
     groups: Any
     smallest_group: Any
@@ -82,7 +84,7 @@ class CycleDetails(NamedTuple):
     scores: dict[str, Any]  # for each of SCORES
 
     similar_labels: tuple[str, str] | None  # two groups that differ only in spaces or case
-    least_pvalue: float  # that the design allows; 0 if it is unknown, or if there are discoveries
+    short_design: list[tuple[float, float]]  # each value's group and time, or else empty
 
     curve: dict[str, Floats] | None  # the fields of a Curve, for one testable series
 
@@ -171,10 +173,11 @@ class CycleTest(ResultForEachSeries[CycleDetails]):
         if version < 4:
             unknown = ("_calendar", "_time_scale", "_date_digits", "_obstacle", "_similar_labels")
             zeros = np.zeros(np.shape(fields["statistic"]))[()]
-            fields |= dict.fromkeys(unknown) | {"_least_pvalue": 0.0}
+            fields |= dict.fromkeys(unknown) | {"_short_design": []}
             fields |= dict.fromkeys(
                 ("_multiple", "_lattice_step", "_groups", "_smallest_group"), zeros
             )
+            fields |= {"_repeats_a_time": zeros, "_degrees": zeros + np.nan}
             # Of the checks, these formats have only an autocorrelation, which a trend may raise.
             correlation = fields["_autocorrelation"] * (not fields["_is_red"])
             score = (correlation > 0.3) * correlation * np.sqrt(fields["nobs"])
