@@ -32,29 +32,30 @@ void add_fits(const std::vector<CycleFit>& fits, CountArrays& arrays) {
         Field{"amplitude_se", &CycleFit::amplitude_error},
         Field{"peak_time_se", &CycleFit::peak_time_error}, Field{"timescale", &CycleFit::timescale},
         Field{"span", &CycleFit::span}, Field{"rival", &CycleFit::rival},
-        Field{"amplification", &CycleFit::amplification},
-        Field{"rank", &CycleFit::rank}, Field{"lattice_step", &CycleFit::lattice_step},
-        Field{"groups", &CycleFit::groups}, Field{"smallest_group", &CycleFit::smallest_group}}) {
+        Field{"amplification", &CycleFit::amplification}, Field{"rank", &CycleFit::rank},
+        Field{"lattice_step", &CycleFit::lattice_step}, Field{"groups", &CycleFit::groups},
+        Field{"smallest_group", &CycleFit::smallest_group}}) {
     std::ranges::transform(fits, arrays.add<double>(name, {std::ssize(fits)}), member);
   }
   using Check = std::pair<const char*, double CycleChecks::*>;
-  for (const Check& check :
-       {Check{"autocorrelation_score", &CycleChecks::autocorrelation_score},
-        Check{"replicate_score", &CycleChecks::replicate_score},
-        Check{"spread_score", &CycleChecks::spread_score},
-        Check{"groups_score", &CycleChecks::groups_score},
-        Check{"trend_score", &CycleChecks::trend_score},
-        Check{"harmonics_score", &CycleChecks::harmonics_score},
-        Check{"multiple_score", &CycleChecks::multiple_score},
-        Check{"autocorrelation", &CycleChecks::autocorrelation},
-        Check{"degrees", &CycleChecks::degrees}, Check{"repeats_a_time", &CycleChecks::repeats_a_time},
-        Check{"multiple", &CycleChecks::multiple},
-        Check{"trend_power", &CycleChecks::trend_power}}) {
+  for (const Check& check : {Check{"autocorrelation_score", &CycleChecks::autocorrelation_score},
+                             Check{"replicate_score", &CycleChecks::replicate_score},
+                             Check{"spread_score", &CycleChecks::spread_score},
+                             Check{"groups_score", &CycleChecks::groups_score},
+                             Check{"trend_score", &CycleChecks::trend_score},
+                             Check{"harmonics_score", &CycleChecks::harmonics_score},
+                             Check{"multiple_score", &CycleChecks::multiple_score},
+                             Check{"autocorrelation", &CycleChecks::autocorrelation},
+                             Check{"degrees", &CycleChecks::degrees},
+                             Check{"repeats_a_time", &CycleChecks::repeats_a_time},
+                             Check{"multiple", &CycleChecks::multiple},
+                             Check{"trend_power", &CycleChecks::trend_power}}) {
     std::ranges::transform(fits, arrays.add<double>(check.first, {std::ssize(fits)}),
                            [&](const CycleFit& fit) { return fit.checks.*check.second; });
   }
-  std::ranges::transform(fits, arrays.add<std::uint8_t>("obstacle", {std::ssize(fits)}),
-                         [](const CycleFit& fit) { return static_cast<std::uint8_t>(fit.obstacle); });
+  std::ranges::transform(
+      fits, arrays.add<std::uint8_t>("obstacle", {std::ssize(fits)}),
+      [](const CycleFit& fit) { return static_cast<std::uint8_t>(fit.obstacle); });
 }
 
 void add_curve(const CycleCurve& curve, CountArrays& arrays) {
@@ -101,9 +102,8 @@ std::pair<Index, double> bound_cycle_work(const py::array& x, const py::array& t
   const SeriesView times_view = to_view("times", times);
   const CycleOptions options = to_cycle_options(search);
   CycleWork work{};
-  run(1, py::none(), [&] {
-    work = cycle_work({&values, &times_view, has_errors ? &values : nullptr}, options);
-  });
+  run(1, py::none(),
+      [&] { work = cycle_work({&values, &times_view, has_errors ? &values : nullptr}, options); });
   return {work.trials, work.nanoseconds_per_draw};
 }
 

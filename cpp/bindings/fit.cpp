@@ -32,10 +32,10 @@ py::dict bound_fit_arma(const py::array& x, const py::handle& settings,
                        .observed = add_array<Index>(arrays, "nobs", {n}),
                        .converged = add_array<bool>(arrays, "converged", {n}),
                        .margins = add_array<double>(arrays, "margins", {n, kRootMargins}),
-.has_set_aside = add_array<bool>(arrays, "has_set_aside", {n}),
-.stride = add_array<Index>(arrays, "stride", {n}),
-.adjacent_pairs = add_array<Index>(arrays, "adjacent_pairs", {n}),
-.obstacle = add_array<std::uint8_t>(arrays, "obstacle", {n})};
+                       .has_set_aside = add_array<bool>(arrays, "has_set_aside", {n}),
+                       .stride = add_array<Index>(arrays, "stride", {n}),
+                       .adjacent_pairs = add_array<Index>(arrays, "adjacent_pairs", {n}),
+                       .obstacle = add_array<std::uint8_t>(arrays, "obstacle", {n})};
   run(field<Workers>(settings, "workers"), progress, [&] { fit_arma(view, options, out); });
   return arrays;
 }

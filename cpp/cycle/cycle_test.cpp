@@ -29,7 +29,9 @@ class CycleMaximum final : public Statistic {
 
   Index series_count() const override { return input_.x->count(); }
   Costs costs() const override;
-  Index most_trials() const { return std::ranges::max(trials_, {}, &TrialFrequencies::count).count; }
+  Index most_trials() const {
+    return std::ranges::max(trials_, {}, &TrialFrequencies::count).count;
+  }
   void make_slots(Index count) override { slots_.resize(count); }
   std::unique_ptr<Evaluator> evaluator() override { return std::make_unique<ThreadState>(*this); }
   std::unique_ptr<Terms> terms(Index slot) override { return make_cycle_terms(slots_[slot]); }
@@ -120,9 +122,10 @@ Costs CycleMaximum::costs() const {
   const auto degrees = static_cast<double>(options_.trend + 1);
   const double screen = screen_nanoseconds(m, count, options_.harmonics, is_grid);
   const double rungs = options_.is_red ? RedNoise::kRungs : 1;
-  const double design =
-      16 * length * (2 + degrees) * rungs +
-      (options_.is_tested ? table_bytes(m, count, options_.harmonics, is_grid) * std::min(rungs, 16.0) : 0);
+  const double design = 16 * length * (2 + degrees) * rungs +
+                        (options_.is_tested ? table_bytes(m, count, options_.harmonics, is_grid) *
+                                                  std::min(rungs, 16.0)
+                                            : 0);
   return {.nanoseconds_to_prepare = 30 * screen + 200 * length,
           .nanoseconds_per_draw =
               screen * (is_weighted ? 4 : 1) +

@@ -72,7 +72,8 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
          .lattice_step = trials.lattice_step,
          .groups = static_cast<double>(row_.groups.size())};
   if (!row_.groups.empty())
-    fit.smallest_group = static_cast<double>(std::ranges::min(row_.groups, {}, &Stretch::size).size());
+    fit.smallest_group =
+        static_cast<double>(std::ranges::min(row_.groups, {}, &Stretch::size).size());
   const auto give_up = [&](Obstacle obstacle) {
     fit.obstacle = obstacle;
     return std::nullopt;
@@ -87,7 +88,9 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   if (options_.is_red) refuse_repeated_times(series);
   const std::shared_ptr<SharedDesign> shared = designs_.find(row_, trials);
   if (!shared) {
-    const bool has_times = trials.count > 0 && std::ranges::adjacent_find(row_.times, std::not_equal_to()) != row_.times.end();
+    const bool has_times =
+        trials.count > 0 &&
+        std::ranges::adjacent_find(row_.times, std::not_equal_to()) != row_.times.end();
     const bool has_values = row_.values.count > 2 * options_.harmonics + options_.trend + 1;
     return give_up(has_values && !has_times ? Obstacle::kTooFewTimes : Obstacle::kTooFewValues);
   }
@@ -117,8 +120,9 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   // Of powers that tie, the first is taken.
   const auto best =
       std::ranges::find_if(power, [&](double each) { return each >= largest - tolerance; });
-  const auto [frequency, rival] = choose_frequency(design, tested.residuals(), of_values_.residuals(),
-                                                   power, best - power.begin(), draws_.basis());
+  const auto [frequency, rival] =
+      choose_frequency(design, tested.residuals(), of_values_.residuals(), power,
+                       best - power.begin(), draws_.basis());
   fit.rival = rival;
   cycle_.fit(shared, of_values_.residuals(), frequency, draws_.basis());
   fit.checks = checker_.check(shared, cycle_, tested.residuals(), options_);

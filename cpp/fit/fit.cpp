@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <stdexcept>
 
 #include "arma/arma.hpp"
@@ -63,20 +64,40 @@ class Fitter {
   }
 
  private:
+  double score(Orders orders, Criterion criterion) {
+    const auto all = penalties(options_.parameters(orders), series_.observed);
+    return 2 * search_.best(orders).cost + all[static_cast<int>(criterion)];
+  }
+  RootMargins margins(Orders orders) { return margins_at(orders, search_.best(orders).point); }
+  void sort_offered(Criterion criterion) {
+    std::ranges::stable_sort(offered_, {}, [&](Orders orders) { return score(orders, criterion); });
+  }
+
+  // The choice of BIC, which is trusted whatever its roots are. But an MA root on the circle never
+  // forgets an error, so forecasts from a false one grow worse without bound. Such a model must
+  // therefore lead all smaller ones by what Kass and Raftery ("Bayes factors", 1995) call strong
+  // evidence.
+  Orders trusted_orders() {
+    constexpr double kStrongEvidence = 6;
+    sort_offered(Criterion::kBic);
+    const Orders best = offered_.front();
+    if (!margins(best).has_ma_at_circle()) return best;
+    for (const Orders other : offered_) {
+      if (score(other, Criterion::kBic) > score(best, Criterion::kBic) + kStrongEvidence) break;
+      if (other.size() < best.size() && !margins(other).has_ma_at_circle()) return other;
+    }
+    return best;
+  }
+
   // A search from many starts finds maxima that are real but due to chance, and they gain more than
   // AIC or AICc charges for their parameters. So orders with doubtful roots are set aside, unless
-  // BIC chooses them too, as it does where the true roots lie near the circle.
+  // they are trusted, as they are where the true roots lie near the circle.
   Orders choose_orders(bool& has_set_aside) {
-    const auto by = [&](Criterion criterion) {
-      return [this, criterion](Orders orders) {
-        const auto all = penalties(options_.parameters(orders), series_.observed);
-        return 2 * search_.best(orders).cost + all[static_cast<int>(criterion)];
-      };
-    };
-    const Orders of_bic = *std::ranges::min_element(offered_, {}, by(Criterion::kBic));
-    std::ranges::stable_sort(offered_, {}, by(options_.criterion));
+    const bool sets_aside = options_.criterion != Criterion::kBic && offered_.size() > 1;
+    const std::optional trusted = sets_aside ? std::optional(trusted_orders()) : std::nullopt;
+    sort_offered(options_.criterion);
     const auto chosen = std::ranges::find_if(offered_, [&](Orders orders) {
-      return orders == of_bic || !margins_at(orders, search_.best(orders).point).is_doubtful();
+      return !trusted || orders == *trusted || !margins(orders).is_doubtful();
     });
     has_set_aside = chosen != offered_.begin();
     return *chosen;

@@ -45,9 +45,9 @@ struct FitOutputs {
   Index* q;
   Index* observed;
   bool* converged;
-  double* margins;  // kRootMargins each
+  double* margins;      // kRootMargins each
   bool* has_set_aside;  // whether orders with a lower criterion had doubtful roots
-  Index* stride;  // see StandardSeries
+  Index* stride;        // see StandardSeries
   Index* adjacent_pairs;
   std::uint8_t* obstacle;  // see Obstacle
 };

@@ -19,11 +19,12 @@ struct RootMargins {
   // The first limit is that of R's auto.arima. With the second, a simple model is recognised about
   // 70% of the time, as `bench/run orders` shows.
   bool is_doubtful() const {
-    constexpr double kLeastFromCircle = 1 - 1 / 1.01;
     constexpr double kLeastApart = 0.15;
-    return ar_from_circle < kLeastFromCircle || ma_from_circle < kLeastFromCircle ||
-           ar_from_ma < kLeastApart;
+    return ar_from_circle < kLeastFromCircle || has_ma_at_circle() || ar_from_ma < kLeastApart;
   }
+  bool has_ma_at_circle() const { return ma_from_circle < kLeastFromCircle; }
+
+  static constexpr double kLeastFromCircle = 1 - 1 / 1.01;
 };
 
 // Takes the two lag polynomials. The MA one must be invertible.

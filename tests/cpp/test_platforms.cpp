@@ -46,7 +46,15 @@ TEST_CASE("a seed gives the same counts everywhere") {
         std::array<double, 4> numbers{};
         std::uint8_t obstacle = 0;
         spectrum_test(views[0], options, draws,
-                      {places.data(), &places[1], numbers.data(), &numbers[1], &numbers[2], &obstacle, &numbers[3], {}}, counts);
+                      {places.data(),
+                       &places[1],
+                       numbers.data(),
+                       &numbers[1],
+                       &numbers[2],
+                       &obstacle,
+                       &numbers[3],
+                       {}},
+                      counts);
       }));
       of_cycles.push_back(exceedances_of([&](const auto& draws, const auto& counts) {
         CycleOptions options;

@@ -50,7 +50,8 @@ struct OneSeries {
   std::array<double, 10> numbers{};
   std::array<double, 2> misfit{};
   std::uint8_t obstacle = 0;
-  SpectrumOutputs out{&size, &peak, numbers.data(), misfit.data(), &misfit[1], &obstacle, &numbers[1], {}};
+  SpectrumOutputs out{&size,      &peak,     numbers.data(), misfit.data(),
+                      &misfit[1], &obstacle, &numbers[1],    {}};
   FourierMaximum statistic;
 };
 

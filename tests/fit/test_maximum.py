@@ -107,6 +107,16 @@ def test_a_model_is_never_below_one_that_is_nested_in_it(starts, rng):
         assert np.diff(table, axis=axis).min() > -1e-6
 
 
+def trusted(fits, i):
+    """Return the number of the fit that BIC chooses, if an MA root at the circle must lead by 6."""
+    bic = np.array([fit.bic[i] for fit in fits])
+    size = np.array([fit.p[i] + fit.q[i] for fit in fits])
+    at_circle = np.array([any(abs(np.roots([1, *fit.ma[i]])) > 1 / 1.01) for fit in fits])
+    best = bic.argmin()
+    rivals = at_circle[best] & ~at_circle & (size < size[best]) & (bic <= bic[best] + 6)
+    return np.where(rivals, bic, np.inf).argmin() if rivals.any() else best
+
+
 def has_sound_roots(ar, ma):
     of_ar, of_ma = np.roots([1, *-ar]), np.roots([1, *ma])
     return all(abs(np.r_[of_ar, of_ma]) <= 1 / 1.01) and np.all(abs(of_ar[:, None] - of_ma) >= 0.15)
@@ -119,7 +129,8 @@ def test_the_criterion_chooses_among_the_fits_of_each_order(criterion, mean, rng
     fits = [ts.ARMA_fit(x, p, q, mean=mean) for p, q in offered]
     chosen = ts.ARMA_fit(x, range(1, 4, 2), range(3), mean=mean, criterion=criterion)
     is_sound = np.array([[*map(has_sound_roots, fit.ar, fit.ma)] for fit in fits])
-    is_sound[np.argmin([fit.bic for fit in fits], axis=0), range(40)] = True
+    is_sound[[trusted(fits, i) for i in range(40)], range(40)] = True
+    is_sound |= criterion == "bic"
     best = np.argmin(np.where(is_sound, [getattr(fit, criterion) for fit in fits], np.inf), axis=0)
     assert len(set(best)) > 3
     assert_array_equal(np.c_[chosen.p, chosen.q], np.array(offered)[best])

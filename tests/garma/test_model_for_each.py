@@ -1,8 +1,8 @@
 """An array of models gives what a call with each of them gives."""
 
-import astropy.units as u
 import warnings
 
+import astropy.units as u
 import numpy as np
 import pandas as pd
 import pytest

@@ -1,14 +1,19 @@
 """The bar shows when it is due, never fails a job, and leaves nothing behind."""
 
+import io
+import itertools
 import os
 import signal
 import sys
+import time
+import types
 
 import numpy as np
 import pytest
 from reference import run_python
 
 import tsextend as ts
+from tsextend._base import bar as _bar
 from tsextend._base import progress as _progress
 
 JOB = """
@@ -94,3 +99,47 @@ def test_an_alarm_that_rings_while_the_bar_is_drawn_still_stops_the_work(monkeyp
             ts.spectrum_test(np.arange(100) ** 2 % 17, 1e7)
     finally:
         signal.signal(signal.SIGTERM, handler)
+
+
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_a_log_gets_the_bar_seldom(is_terminal, monkeypatch):
+    stream, clock = type("Stream", (io.StringIO,), {})(), itertools.count(time.monotonic(), 0.25)
+    monkeypatch.setattr(sys, "stderr", stream)
+    stream.isatty = lambda: is_terminal
+    monkeypatch.setattr(_bar, "time", types.SimpleNamespace(monotonic=lambda: next(clock)))
+    bar = _bar.Bar("job", 0)
+    for step in range(400):  # for at least 100 seconds of that clock
+        bar.move_to(step / 400)
+    bar.close()
+    drawn = stream.getvalue().count("job:")
+    assert drawn > 400 if is_terminal else 3 <= drawn <= 5
+
+
+def shares_reported(call, monkeypatch):
+    """Return the progress at each poll of a call on one thread, which come at a steady pace."""
+    shares = []
+    monkeypatch.setattr(_progress.Progress, "__call__", lambda self, share: shares.append(share))
+    call(workers=1, rng=1)
+    return np.array(shares)
+
+
+def uneven_errors(**options):
+    rng = np.random.default_rng(1)
+    times, errors = np.sort(rng.uniform(0, 50, 50)), 10 ** rng.uniform(-1, 1, 50)
+    x = np.sin(times) + errors * rng.normal(size=50)
+    return ts.cycle_test(x, times, errors=errors, trend=1, sims=9999, refine=True, **options)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda **options: ts.pGARMA(
+            ts.datasets.garma_series()[1], ar=[0.8, -0.2], ma=[0.6, 0.3], rtol=2e-5, **options
+        ),
+        uneven_errors,
+    ],
+    ids=["pGARMA", "refine"],
+)
+def test_the_bar_is_neither_far_behind_nor_far_ahead(call, monkeypatch):
+    shares = shares_reported(call, monkeypatch)
+    assert 0.15 < np.median(shares) < 0.8

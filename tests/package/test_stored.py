@@ -123,6 +123,26 @@ def test_every_type_in_format_3_opens_whole():
             assert list(result.to_frame().index) == ["a", "ü"]
 
 
+def test_results_in_format_3_keep_their_note_on_red_noise():
+    for result in pickle.loads((DATA / "format_3_red_noise.pickle").read_bytes()):
+        assert "noise='red'" in str(result)
+        assert str(restored(result)) == str(result)
+
+
+def test_results_in_format_4_open_whole_with_their_notes():
+    stored = pickle.loads((DATA / "format_4.pickle").read_bytes())
+    for result, fields in stored.values():
+        np.testing.assert_equal({field: getattr(result, field) for field in fields}, fields)
+    for name, words in {
+        "cycle": "1850-01-01 00:00:00, 360_day calendar",
+        "cycles": "'x' and 'x '",
+        "spectrum": "fit_ar=1",
+        "fit": "opposite signs",
+        "constant": "it is constant\n",
+    }.items():
+        assert words in str(stored[name][0])
+
+
 def test_coordinates_in_format_2_open():
     result = pickle.loads((DATA / "format_2.pickle").read_bytes())[3]
     dataset = result.to_xarray()

@@ -71,3 +71,37 @@ def test_the_band_that_is_offered_leaves_out_the_nyquist_frequency_alone(length,
     result = notes(x, fs=fs, band=band)[1]
     assert result._details.band == (1, length // 2 - 1)
     assert np.median(result.period) == pytest.approx(length / 2 / fs)
+
+
+def share_noted(x, **options):
+    reports = (str(ts.spectrum_test(row, 9, rng=1, **options)) for row in x)
+    return np.mean(["autocorrelat" in report for report in reports])
+
+
+def test_a_noise_model_that_does_not_fit_is_noted_and_a_higher_order_helps(rng):
+    x = ts.rGARMA(500, 1000, ar=0.8, errorvar=0.36, rng=1) + rng.normal(0, 0.5, (500, 1000))
+    assert share_noted(x[:200], fit_ar=1) >= 0.8
+    assert share_noted(x[:200], ar=0.4) >= 0.8
+    advice, result = notes(x, fit_ar=1)
+    assert np.mean(result.pvalue <= 0.05) > 0.12
+    order = int(re.search(r"fit_ar=(\d+)", advice)[1])
+    assert np.mean(notes(x, fit_ar=order)[1].pvalue <= 0.05) < 0.075
+
+
+@pytest.mark.parametrize(("length", "ar"), [(60, 0.8), (1000, 0.2), (200, -0.5)])
+def test_red_noise_is_noted_in_one_series(length, ar):
+    assert share_noted(ts.rGARMA(200, length, ar=ar, rng=1)) >= 0.8
+
+
+@pytest.mark.parametrize("length", [100, 1000])
+@pytest.mark.parametrize("null", [{}, {"fit_ar": 1}, {"ar": 0.7}], ids=str)
+def test_cycles_in_noise_that_fits_the_null_get_no_note(null, length):
+    noise, t = ts.rGARMA(300, length, ar=0.7 * bool(null), rng=1), np.arange(length)
+    for signal in (0, 3 * np.sin(0.55 * t), 3 * np.sin(0.55 * t) + 2 * np.sin(1.1 * t)):
+        assert share_noted(noise + signal, **null) <= 0.05
+
+
+def test_a_length_that_allows_no_small_pvalue_says_so(rng):
+    result = ts.spectrum_test(rng.standard_normal((300, 7)))
+    assert "no p-value under 1/120," in str(result)
+    assert result.pvalue.min() == pytest.approx(1 / 120)

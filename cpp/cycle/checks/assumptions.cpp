@@ -21,6 +21,7 @@ constexpr double kLeastGroupPower = 0.02;
 // Normal deviates that about 2% and 0.5% of clean series exceed.
 constexpr double kSuspect = 2;
 constexpr double kClear = 2.6;
+constexpr double kBeyondDoubt = 5;
 
 // The score of the best of many independent tries, by Bonferroni's bound.
 double after_search(double score, double tries) {
@@ -56,9 +57,10 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
   const bool has_noise =
       degrees >= 3 && dot(residuals, residuals, design.size()) > kLeastResidualShare;
   const bool is_white = has_noise && !cycle.metric().has_lag();
-  Dependence dependence = has_noise ? dependence_.measure(residuals, degrees, nullptr) : Dependence{};
-  const OmittedTerms omitted =
-      omitted_.test(cycle, tested, is_white ? residuals : nullptr, degrees, dependence_, dependence);
+  Dependence dependence =
+      has_noise ? dependence_.measure(residuals, degrees, nullptr) : Dependence{};
+  const OmittedTerms omitted = omitted_.test(cycle, tested, is_white ? residuals : nullptr, degrees,
+                                             dependence_, dependence);
   const auto if_at_least = [](double size, double least, double score) {
     return std::abs(size) >= least ? score : 0;
   };
@@ -68,7 +70,7 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
   out.replicate_score = if_at_least(dependence.replicate_correlation, kLeastReplicateCorrelation,
                                     dependence.replicate_score);
   out.repeats_a_time = dependence_.repeats_a_time() ? 1 : 0;
-  out.degrees = dependence.between_degrees;
+  out.degrees = has_noise ? dependence.visit_degrees : degrees;
   out.trend_power = omitted.trend_power;
   out.trend_score = omitted.trend_score;
   out.harmonics_score = omitted.harmonics_score;
@@ -79,7 +81,21 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
   const double of_cycle = added_terms_score(1, dot(residuals, residuals, design.size()),
                                             static_cast<double>(cycle.rank()), degrees);
   const bool is_clear = after_search(of_cycle, independent_trials(design)) > 3.5;
-  out.spread_score = has_noise ? spread_.score(design.sampling, is_clear ? residuals : tested.z) : 0;
+  out.spread_score =
+      has_noise ? spread_.score(design.sampling, is_clear ? residuals : tested.z) : 0;
+  // Residuals that correlate by r have sizes that correlate by about r^2, which weakens the
+  // evidence.
+  const double of_sizes =
+      std::pow(std::max(out.autocorrelation_score > kSuspect ? dependence.autocorrelation : 0,
+                        out.replicate_score > kSuspect ? dependence.replicate_correlation : 0),
+               2);
+  out.spread_score *= std::sqrt((1.001 - of_sizes) / (1.001 + of_sizes));
+  // A cycle of the wrong shape makes replicates agree and the spread vary. With few visits, though,
+  // it cannot be told from dependent replicates, which are the greater danger.
+  if (std::max(out.harmonics_score, out.multiple_score) > kBeyondDoubt &&
+      dependence.between_degrees > 8)
+    out.replicate_score = out.spread_score = 0;
+  if (out.replicate_score > kClear) out.harmonics_score = 0;
   return dependence;
 }
 
@@ -89,20 +105,23 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
 bool AssumptionChecker::check_own_cycles(const WaveFit& cycle, const Residuals& tested,
                                          const GroupComparison& comparison, double searched,
                                          CycleChecks& out) {
-  const double power = 1 - dot(cycle.residuals.data(), cycle.residuals.data(), cycle.design().size());
+  const double power =
+      1 - dot(cycle.residuals.data(), cycle.residuals.data(), cycle.design().size());
   const auto score = [&](double inflation) {
     return after_search(chi_squared_score(comparison.statistic / inflation, comparison.degrees),
                         searched);
   };
-  if (comparison.degrees == 0 || score(1) < kSuspect || comparison.excess < kLeastGroupPower * power)
+  if (comparison.degrees == 0 || score(1) < kSuspect ||
+      comparison.excess < kLeastGroupPower * power)
     return false;
   CycleChecks own = out;
-  const double degrees = cycle.design().degrees_of_freedom(cycle.rank()) - groups_.compare(cycle).degrees;
-  const Dependence left = check_residuals(cycle, tested, groups_.own_residuals().data(), degrees, own);
+  const double degrees =
+      cycle.design().degrees_of_freedom(cycle.rank()) - groups_.compare(cycle).degrees;
+  const Dependence left =
+      check_residuals(cycle, tested, groups_.own_residuals().data(), degrees, own);
   const double of_replicates =
       left.replicate_score > kSuspect ? 1 / (1.001 - left.replicate_correlation) : 1;
-  own.groups_score =
-      score((left.autocorrelation_score > 1 ? left.inflation() : 1) * of_replicates);
+  own.groups_score = score((left.autocorrelation_score > 1 ? left.inflation() : 1) * of_replicates);
   if (own.groups_score < kSuspect) return false;
   out = own;
   return true;
@@ -150,16 +169,17 @@ CycleChecks AssumptionChecker::check(const std::shared_ptr<SharedDesign>& shared
   CycleChecks out{.groups_score = 0};
   // Ranks grow with the size of their group, so the groups are compared by their values.
   const GroupComparison comparison = groups_.compare(of_values);
-  out.groups_vary =
-      comparison.degrees > 0 && chi_squared_score(comparison.statistic, comparison.degrees) > kSuspect;
+  out.groups_vary = comparison.degrees > 0 &&
+                    chi_squared_score(comparison.statistic, comparison.degrees) > kSuspect;
 
   if (!check_own_cycles(cycle, tested, comparison, 1, out)) {
     const Dependence dependence = check_residuals(cycle, tested, cycle.residuals.data(),
                                                   design.degrees_of_freedom(cycle.rank()), out);
     const bool is_searched = design.trials.count > 1 && !options.is_red;
     // A whole periodogram costs as much as the fit, and is worth that only beside the draws.
-    if (is_searched && options.is_tested && out.spread_score < kClear && spread_.has_heavy_tails() &&
-        dependence.between_degrees >= 10) {
+    if (is_searched && options.is_tested && out.spread_score < kClear &&
+        std::max(out.harmonics_score, out.multiple_score) < kBeyondDoubt &&
+        spread_.has_heavy_tails() && dependence.between_degrees >= 10) {
       out.spread_score = std::max(out.spread_score, search_spread(shared));
     }
     if (is_searched && comparison.degrees > 0 &&

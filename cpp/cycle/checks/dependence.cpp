@@ -55,7 +55,8 @@ void DependenceCheck::begin(const WaveFit& cycle) {
     of_baseline_.lagged_products += lagged_products(means);
     of_baseline_.between_visits += dot(means, means, own_visits_.count());
     for (const Stretch& group : sampling.groups)
-      of_baseline_.between_shared += has_replicates_ ? shared_visits().squares_in_group(row, group) : 0;
+      of_baseline_.between_shared +=
+          has_replicates_ ? shared_visits().squares_in_group(row, group) : 0;
   }
   for (Index j = 0; j < cycle.design().columns(); ++j) add_bias(cycle.column(j), of_cycle_);
 }
@@ -91,7 +92,7 @@ void DependenceCheck::measure_autocorrelation(const double* residuals, const Bia
                                               Dependence& out) {
   constexpr double kFewestDegrees = 5;
   const Index count = own_visits_.count();
-  const double degrees = static_cast<double>(count) - bias.between_visits;
+  const double degrees = out.visit_degrees;
   const double* means = own_visits_.means(residuals);
   const double variance = dot(means, means, count) / degrees;
   if (degrees < kFewestDegrees || !(variance > 0)) return;
@@ -114,7 +115,8 @@ Dependence DependenceCheck::measure(const double* residuals, double degrees,
             of_baseline_.between_visits + cycles_ * of_cycle_.between_visits,
             of_baseline_.between_shared + of_cycle_.between_shared};
   for (Index j = 0; further != nullptr && j < further->count(); ++j) add_bias((*further)[j], bias);
-  Dependence found{.between_degrees = degrees};
+  Dependence found{.between_degrees = degrees,
+                   .visit_degrees = static_cast<double>(own_visits_.count()) - bias.between_visits};
   if (has_replicates_) measure_replicates(residuals, degrees, bias, found);
   if (!design_->red) measure_autocorrelation(residuals, bias, found);
   return found;

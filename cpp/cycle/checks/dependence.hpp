@@ -28,6 +28,8 @@ struct Dependence {
   // The sum of squares between visits, and the degrees of freedom that it has.
   double between = 0;
   double between_degrees = 0;
+
+  double visit_degrees = 0;  // likewise, where each group has visits of its own
 };
 
 // One thread's working state.
@@ -58,7 +60,8 @@ class DependenceCheck {
 
   void find_visits(const Sampling& sampling);
   void add_bias(const double* column, Bias& bias);
-  void measure_replicates(const double* residuals, double degrees, const Bias& bias, Dependence& out);
+  void measure_replicates(const double* residuals, double degrees, const Bias& bias,
+                          Dependence& out);
   void measure_autocorrelation(const double* residuals, const Bias& bias, Dependence& out);
 
   Visits& shared_visits() { return own_visits_.groups().size() > 1 ? across_groups_ : own_visits_; }

@@ -82,7 +82,8 @@ GroupComparison GroupCheck::compare(const WaveFit& common) {
   GroupComparison result{.degrees = terms - shared_terms};
   for (const Pool& pool : pools_) {
     const double added = pool.terms * result.degrees / terms;
-    result.statistic += chi_squared_at(added_terms_score(pool.common_squares, pool.own_squares, added, pool.degrees), added);
+    result.statistic += chi_squared_at(
+        added_terms_score(pool.common_squares, pool.own_squares, added, pool.degrees), added);
     result.excess += pool.common_squares - pool.own_squares * (1 + added / pool.degrees);
   }
   return result;

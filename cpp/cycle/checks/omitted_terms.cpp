@@ -56,13 +56,14 @@ bool OmittedTermsCheck::is_any_promising(const WaveFit& cycle, const double* res
   const Design& design = cycle.design();
   const Index n = design.size();
   const auto harmonics = static_cast<double>(design.harmonics);
-  std::array frequencies{harmonics + 1, harmonics + 2, kOfDoublePeriod[0], kOfDoublePeriod[1],
-                         kOfTriplePeriod[0], kOfTriplePeriod[1]};
+  std::array frequencies{harmonics + 1,      harmonics + 2,      kOfDoublePeriod[0],
+                         kOfDoublePeriod[1], kOfTriplePeriod[0], kOfTriplePeriod[1]};
   for (double& each : frequencies) each *= cycle.frequency();
   const std::size_t count = may_be_longer(cycle, 3) ? 6 : may_be_longer(cycle, 2) ? 4 : 2;
   std::array<std::complex<double>, frequencies.size()> sums{};
   cycle.metric().whiten_transposed(residuals, work_.data());
-  fourier_sums(design.sampling.times, work_.data(), std::span(frequencies).first(count), sums.data());
+  fourier_sums(design.sampling.times, work_.data(), std::span(frequencies).first(count),
+               sums.data());
   const double variance = dot(residuals, residuals, n) / degrees;
   return std::ranges::any_of(
       sums, [&](std::complex<double> sum) { return 2 * std::norm(sum) > kPromising * variance; });
@@ -78,7 +79,8 @@ OmittedTerms OmittedTermsCheck::test(const WaveFit& cycle, const Residuals& null
   next_degree_.resize(n);
   const double to_unit_size = std::sqrt(static_cast<double>(n)) / sampling.span;
   for (Index i = 0; i < n; ++i)
-    next_degree_[i] = sampling.polynomials[sampling.trend * n + i] * sampling.times[i] * to_unit_size;
+    next_degree_[i] =
+        sampling.polynomials[sampling.trend * n + i] * sampling.times[i] * to_unit_size;
   const double before = project(cycle, next_degree_.data(), work_.data());
   const double of_trend = dot(work_.data(), work_.data(), n);
   const auto trend_squares = [&](const double* z) {

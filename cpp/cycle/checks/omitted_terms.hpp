@@ -16,7 +16,7 @@ struct OmittedTerms {
   double trend_score = 0;
   double harmonics_score = 0;
   double multiple_score = 0;
-  double multiple = 0;  // 2 or 3
+  double multiple = 2;  // or 3
 
   double trend_power = 0;  // of one more degree, in the residuals of the baseline alone
 };
@@ -24,8 +24,8 @@ struct OmittedTerms {
 // One thread's working state.
 class OmittedTermsCheck {
  public:
-  // `null` holds the residuals of the baseline, and `residuals` those of the cycle. If further terms
-  // clearly fit those, their `dependence` is replaced by the one that the terms leave.
+  // `null` holds the residuals of the baseline, and `residuals` those of the cycle. If further
+  // terms clearly fit those, their `dependence` is replaced by the one that the terms leave.
   OmittedTerms test(const WaveFit& cycle, const Residuals& null, const double* residuals,
                     double degrees, DependenceCheck& check, Dependence& dependence);
 

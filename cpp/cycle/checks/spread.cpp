@@ -15,7 +15,8 @@ constexpr double kLeastVariance = 0.04;
 void centre_within_groups(const Sampling& sampling, double* values) {
   for (const auto& [begin, end] : sampling.groups) {
     const double* constant = &sampling.polynomials[begin];
-    add_multiple(values + begin, -dot(values + begin, constant, end - begin), constant, end - begin);
+    add_multiple(values + begin, -dot(values + begin, constant, end - begin), constant,
+                 end - begin);
   }
 }
 
@@ -32,7 +33,8 @@ void SpreadCheck::find_isolation(const Sampling& sampling) {
       while (last < end && times[last] == times[first]) ++last;
       const double before = first > begin ? times[first] - times[first - 1] : sampling.span;
       const double after = last < end ? times[last] - times[first] : sampling.span;
-      std::fill(isolation + first, isolation + last, std::min(before, after) / static_cast<double>(last - first));
+      std::fill(isolation + first, isolation + last,
+                std::min(before, after) / static_cast<double>(last - first));
     }
   }
   // A few very isolated values must not decide the test.
@@ -96,7 +98,8 @@ double SpreadCheck::score(const Sampling& sampling, const double* residuals) {
       clipped_[i] = std::clamp(residuals[i] * inverse, -kLargestSize, kLargestSize);
       sizes_[i] = std::abs(clipped_[i]) - mean_sign * clipped_[i];
     }
-    mean_square += dot(residuals + begin, residuals + begin, end - begin) * inverse * inverse / count;
+    mean_square +=
+        dot(residuals + begin, residuals + begin, end - begin) * inverse * inverse / count;
   }
   // For normal noise, the mean square is pi / 2 squared mean sizes, give or take 0.84 / sqrt(n).
   has_heavy_tails_ = mean_square > 1.57 + 0.4 / std::sqrt(count);
@@ -105,14 +108,16 @@ double SpreadCheck::score(const Sampling& sampling, const double* residuals) {
   centre_within_groups(sampling, clipped_.data());
   const double squares = dot(clipped_.data(), clipped_.data(), n);
   if (!(squares > 0)) return 0;
-  add_multiple(sizes_.data(), -dot(sizes_.data(), clipped_.data(), n) / squares, clipped_.data(), n);
+  add_multiple(sizes_.data(), -dot(sizes_.data(), clipped_.data(), n) / squares, clipped_.data(),
+               n);
 
   // With few degrees of freedom, residuals mirror each other and their sizes say nothing.
   if (n < 2 * sampling.terms + 10) return 0;
   const double all = dot(sizes_.data(), sizes_.data(), n);
   const auto score_of = [&](const OrthonormalColumns& columns) {
     double explained = 0;
-    for (Index j = 0; j < columns.count(); ++j) explained += std::pow(dot(sizes_.data(), columns[j], n), 2);
+    for (Index j = 0; j < columns.count(); ++j)
+      explained += std::pow(dot(sizes_.data(), columns[j], n), 2);
     if (explained < kLeastSpreadVariation * kLeastSpreadVariation * count) return 0.0;
     const auto added = static_cast<double>(columns.count());
     const double left = count - static_cast<double>(sampling.groups.size()) - added;

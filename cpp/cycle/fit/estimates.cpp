@@ -23,7 +23,8 @@ double student_inflation(double degrees) {
 // The delta method takes the curvature at the peak as known. But noise in the upper harmonics adds
 // small sharp bumps, and the fitted peak lies on one of them. This widens the error of the peak
 // time by the relative error of that curvature. It is calibrated on sine waves fitted with 2 to 5
-// harmonics, whose peak times two errors then cover about 90% of the time or more, and not 60 to 80%.
+// harmonics, whose peak times two errors then cover about 90% of the time or more, and not 60 to
+// 80%.
 double flat_top_inflation(double relative_error) {
   constexpr double kHarmless = 0.2;
   return 1 + 3 * std::max(0.0, relative_error - kHarmless);
@@ -130,7 +131,8 @@ void CycleEstimator::fit(const SharedDesign& shared, const NullFit& null, const 
   // If the times hide a sine or a cosine, a cycle of any size could lie in it.
   const bool is_determined = cycle.rank() == design.columns();
   out.rank = static_cast<double>(cycle.rank());
-  out.amplification = is_determined ? cycle.amplification() / design.least_amplification() : kInfinity;
+  out.amplification =
+      is_determined ? cycle.amplification() / design.least_amplification() : kInfinity;
   out.span = sampling.span;
   out.amplitude = 0;
   if (cycle.rank() == 0) return;
@@ -158,7 +160,8 @@ void CycleEstimator::fit(const SharedDesign& shared, const NullFit& null, const 
   const double curvature = -wave_.at(top, 2);
   wave_.terms(top, 1, gradient_.data());
   for (double& each : gradient_) each /= curvature * kTurn;
-  out.peak_time_error = is_determined ? standard_error(-peak / sampling.span) / frequency : kInfinity;
+  out.peak_time_error =
+      is_determined ? standard_error(-peak / sampling.span) / frequency : kInfinity;
   if (design.harmonics > 1 && is_determined) {
     wave_.terms(top, 2, gradient_.data());
     out.peak_time_error *= flat_top_inflation(standard_error(0) / curvature);

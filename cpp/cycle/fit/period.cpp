@@ -17,7 +17,9 @@ namespace {
 constexpr double kNoFrequency = std::numeric_limits<double>::quiet_NaN();
 
 // The upper 0.1% point of the chi-squared distribution.
-double chi_square_limit(Index degrees) { return chi_squared_at(3.09, static_cast<double>(degrees)); }
+double chi_square_limit(Index degrees) {
+  return chi_squared_at(3.09, static_cast<double>(degrees));
+}
 
 // The frequency itself if a grid reaches it, its like in a list, and else NaN.
 double among_trials(const TrialFrequencies& trials, double frequency) {
@@ -74,8 +76,9 @@ class PeakChooser {
     }
   }
 
-  // So does any period that has an upper harmonic near the true one, or near an alias of it. The two fits are not nested and the wrong one is the best
-  // of several, so the limit on the evidence is twice the usual one.
+  // So does any period that has an upper harmonic near the true one, or near an alias of it. The
+  // two fits are not nested and the wrong one is the best of several, so the limit on the evidence
+  // is twice the usual one.
   void prefer_a_strong_fundamental() {
     constexpr double kLeastAliasing = 0.7;
     if (design_.harmonics == 1 || !has_weak_fundamental(chosen())) return;
@@ -109,7 +112,8 @@ class PeakChooser {
       if (peak.frequency >= start_ - (trials_.is_grid() ? resolution() : 0)) return;
       const double allowed = std::min(4 * std::log(start_ / peak.frequency), kMostEvidence);
       // A peak's top lies off the grid, which lowers the window a little.
-      if (!may_be_as_high(peak, allowed) || !are_aliases(start_, peak.frequency, 0.85 * least_aliasing))
+      if (!may_be_as_high(peak, allowed) ||
+          !are_aliases(start_, peak.frequency, 0.85 * least_aliasing))
         continue;
       const Trial other = polisher_.polished(peak.frequency);
       const bool ties = other.power > chosen().power - 1e-6;
@@ -138,7 +142,8 @@ class PeakChooser {
       if (design_.harmonics > 1 && has_weak_fundamental(peak) && !has_weak_fundamental(chosen()))
         continue;
       const Trial other = polisher_.polished(peak.frequency);
-      return evidence(chosen().power, other.power) < kLeastEvidence ? other.frequency : kNoFrequency;
+      return evidence(chosen().power, other.power) < kLeastEvidence ? other.frequency
+                                                                    : kNoFrequency;
     }
     return kNoFrequency;
   }
@@ -168,7 +173,8 @@ class PeakChooser {
     const std::vector<double>& times = design_.sampling.times;
     if (std::ssize(times) > 2 * kSample) {
       std::array<double, kSample> sample{};
-      for (Index i = 0; i < kSample; ++i) sample[i] = times[i * (std::ssize(times) - 1) / (kSample - 1)];
+      for (Index i = 0; i < kSample; ++i)
+        sample[i] = times[i * (std::ssize(times) - 1) / (kSample - 1)];
       if (aliasing(sample, one, other) < least - 0.25) return false;
     }
     return aliasing(times, one, other) >= least;
@@ -221,9 +227,10 @@ ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
   chooser.prefer_a_multiple();
   chooser.prefer_a_strong_fundamental();
   chooser.prefer_a_longer_alias();
-  const double frequency = tested.z == values.z || !design.trials.is_grid()
-                               ? chooser.chosen().frequency
-                               : Polisher(design, values, basis).polished(chooser.start()).frequency;
+  const double frequency =
+      tested.z == values.z || !design.trials.is_grid()
+          ? chooser.chosen().frequency
+          : Polisher(design, values, basis).polished(chooser.start()).frequency;
   return {frequency, chooser.rival()};
 }
 

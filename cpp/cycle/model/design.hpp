@@ -21,7 +21,8 @@ struct Design {
 
   // The values less the terms that are fitted: so many columns, the baseline and a searched period.
   double degrees_of_freedom(Index fitted_columns) const {
-    return static_cast<double>(size() - sampling.terms - fitted_columns - (trials.is_grid() ? 1 : 0));
+    return static_cast<double>(size() - sampling.terms - fitted_columns -
+                               (trials.is_grid() ? 1 : 0));
   }
 
   // The trace of the inverse Gram matrix, where the times spread evenly over all phases.

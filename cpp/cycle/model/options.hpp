@@ -28,7 +28,7 @@ struct CycleOptions {
   Index trend = 0;
   bool ranks = false;
   bool is_red = false;
-  bool is_tested = true;  // whether any permutations are drawn
+  bool is_tested = true;     // whether any permutations are drawn
   bool shares_times = true;  // if so, times that allow no cycle are an error
 };
 
@@ -49,7 +49,7 @@ struct CycleChecks {
   double trend_power = kMissing;      // of one more degree in the baseline
   double degrees = kMissing;  // of freedom that the fit leaves, with replicates counted as one
   double repeats_a_time = 0;  // 1 if some group does, which red noise does not allow
-  bool groups_vary = false;           // whether standard errors should allow for that
+  bool groups_vary = false;   // whether standard errors should allow for that
 };
 
 // Of one series. If it cannot be tested, all from the frequency on is NaN.
@@ -75,10 +75,10 @@ struct CycleFit {
   double timescale = kNone;
 
   // For the notes of a report.
-  double span = kNone;             // of the observed times
-  double rival = kNone;            // another frequency that fits about as well
-  double amplification = kNone;    // of the coefficients' variance; infinite if a column is dropped
-  double rank = kNone;  // the columns of the cycle that the times can tell apart
+  double span = kNone;           // of the observed times
+  double rival = kNone;          // another frequency that fits about as well
+  double amplification = kNone;  // of the coefficients' variance; infinite if a column is dropped
+  double rank = kNone;           // the columns of the cycle that the times can tell apart
   CycleChecks checks{};
 };
 

@@ -34,8 +34,9 @@ std::vector<double> steps_of(const std::vector<double>& times) {
 double median_of(std::vector<double>& numbers) {
   const auto middle = numbers.begin() + std::ssize(numbers) / 2;
   std::ranges::nth_element(numbers, middle);
-  return numbers.size() % 2 == 1 ? *middle
-                                 : std::midpoint(*middle, *std::max_element(numbers.begin(), middle));
+  return numbers.size() % 2 == 1
+             ? *middle
+             : std::midpoint(*middle, *std::max_element(numbers.begin(), middle));
 }
 
 // The step of a regular grid on which the times lie, with or without gaps, or else 0. It is judged
@@ -110,11 +111,14 @@ TrialFrequencies trial_frequencies(const SeriesView& times, Index series,
   const std::string whose = is_only ? "the times" : "the times of series " + std::to_string(series);
   const double span = distinct.back() - distinct.front();
   const auto harmonics = static_cast<double>(options.harmonics);
-  TrialFrequencies trials{.count = std::ssize(options.frequencies), .listed = options.frequencies, .is_default = has_default, .lattice_step = lattice_step(distinct)};
+  TrialFrequencies trials{.count = std::ssize(options.frequencies),
+                          .listed = options.frequencies,
+                          .is_default = has_default,
+                          .lattice_step = lattice_step(distinct)};
   if (trials.is_grid()) {
-    const auto [shortest, longest] =
-        has_default ? std::pair(std::min(2 * usual_step(distinct), span), span)
-                    : options.period_range.value();
+    const auto [shortest, longest] = has_default
+                                         ? std::pair(std::min(2 * usual_step(distinct), span), span)
+                                         : options.period_range.value();
     trials.lowest = 1 / longest;
     trials.highest = 1 / shortest;
     // A whole number of steps, but for rounding, is taken as one.

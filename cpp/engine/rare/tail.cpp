@@ -120,7 +120,8 @@ class TailSampler {
   // Gives the work since the last report its part of the progress that is left.
   void report() {
     const double done = work_ - std::exchange(reported_work_, work_);
-    const double step = done > 0 ? (1 - progress_) * done / (done + std::max(expected_work(), 0.0)) : 0;
+    const double step =
+        done > 0 ? (1 - progress_) * done / (done + std::max(expected_work(), 0.0)) : 0;
     add_progress(problem_.share * step);
     progress_ += step;
   }

@@ -22,8 +22,8 @@ class SparseStarts {
   void add(Orders orders, std::vector<Point>& starts);
 
  private:
-  Index usual_step_ = 1;  // between observed values
-  double first_order_ = 0;  // the coordinate of the best AR(1) model in a scan
+  Index usual_step_ = 1;      // between observed values
+  double first_order_ = 0;    // the coordinate of the best AR(1) model in a scan
   StandardSeries closed_up_;  // the observed values without their gaps
   HannanRissanen regression_;
 };

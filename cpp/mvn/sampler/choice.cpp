@@ -134,7 +134,8 @@ class SamplerChoice {
     if (leader_ == nullptr) return allowed;
     const Replicates& replicates = leader_->replicates;
     const double needed = kMargin * std::exp(leader_->log_work_to(options_.tolerance));
-    return std::min(allowed, std::max(needed - replicates.work(), kMargin * replicates.next_work()));
+    return std::min(allowed,
+                    std::max(needed - replicates.work(), kMargin * replicates.next_work()));
   }
 
   void refine(Sampler& sampler) {

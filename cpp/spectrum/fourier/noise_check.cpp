@@ -34,10 +34,10 @@ double frequency_near(const Periodogram& periodogram, Index peak, Index length) 
 }
 
 // Whether an intensity is far above the median of its neighbours. Noise with a smooth spectrum
-// passes at about one frequency in a thousand.
+// passes at about one frequency in a hundred.
 bool stands_out(const Periodogram& periodogram, Index place, Index last) {
   constexpr Index kReach = 8;
-  constexpr double kLeastRatio = 4;
+  constexpr double kLeastRatio = 2.8;
   std::vector<double> near;
   const Index first = std::max<Index>(1, std::min(place - kReach, last - 2 * kReach));
   for (Index j = first; j <= std::min(last, first + 2 * kReach); ++j)
@@ -60,12 +60,13 @@ std::vector<double> spectral_lines(const Periodogram& periodogram, Index peak, I
         height >= periodogram.intensity(j + 1))
       maxima.emplace_back(-height, j);
   });
-  const Index count =
-      std::min({std::ssize(maxima), kMostLines - 1, std::min(length, kMostChecked) / kValuesForALine});
+  const Index count = std::min(
+      {std::ssize(maxima), kMostLines - 1, std::min(length, kMostChecked) / kValuesForALine});
   std::ranges::partial_sort(maxima, maxima.begin() + count);
   std::vector<double> lines{frequency_near(periodogram, peak, length)};
   for (const auto& [height, place] : std::span(maxima).first(count)) {
-    if (stands_out(periodogram, place, last)) lines.push_back(frequency_near(periodogram, place, length));
+    if (stands_out(periodogram, place, last))
+      lines.push_back(frequency_near(periodogram, place, length));
   }
   return lines;
 }
@@ -111,7 +112,8 @@ NoiseMisfit NoiseCheck::misfit_of(const Observations& series, double bias) {
   // that sooner, and is lowered a little for being a second try.
   if (!later_lags.empty()) {
     const double sum = std::accumulate(later_lags.begin(), later_lags.end(), 0.0);
-    misfit.score = std::max(misfit.score, sum / std::sqrt(static_cast<double>(later_lags.size())) - 0.2);
+    misfit.score =
+        std::max(misfit.score, sum / std::sqrt(static_cast<double>(later_lags.size())) - 0.2);
   }
   return misfit;
 }
@@ -143,7 +145,8 @@ double NoiseCheck::remove_lines(const std::vector<double>& frequencies) {
   }
   columns_.remove_from(cleaned_.part(0));
   double products = 0;
-  for (Index j = 0; j < columns_.count(); ++j) products += dot(columns_[j], columns_[j] + 1, count - 1);
+  for (Index j = 0; j < columns_.count(); ++j)
+    products += dot(columns_[j], columns_[j] + 1, count - 1);
   return products / static_cast<double>(count - columns_.count());
 }
 

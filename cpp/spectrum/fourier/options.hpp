@@ -22,10 +22,10 @@ struct SpectrumOutputs {
   Index* observed;
   Index* peak;
   double* autocorrelation;  // at lag 1, of the values as given
-  double* misfit_score;  // see NoiseMisfit
+  double* misfit_score;     // see NoiseMisfit
   double* misfit_correlation;
   std::uint8_t* obstacle;  // see Obstacle
-  double* fitted;           // `fitted_order` coefficients each
+  double* fitted;          // `fitted_order` coefficients each
 
   std::span<double> intensity;  // empty unless there is a single series
 };

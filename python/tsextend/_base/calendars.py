@@ -18,10 +18,10 @@ def since_2000(date: Any) -> datetime.timedelta:
     return elapsed
 
 
-def date_in(calendar: str, elapsed: datetime.timedelta) -> str | None:
-    """Return the date at a time since the start of 2000, or None if cftime is not installed."""
+def date_in(calendar: str, seconds: float) -> str | None:
+    """Return the date so long after the start of 2000, or None if cftime is not installed."""
     try:
         import cftime
     except ImportError:
         return None
-    return str(cftime.datetime(2000, 1, 1, calendar=calendar) + elapsed)
+    return str(cftime.datetime(2000, 1, 1, calendar=calendar) + datetime.timedelta(0, seconds))

@@ -148,7 +148,8 @@ def _is_even(times: Floats) -> bool:
 def _short_design(samples: Samples) -> list[tuple[float, float]]:
     """Return the group and the time of each value, if they are shared and few enough to matter."""
     times, groups = samples.times, samples.groups
-    if times.shape[-1] > _LONGEST_SHORT_DESIGN or times.ndim > 1 or np.ndim(groups) > 1:
+    is_shared = times.ndim == 1 and (groups is None or groups.ndim == 1)
+    if times.shape[-1] > _LONGEST_SHORT_DESIGN or not is_shared:
         return []
     labels = [0] * len(times) if groups is None else groups.tolist()
     return [(g, t) for g, t in zip(labels, times.tolist(), strict=True) if g == g and t == t]

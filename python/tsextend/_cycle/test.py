@@ -34,7 +34,8 @@ def cycle_test(
 
     At each trial period, sines and cosines are fitted by least squares together with a baseline.
     The statistic is the largest share of the baseline's residual sum of squares that they remove.
-    It is compared with the same statistic of permutations of those residuals.
+    It is compared with the same statistic of permutations of those residuals. Print the result: its
+    report has a note wherever the residuals contradict the assumptions of the test.
 
     Parameters
     ----------
@@ -48,7 +49,7 @@ def cycle_test(
         as ``"24h"`` or a timedelta, and results are in days.
     period_range : (period, period), optional
         The shortest and the longest period to search. By default, from twice the median spacing of
-        the distinct times to their span.
+        the distinct times to their span. A few times that lie close together count as one.
     oversample : float
         Trial frequencies are at most 1 / (`oversample` x span x `harmonics`) apart.
     harmonics : int

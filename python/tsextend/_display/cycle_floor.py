@@ -17,7 +17,7 @@ _TURN = 720_720
 def least_pvalue(details: CycleDetails) -> float:
     """Return the bound, or 0 if the design is too long or too varied to have been kept."""
     known = details.short_design
-    if not known or details.is_red:
+    if len({time for _, time in known}) < 2 or details.is_red:
         return 0.0
     first, last = min(t for _, t in known), max(t for _, t in known)
     is_circular = len(details.periods) == 1 and details.trend == 0

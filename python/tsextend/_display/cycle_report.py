@@ -11,14 +11,24 @@ from .._base.messages import counted
 from .._base.obstacles import causes
 from .._results.base import details_of
 from .._results.cycle_test import CycleTest
-from .cycle_notes import notes
-from .pvalue_report import batch_lines, permutation_lines, stated_pvalue, strongest, unchecked_lines
+from .cycle_fit_notes import on_the_amplitude, on_the_period, on_the_shape
+from .cycle_floor import least_pvalue
+from .cycle_null_notes import on_dependence, on_spread_and_groups
+from .pvalue_report import (
+    batch_lines,
+    least_pvalue_note,
+    permutation_lines,
+    significant,
+    stated_pvalue,
+    strongest,
+    unchecked_lines,
+)
 
 
 def report(test: CycleTest) -> str:
     """Return the report, in the layout of an R test."""
     body = _many(test) if np.ndim(test.pvalue) else _one(test)
-    return "\n".join(["", "\tPermutation Cycle Test", "", *body, *notes(test), ""])
+    return "\n".join(["", "\tPermutation Cycle Test", "", *body, *_notes(test), ""])
 
 
 def headline(test: CycleTest) -> str:
@@ -66,7 +76,8 @@ def _as_date(test: CycleTest, days: float) -> str:
         return ""
     date = details.origin + np.timedelta64(round(days * DAY + (details.utc_offset or 0)), "s")
     if details.calendar is not None:
-        text = date_in(details.calendar, (date - np.datetime64("2000-01-01")).item())
+        seconds = (date - np.datetime64("2000-01-01")) / np.timedelta64(1, "s")
+        text = date_in(details.calendar, float(seconds))
         return "" if text is None else f" ({text}, {details.calendar} calendar)"
     zone = "" if details.utc_offset is None else f", UTC{details.utc_offset / 3600:+g}"
     scale = "" if details.time_scale in (None, "utc") else f", {str(details.time_scale).upper()}"
@@ -151,3 +162,18 @@ def _many(test: CycleTest) -> list[str]:
         *_search_lines(test),
         *strongest(test, fields, lambda row: _as_duration(test, test.period.flat[row])),
     ]
+
+
+def _notes(test: CycleTest) -> list[str]:
+    details = details_of(test)
+    found = significant(test) if details.sims else ~np.isnan(np.asarray(test.statistic))
+    with np.errstate(all="ignore"):  # untestable series are NaN throughout
+        pairs = [
+            *on_the_shape(test, found),
+            *on_dependence(test, found),
+            *on_spread_and_groups(test, found),
+            *on_the_period(test, found),
+            *on_the_amplitude(test, found),
+        ]
+    lines = [f"note: {finding}; {advice}" for finding, advice in pairs if finding]
+    return lines + (least_pvalue_note(test, least_pvalue(details)) if details.sims else [])

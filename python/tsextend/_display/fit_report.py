@@ -60,8 +60,8 @@ def _set_aside_lines(fit: ARMAFit) -> list[str]:
     count = np.count_nonzero(details.has_set_aside)
     where = f"in {count:,} series, " if np.ndim(fit.loglik) else ""
     line = (
-        f"{where}a model with a lower {_CRITERIA[details.criterion]} was set aside, since its roots "
-        "nearly cancel or lie at the unit circle"
+        f"{where}a model with a lower {_CRITERIA[details.criterion]} was set aside, since its "
+        "roots nearly cancel or lie at the unit circle"
     )
     return [line] if count else []
 

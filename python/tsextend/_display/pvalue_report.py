@@ -14,11 +14,12 @@ from .._simd import core
 LEVEL = 0.05
 _ROWS_SHOWN = 10
 
-# The checks of a null hypothesis give normal deviates. One series gets a note above the first of
-# these, which 0.5% of clean ones exceed. A batch gets one if far more of its series exceed the
-# second than the 2.3% that chance would give.
+# The checks of a null hypothesis give normal deviates. One series gets a note above CLEAR, which
+# 0.5% of clean ones exceed, or above LIKELY for red noise, the commonest cause of a false cycle. A
+# batch gets one if far more of its series exceed _SUSPECT than the 2.3% that chance would give.
 CLEAR = 2.6
-SUSPECT = 2
+LIKELY = 2.2
+_SUSPECT = 2
 _SUSPECT_SHARE = 0.05
 
 # With fewer degrees of freedom, the checks miss most departures that would matter.
@@ -145,7 +146,7 @@ def contradicted(scores: Any, found: Any, of_one: str, of_many: str, least: floa
         if among is None:
             continue
         total = np.count_nonzero(among & ~np.isnan(scores))
-        count = np.count_nonzero(among & (scores > SUSPECT))
+        count = np.count_nonzero(among & (scores > _SUSPECT))
         by_chance = _SUSPECT_SHARE * total
         if count > by_chance + 3 * by_chance**0.5 + 0.5 or (
             count and np.nanmax(scores[among]) > 5 and total < 25
@@ -163,11 +164,11 @@ def least_pvalue_note(test: Any, least: float) -> list[str]:
     effect = (
         f"no series can be significant at {LEVEL}"
         if least > LEVEL
-        else f"q <= {LEVEL} needs at least {needed:,} series to reach it, however clear their cycles"
+        else f"q <= {LEVEL} needs at least {needed:,} series at that p-value"
     )
     return [
-        f"note: this design allows no p-value under 1/{round(1 / least, 1):,.12g}, so {effect}; only more "
-        "times or replicates can lower it, and more permutations cannot"
+        f"note: this design allows no p-value under 1/{round(1 / least, 1):,.12g}, so {effect}; "
+        "only more times or replicates can lower it, and more permutations cannot"
     ]
 
 
@@ -176,4 +177,6 @@ def unchecked_lines(degrees: Any) -> list[str]:
     known = np.extract(~np.isnan(degrees), degrees)
     if known.size == 0 or np.median(known) >= _FEWEST_DEGREES:
         return []
-    return ["there are too few times to check the null hypothesis, so the result rests on it"]
+    return [
+        "there are too few times to check the null hypothesis in full, so the result rests on it"
+    ]

@@ -13,7 +13,7 @@ from .._results.base import details_of
 from .._results.spectrum_test import SpectrumTest, highest_index
 from .pvalue_report import (
     CLEAR,
-    SUSPECT,
+    LIKELY,
     batch_lines,
     contradicted,
     least_pvalue_note,
@@ -177,7 +177,7 @@ def _noise_note(test: SpectrumTest, found: Any) -> list[str]:
             if np.all(test.nobs == details.length)
             else "choose a model with ARMA_fit, and pass its ar and ma"
         )
-    finding = contradicted(scores, found, one, many, CLEAR if has_noise_model(test) else SUSPECT)
+    finding = contradicted(scores, found, one, many, CLEAR if has_noise_model(test) else LIKELY)
     return [f"note: {finding}; {advice}"] if finding else []
 
 

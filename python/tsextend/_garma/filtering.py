@@ -22,7 +22,8 @@ def ARMA_predict(
 ) -> tuple[Floats, Floats]:
     """Return the mean and variance at every position, given the observed values.
 
-    This fills gaps, and missing values at the end make it a forecast.
+    This fills gaps, and missing values at the end make it a forecast. If nothing is missing, the
+    call warns.
 
     Parameters
     ----------

@@ -12,7 +12,7 @@ from .containers import loaded_frame, unwrapped
 
 
 def group_numbers(value: Any, texts: dict[str, None]) -> Array:
-    """Return a number for each label, or NaN if it is missing. Add those that are text to `texts`."""
+    """Return a number for each label, or NaN if it is missing. Add text labels to `texts`."""
     value = unwrapped(loaded_frame(value)[0], "groups")
     labels = (
         np.fromiter(value, object) if is_a(value, "pandas.MultiIndex") else np.asanyarray(value)

@@ -168,7 +168,7 @@ def _likeliest_times(reading: Reading, labels: Any) -> Times | None:
         return reading.times
 
     def disorder(times: Times) -> tuple[bool, int]:
-        return not is_even(times), np.count_nonzero(np.diff(times.values) <= 0)
+        return not is_even(times), int(np.sum(np.diff(times.values) <= 0))
 
     return min(possible_dates(labels), key=disorder, default=None)
 

@@ -69,7 +69,7 @@ def _read(item: Any, name: str, clock: Clock) -> Floats:
     else:
         days, given = np.asarray(times.numbers(), float), times.kind
     if given == "numbers" and clock.bare_unit:
-        return days * clock.bare_unit
+        return np.asarray(days * clock.bare_unit)
     if given == "numbers" and kind != "numbers" and days.size:
         raise TypeError(
             f"the times are {kind}, so {name} must be durations and not the bare {shown(item)}; "

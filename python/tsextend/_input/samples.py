@@ -128,7 +128,8 @@ def _warn_of_replicates(times: Any) -> None:
         if replicates is not None and replicates.example.count(".") == 1:
             warn(
                 f"times holds {replicates.example!r}, which may be what pandas makes of a repeated "
-                f"header, but is used as a number; if it is, pass `{replicates.parse.format('times')}`"
+                "header, but is used as a number; if it is, pass "
+                f"`{replicates.parse.format('times')}`"
             )
 
 

@@ -105,7 +105,8 @@ class CycleTest(ResultForEachSeries[CycleDetails]):
         As in `SpectrumTest`. With ``sims=0`` the first three are NaN.
     period, frequency : float
         The best one. Within a range it is polished between the trial frequencies. With harmonics,
-        a fraction of it is preferred if that fits about as well.
+        one whose first harmonic does the fitting is preferred, and among aliases the longest, if
+        that fits about as well.
     amplitude : float
         Half the range of the fitted cycle.
     peak_time : float
@@ -114,7 +115,9 @@ class CycleTest(ResultForEachSeries[CycleDetails]):
     baseline : float
         The weighted mean of the fitted baseline over the observed times (the MESOR).
     period_se, amplitude_se, peak_time_se : float
-        Standard errors under the noise model. The first is NaN if ``periods`` were given.
+        Standard errors under the noise model, which allow for variation between groups where the
+        data show it. The first is NaN if ``periods`` were given. The others are infinite if the
+        times hide a part of the cycle.
     timescale : float
         The time constant of red noise under the null hypothesis, and else NaN.
     frequencies, power : numpy.ndarray or None
