@@ -35,9 +35,7 @@ LEAST_RECOVERED = 0.9
 LEAST_COVERED = 0.88
 
 # The notes that question a p-value, and those that also question an estimate.
-ON_THE_NULL = (
-    "autocorrelat|alternate|replicates|spread|scale with|cycles differ|a trend|rests on small"
-)
+ON_THE_NULL = "autocorrelat|alternate|replicates|spread|cycles differ|a trend|rests on small"
 ON_ESTIMATES = f"{ON_THE_NULL}|alias|determined|Nyquist|end of the range|harmonics|cannot test"
 
 # What a report says of a very short series. That explains no miss if the null hypothesis holds.

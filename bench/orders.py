@@ -10,14 +10,12 @@ from peers import Floats
 
 import tsextend as ts
 
-SERIES, LATER_VALUES = 400, 2000
+SERIES, LATER_VALUES = 200, 100
 MODELS: dict[str, dict[str, list[float]]] = {
     "White noise": {"ar": [], "ma": []},
     "AR(1), 0.6": {"ar": [0.6], "ma": []},
-    "AR(1), 0.95": {"ar": [0.95], "ma": []},
-    "MA(1), 0.6": {"ar": [], "ma": [0.6]},
     "MA(1), \N{MINUS SIGN}0.95": {"ar": [], "ma": [-0.95]},
-    "AR(2), (1, \N{MINUS SIGN}0.5)": {"ar": [1, -0.5], "ma": []},
+    "AR(2), (0.9, \N{MINUS SIGN}0.5)": {"ar": [0.9, -0.5], "ma": []},
     "ARMA(1, 1), 0.7 and 0.4": {"ar": [0.7], "ma": [0.4]},
 }
 

@@ -123,10 +123,10 @@ def responsiveness(options: Namespace) -> None:
     high = {"ar": np.full(2000, 1e-4), "ma": np.full(2000, 0.01)}
     calls = {
         "Test, m = 309": partial(ts.spectrum_test, noise(309), 1e12, False),
-        "Test, m = 1,000,003": partial(ts.spectrum_test, noise(1_000_003), progress=False),
-        "Test, m = 3 × 10⁷": partial(ts.spectrum_test, long, progress=False),
+        "Test, m = 1,000,003": partial(ts.spectrum_test, noise(1_000_003), 1e7, False),
+        "Test, m = 3 × 10⁷": partial(ts.spectrum_test, long, 1e7, False),
         "Test, 10⁶ × 30": partial(ts.spectrum_test, long.reshape(-1, 30), progress=False),
-        "`cycle_test`, m = 10⁶": partial(ts.cycle_test, long[: 10**6], progress=False),
+        "`cycle_test`, m = 10⁶": partial(ts.cycle_test, long[: 10**6], sims=1e6, progress=False),
         "`ARMA_fit`, m = 10⁷": partial(ts.ARMA_fit, long[: 10**7], 3, 3, progress=False),
         "`ARMA_fit`, (20, 20)": partial(ts.ARMA_fit, long[:500], 20, 20, progress=False),
         "`intensity`, m = 3 × 10⁷": partial(ts.intensity, long),

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 namespace tsextend {
 
@@ -30,6 +31,23 @@ inline double added_terms_score(double before, double after, double added, doubl
   const double of_added = 2 / (9 * added);
   const double of_left = 2 / (9 * left);
   return ((1 - of_left) * root - (1 - of_added)) / std::sqrt(of_left * root * root + of_added);
+}
+
+// Tests the residuals of a noise model with `fitted` coefficients, given the normal deviates of
+// their first autocorrelations. This is the test of Ljung and Box ("On a measure of lack of fit in
+// time series models", 1978). But most often the model lacks a slow part, which raises all later
+// lags a little. Their sum shows that sooner, and is lowered a little for being a second try.
+inline double whiteness_score(std::span<const double> deviates, double fitted) {
+  const auto count = static_cast<double>(deviates.size());
+  if (count - fitted < 1) return 0;
+  double squares = 0;
+  double later = -deviates[0];
+  for (const double each : deviates) {
+    squares += each * each;
+    later += each;
+  }
+  const double of_all = chi_squared_score(squares, count - fitted);
+  return count > 1 ? std::max(of_all, later / std::sqrt(count - 1) - 0.2) : of_all;
 }
 
 }  // namespace tsextend

@@ -39,6 +39,7 @@ void add_fits(const std::vector<CycleFit>& fits, CountArrays& arrays) {
   }
   using Check = std::pair<const char*, double CycleChecks::*>;
   for (const Check& check : {Check{"autocorrelation_score", &CycleChecks::autocorrelation_score},
+                             Check{"red_noise_score", &CycleChecks::red_noise_score},
                              Check{"replicate_score", &CycleChecks::replicate_score},
                              Check{"spread_score", &CycleChecks::spread_score},
                              Check{"groups_score", &CycleChecks::groups_score},

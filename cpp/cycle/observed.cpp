@@ -5,6 +5,7 @@
 #include <numbers>
 #include <stdexcept>
 
+#include "cycle/checks/red_noise_fit.hpp"
 #include "cycle/fit/period.hpp"
 
 namespace tsextend {
@@ -130,7 +131,13 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   fit.amplitude = size_of(fit.amplitude);
   fit.amplitude_error = size_of(fit.amplitude_error);
   fit.baseline = level_of(fit.baseline);
-  if (shared->red) fit.timescale = shared->red->timescale(of_values_.rung);
+  if (shared->red) {
+    fit.timescale = shared->red->timescale(of_values_.rung);
+    const bool has_noise =
+        dot(cycle_.residuals.data(), cycle_.residuals.data(), design.size()) > kLeastResidualShare;
+    fit.checks.red_noise_score =
+        has_noise ? red_noise_score(design.sampling, estimator_.whitened_noise().data()) : 0;
+  }
   if (curve != nullptr) describe_curve(design.sampling, *curve);
 
   Observed observed{design.size(), largest, tolerance,

@@ -97,7 +97,7 @@ class Fitter {
     const std::optional trusted = sets_aside ? std::optional(trusted_orders()) : std::nullopt;
     sort_offered(options_.criterion);
     const auto chosen = std::ranges::find_if(offered_, [&](Orders orders) {
-      return !trusted || orders == *trusted || !margins(orders).is_doubtful();
+      return !trusted || orders == *trusted || !margins(orders).is_doubtful(series_.observed);
     });
     has_set_aside = chosen != offered_.begin();
     return *chosen;

@@ -1,8 +1,11 @@
 // How near the roots of a fitted model lie to the unit circle, and to each other.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <span>
 
+#include "base/index.hpp"
 #include "fit/likelihood/polynomial.hpp"
 
 namespace tsextend {
@@ -16,11 +19,13 @@ struct RootMargins {
 
   // Whether the model looks like one of the maxima that chance makes in a likelihood with roots to
   // spare: a narrow peak or notch in the spectrum, from roots at the circle or that nearly cancel.
-  // The first limit is that of R's auto.arima. With the second, a simple model is recognised about
-  // 70% of the time, as `bench/run orders` shows.
-  bool is_doubtful() const {
-    constexpr double kLeastApart = 0.15;
-    return ar_from_circle < kLeastFromCircle || has_ma_at_circle() || ar_from_ma < kLeastApart;
+  // The first limit is that of R's auto.arima. Chance parts two roots by about 1 / sqrt(n), so the
+  // second is wider for a short series. A simple model is then recognised about 70% of the time, as
+  // `bench/run orders` shows.
+  bool is_doubtful(Index observed) const {
+    const double least_apart =
+        std::clamp(3.5 / std::sqrt(static_cast<double>(observed)), 0.15, 0.35);
+    return ar_from_circle < kLeastFromCircle || has_ma_at_circle() || ar_from_ma < least_apart;
   }
   bool has_ma_at_circle() const { return ma_from_circle < kLeastFromCircle; }
 

@@ -42,12 +42,13 @@ TEST_CASE("a seed gives the same counts everywhere") {
     for (const bool is_red : {false, true}) {
       of_spectra.push_back(exceedances_of([&](const auto& draws, const auto& counts) {
         const SpectrumOptions options{{1, m / 2}, {}, is_red ? 1 : std::optional<Index>()};
-        std::array<Index, 2> places{};
+        std::array<Index, 3> places{};
         std::array<double, 4> numbers{};
         std::uint8_t obstacle = 0;
         spectrum_test(views[0], options, draws,
                       {places.data(),
                        &places[1],
+                       &places[2],
                        numbers.data(),
                        &numbers[1],
                        &numbers[2],

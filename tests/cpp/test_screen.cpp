@@ -47,11 +47,12 @@ struct OneSeries {
   SpectrumOptions options;
   Index size = 0;
   Index peak = 0;
+  Index stride = 0;
   std::array<double, 10> numbers{};
   std::array<double, 2> misfit{};
   std::uint8_t obstacle = 0;
-  SpectrumOutputs out{&size,      &peak,     numbers.data(), misfit.data(),
-                      &misfit[1], &obstacle, &numbers[1],    {}};
+  SpectrumOutputs out{&size,     &peak,       &stride, numbers.data(), misfit.data(), &misfit[1],
+                      &obstacle, &numbers[1], {}};
   FourierMaximum statistic;
 };
 

@@ -18,7 +18,7 @@ FEW_AT_NIGHT = np.add.outer(24 * np.arange(12), [2, 8, 10, 12, 14, 16, 18, 20.0]
 NIGHT_NOISE = np.where(FEW_AT_NIGHT % 24 < 6, 3, 1)
 SUBJECTS = np.arange(72) % 3
 RANDOM = np.sort(np.random.default_rng(1).uniform(0, 800, 400))
-ON_THE_NULL = "correlate|replicates|spread|scale with|cycles differ|harmonics|hold a trend"
+ON_THE_NULL = "correlate|replicates|spread|cycles differ|harmonics|hold a trend"
 
 
 def run(x, times, **options):
@@ -267,3 +267,23 @@ def test_the_report_counts_the_groups_and_notes_stray_ones(rng):
     advice = notes(x, TRIPLES, groups=groups)
     assert "'liver' and 'liver '" in advice
     assert "a group has a single value" in advice
+
+
+def test_red_noise_that_does_not_fit_is_noted(rng):
+    times, pattern = np.arange(400.0), "still autocorrelated"
+    red = red_noise(rng, times, 20, ROWS)
+    assert share_noted(pattern, red + white(rng, times) / 2, times, noise="red", sims=0) >= 0.8
+    for signal in (0, 3 * wave(times)):
+        assert share_noted(pattern, red + signal, times, noise="red", sims=0) <= 0.05
+    x = white(rng, EVEN[:48], 500) + EVEN[:48] / 10
+    assert "trend=1" in notes(x, EVEN[:48], noise="red")
+    assert false_alarms(x, EVEN[:48], noise="red") > 0.2
+    assert false_alarms(x, EVEN[:48], noise="red", trend=1) < 0.08
+
+
+def test_errors_from_a_few_replicates_get_a_warning(rng):
+    x = white(rng, TRIPLES)
+    own = x.reshape(-1, 24, 3).std(axis=2).repeat(3, axis=1)
+    with pytest.warns(RuntimeWarning, match="own few replicates"):
+        assert false_alarms(x, TRIPLES, periods=24, errors=own) > 0.15
+    assert false_alarms(x, TRIPLES, periods=24, errors=own.mean(axis=0)) < 0.09

@@ -118,8 +118,9 @@ def trusted(fits, i):
 
 
 def has_sound_roots(ar, ma):
+    """Apply the rule for a series of at most 100 values."""
     of_ar, of_ma = np.roots([1, *-ar]), np.roots([1, *ma])
-    return all(abs(np.r_[of_ar, of_ma]) <= 1 / 1.01) and np.all(abs(of_ar[:, None] - of_ma) >= 0.15)
+    return all(abs(np.r_[of_ar, of_ma]) <= 1 / 1.01) and np.all(abs(of_ar[:, None] - of_ma) >= 0.35)
 
 
 @pytest.mark.parametrize("criterion", ["aic", "aicc", "bic"])

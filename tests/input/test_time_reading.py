@@ -141,6 +141,7 @@ def test_an_index_that_is_named_as_time_is_pointed_out(name):
         ({"time": ("obs", HOURS)}, 24),
         ({"time": ("obs", HOURS), "obs": np.arange(12)}, 24),
         ({"when": ("obs", DATES), "obs": np.arange(12)}, "24h"),
+        ({"age": ("obs", HOURS)}, 24),
         ({"hours": ("obs", HOURS, {"axis": "T"})}, 24),
         ({"time": (("site", "obs"), [HOURS, HOURS + 24])}, 24),
         ({"time": (("obs", "site"), np.array([DATES, DATES]).T)}, "24h"),
@@ -268,7 +269,7 @@ def test_an_astropy_time_series_has_time_down_its_rows():
     two = TimeSeries(time=Time(DATES), data={"g": X, "r": 2 * X})
     for result in (fit(two), fit(two, axis=0)):
         assert_allclose(result.to_frame().amplitude[["g", "r"]], [1, 2])
-    assert "uneven" in the_warning(ts.dGARMA, one)[1]
+    assert np.isfinite(ts.dGARMA(pasted(the_warning(ts.dGARMA, one)[1], one)))
     data = {"flux": np.cos(np.arange(12) * np.pi / 2)}
     binned = BinnedTimeSeries(time_bin_start="2021-03-04", time_bin_size=1 * u.h, data=data)
     assert "4 (4 hours)" in str(ts.spectrum_test(binned, 9))
@@ -338,3 +339,38 @@ def test_a_batch_says_how_to_get_one_of_its_series():
             result[0]
         with pytest.raises(TypeError, match="not iterable"):
             list(result)
+
+
+MONTHLY, DAILY = (pd.date_range("2015", periods=72, freq=step) for step in ("MS", "D"))
+
+
+@pytest.mark.parametrize(
+    "codes",
+    [
+        MONTHLY.strftime("%Y.%m").astype(float),
+        MONTHLY.strftime("%y%m").astype(int),
+        DAILY.strftime("%y%m%d").astype(int),
+        DAILY.strftime("%d%m%Y").astype(int),
+        pd.date_range("2015-01-05", periods=72, freq="7D").strftime("%G%V").astype(int),
+        pd.Index(10 * (2000 + np.arange(72) // 4) + np.arange(72) % 4 + 1),
+    ],
+    ids=lambda codes: str(codes[0]),
+)
+def test_ambiguous_codes_for_dates_are_pointed_out(codes):
+    x = pd.Series(np.cos(np.arange(72)), codes)
+    assert "pd.to_datetime" in the_warning(fit, x, periods=7.3)[1]
+    ts.dGARMA(x)
+    assert "some missing" in the_warning(ts.dGARMA, x.drop(codes[5]))[1]
+
+
+def test_a_code_for_a_date_is_not_silently_predicted_as_days():
+    result = fit(np.cos(np.arange(72)), MONTHLY, "12 months")
+    assert result.period == 365.25
+    assert "far beyond" in the_warning(result.predict, 202101)[1]
+    result.predict([0, 30_000])
+
+
+def test_a_column_of_times_is_not_silently_one_more_series():
+    frame = pd.DataFrame({"time": HOURS, "x": X})
+    message = the_warning(fit, frame, periods=24, axis=0)[1]
+    assert fit(pasted(message, frame), periods=24, axis=0).statistic == pytest.approx([1])

@@ -105,3 +105,10 @@ def test_a_length_that_allows_no_small_pvalue_says_so(rng):
     result = ts.spectrum_test(rng.standard_normal((300, 7)))
     assert "no p-value under 1/120," in str(result)
     assert result.pvalue.min() == pytest.approx(1 / 120)
+
+
+def test_regular_gaps_get_a_note_on_aliases(rng):
+    x = np.where(np.arange(600) % 3, np.nan, cycles(rng, (1, 600), 4, 2)[0])
+    assert "multiple of 3 steps" in notes(x)[0]
+    advice, result = notes(x, band=(0.2, 0.3))
+    assert (advice, result.period) == ("", 4)

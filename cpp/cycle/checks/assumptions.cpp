@@ -8,9 +8,6 @@
 namespace tsextend {
 namespace {
 
-// A fit that leaves a smaller share than this leaves only rounding, which follows no assumption.
-constexpr double kLeastResidualShare = 1e-6;
-
 // Weaker correlations change a standard error by under 15%, and get no note.
 constexpr double kLeastAutocorrelation = 0.12;
 constexpr double kLeastReplicateCorrelation = 0.1;

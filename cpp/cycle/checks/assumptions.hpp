@@ -8,6 +8,9 @@
 
 namespace tsextend {
 
+// A fit that leaves a smaller share than this leaves only rounding, which follows no assumption.
+inline constexpr double kLeastResidualShare = 1e-6;
+
 // One thread's working state.
 class AssumptionChecker {
  public:

@@ -68,8 +68,9 @@ void CycleEstimator::fit_noise(const SharedDesign& shared) {
     std::vector<double> left(size_);
     cycle_->metric().colour(residuals_.data(), left.data());
     noise_ = &shared.red->metric(shared.red->choose(design.sampling, left.data(), work_.data()));
-    noise_->whiten(left.data(), work_.data());
-    squares = noise_->remove_baseline(design.sampling, work_.data());
+    whitened_noise_.resize(size_);
+    noise_->whiten(left.data(), whitened_noise_.data());
+    squares = noise_->remove_baseline(design.sampling, whitened_noise_.data());
   }
   deviation_ = std::sqrt(squares / design.degrees_of_freedom(cycle_->rank()));
 }

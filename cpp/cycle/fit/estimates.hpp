@@ -25,6 +25,9 @@ class CycleEstimator {
   const std::vector<double>& coefficients() const { return wave_.coefficients; }
   const std::vector<double>& baseline() const { return baseline_; }
 
+  // Under red noise, the residuals as the noise that they themselves follow whitens them.
+  const std::vector<double>& whitened_noise() const { return whitened_noise_; }
+
   // The weighted mean of the groups' baselines, at times from the centre.
   std::vector<double> mean_baseline(const Sampling& sampling, std::span<const double> times) const;
 
@@ -52,6 +55,7 @@ class CycleEstimator {
 
   const Metric* noise_ = nullptr;  // which the residuals of the cycle follow
   double deviation_ = 0;           // of the whitened noise
+  std::vector<double> whitened_noise_;
   std::vector<double> gradient_;
   std::vector<double> influence_;
   std::vector<double> work_;

@@ -78,21 +78,26 @@ class PeakChooser {
 
   // So does any period that has an upper harmonic near the true one, or near an alias of it. The
   // two fits are not nested and the wrong one is the best of several, so the limit on the evidence
-  // is twice the usual one.
+  // is twice the usual one. A period that spans most of the data can do so even with a fair first
+  // harmonic, and gives way only to a fit that is about as good.
   void prefer_a_strong_fundamental() {
     constexpr double kLeastAliasing = 0.7;
-    if (design_.harmonics == 1 || !has_weak_fundamental(chosen())) return;
+    if (design_.harmonics == 1) return;
     const Trial found = chosen();
-    const double limit = 2 * chi_square_limit(design_.columns() - 2);
+    const double own_fundamental = polisher_.fundamental_power(found.frequency);
+    const bool is_weak = own_fundamental < found.power / 2;
+    const double limit = (is_weak ? 2 : 0.5) * chi_square_limit(design_.columns() - 2);
     double strongest = 0;
     for (const Trial& peak : highest_peaks()) {
       bool is_alias = false;
       for (Index k = 2; k <= design_.harmonics && !is_alias; ++k) {
         const double harmonic = static_cast<double>(k) * found.frequency;
         is_alias = std::abs(harmonic - peak.frequency) < resolution() ||
-                   are_aliases(harmonic, peak.frequency, kLeastAliasing);
+                   (is_weak && are_aliases(harmonic, peak.frequency, kLeastAliasing));
       }
-      if (!is_alias || has_weak_fundamental(peak)) continue;
+      if (!is_alias ||
+          polisher_.fundamental_power(peak.frequency) <= std::max(peak.power / 2, own_fundamental))
+        continue;
       const Trial other = polisher_.polished(peak.frequency);
       if (other.power <= strongest || evidence(found.power, other.power) > limit) continue;
       strongest = other.power;

@@ -1,7 +1,7 @@
 // From the power at the trial frequencies to the frequency that is reported.
 //
 // The highest peak is not always the one to report. Three rules prefer another that fits about as
-// well: a multiple of its frequency, a peak that one of its upper harmonics is an alias of, and an
+// well: a multiple of its frequency, a peak that one of its upper harmonics stands in for, and an
 // alias with a longer period. docs/methods.md gives the reasons.
 #pragma once
 

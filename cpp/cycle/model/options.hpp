@@ -37,6 +37,7 @@ struct CycleOptions {
 // too small to matter, or cannot be judged.
 struct CycleChecks {
   double autocorrelation_score = kMissing;  // with the sign of the correlation
+  double red_noise_score = kMissing;        // NaN under white noise
   double replicate_score = kMissing;
   double spread_score = kMissing;
   double groups_score = kMissing;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "base/runtime/parallel.hpp"
 #include "spectrum/fourier/noise_check.hpp"
@@ -28,6 +29,9 @@ class FourierMaximum::ThreadState final : public Evaluator {
     const Obstacle obstacle = reader_.read(shared_.x_, row, prepared);
     out.obstacle[row] = static_cast<std::uint8_t>(obstacle);
     out.observed[row] = series.count;
+    out.stride[row] = 0;
+    for (Index i = 1; i < series.count && out.stride[row] != 1; ++i)
+      out.stride[row] = std::gcd(out.stride[row], Index{series.positions[i] - series.positions[0]});
     out.autocorrelation[row] = prepared.autocorrelation;
     if (obstacle != Obstacle::kNone) {
       out.peak[row] = 0;

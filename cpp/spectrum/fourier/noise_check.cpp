@@ -5,7 +5,6 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
-#include <numeric>
 
 #include "base/normal_scores.hpp"
 
@@ -91,30 +90,20 @@ NoiseMisfit NoiseCheck::misfit_of(const Observations& series, double bias) {
   const Index fitted = reader_.fitted_order();
   const Index lags = reader_.whitens() ? std::min(fitted + kFurtherLags, count / 3) : 1;
   NoiseMisfit misfit;
-  double statistic = 0;
-  double degrees = -static_cast<double>(fitted);
-  std::vector<double> later_lags;  // their normal deviates
+  std::vector<double> deviates;
   Pacer pacer;
   for (Index lag = 1; lag <= lags && variance > 0; ++lag, pacer.spend(length)) {
     const double pairs = has_gaps ? dot(values + length, values + length + lag, length - lag)
                                   : n - static_cast<double>(lag);
     if (pairs < 3) continue;
     const double correlation = dot(values, values + lag, length - lag) / pairs / variance + bias;
-    statistic += pairs * correlation * correlation;
-    degrees += 1;
-    if (lag > 1) later_lags.push_back(std::sqrt(pairs) * correlation);
+    deviates.push_back(std::sqrt(pairs) * correlation);
     if (std::abs(correlation) > std::abs(misfit.correlation))
       misfit.correlation = std::clamp(correlation, -1.0, 1.0);
   }
-  if (degrees < 1) return {};
-  misfit.score = reader_.whitens() ? chi_squared_score(statistic, degrees) : std::sqrt(statistic);
-  // Most often the model lacks a slow part, which raises all later lags a little. Their sum shows
-  // that sooner, and is lowered a little for being a second try.
-  if (!later_lags.empty()) {
-    const double sum = std::accumulate(later_lags.begin(), later_lags.end(), 0.0);
-    misfit.score =
-        std::max(misfit.score, sum / std::sqrt(static_cast<double>(later_lags.size())) - 0.2);
-  }
+  if (deviates.empty()) return {};
+  misfit.score = reader_.whitens() ? whiteness_score(deviates, static_cast<double>(fitted))
+                                   : std::abs(deviates[0]);
   return misfit;
 }
 

@@ -2,8 +2,8 @@
 //
 // A cycle makes neighbouring values correlate too. So a series that seems correlated loses its
 // peak, and any other sharp line in its spectrum, and is whitened and tested again. Plain values
-// are tested at lag 1. The residuals of a noise model, whose first lags the model has fitted, get
-// the test of Ljung and Box ("On a measure of lack of fit in time series models", 1978).
+// are tested at lag 1. The residuals of a noise model, whose first lags the model has fitted, are
+// tested at several.
 #pragma once
 
 #include <vector>

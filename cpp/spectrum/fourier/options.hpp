@@ -21,6 +21,7 @@ struct SpectrumOptions {
 struct SpectrumOutputs {
   Index* observed;
   Index* peak;
+  Index* stride;            // the greatest common divisor of the distances between observed values
   double* autocorrelation;  // at lag 1, of the values as given
   double* misfit_score;     // see NoiseMisfit
   double* misfit_correlation;

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.messages import shown
+from .._base.messages import shown, warn
 from .._engine.draws import DrawArguments, Draws, as_draws
 from .._input.periods import as_periods
 from .._input.samples import Samples
@@ -21,6 +21,10 @@ _MOST_HARMONICS = 20
 _MOST_TREND = 20
 
 _MOST_KEPT_ARRANGEMENTS = 10**7
+
+# An error that is estimated from fewer values is too uncertain to serve as a weight.
+_FEWEST_FOR_AN_ERROR = 20
+_VALUES_READ = 200
 
 
 class Arguments(NamedTuple):
@@ -67,6 +71,7 @@ def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Sett
         is_tested=draws.sims > 0,
         shares_times=samples.times.ndim == 1,
     )
+    _warn_of_errors_from_replicates(samples)
     if search.is_tested:
         warn_of_long_test(samples, search, draws)
     if not samples.series.batch_shape:
@@ -75,6 +80,29 @@ def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Sett
     return Settings(
         CycleMaximum(samples.times, samples.errors, samples.groups, search), draws, periods
     )
+
+
+def _warn_of_errors_from_replicates(samples: Samples) -> None:
+    """Warn if the first series' errors are the standard deviations of its own few replicates."""
+    data, times, errors = samples.series.data, samples.times, samples.errors
+    if errors is None or not isinstance(data, np.ndarray) or data.size == 0:
+        return
+    x, times, errors = (
+        each[(0,) * (each.ndim - 1)][:_VALUES_READ] for each in (data, times, errors)
+    )
+    if len(set(errors.tolist())) not in range(3, len(errors) // 2 + 1):
+        return
+    ratios = []
+    for error in set(errors[errors > 0].tolist()):
+        own = (errors == error) & np.isfinite(x)
+        if 1 < own.sum() < _FEWEST_FOR_AN_ERROR and np.ptp(times[own]) == 0:
+            ratios.append(np.std(x[own], ddof=1, dtype=float) / error)
+    if len(ratios) > 3 and np.ptp(ratios) < 0.05 * np.mean(ratios):
+        warn(
+            "errors seems to hold the standard deviation of each time's own few replicates, which "
+            "gives great weight to those that agree by chance, and so makes p-values far too "
+            f"small; leave errors out, or estimate each from {_FEWEST_FOR_AN_ERROR} values or more"
+        )
 
 
 def _period_range(value: Any, samples: Samples) -> tuple[float, float] | None:

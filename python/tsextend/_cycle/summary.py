@@ -54,7 +54,7 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: Any) -
     untestable = np.isnan(counts["statistic"])
     if untestable.any():
         terms = 2 * search.harmonics + search.trend + (1 if settings.periods else 2)
-        of_groups = "" if samples.groups is None else " and those of further groups"
+        of_groups = "" if samples.groups is None else " and a baseline for each further group"
         too_few = f"too few values for {terms} fitted terms{of_groups}"
         warn(
             failure("test", counts["obstacle"].reshape(series.batch_shape), too_few)
@@ -112,7 +112,7 @@ def _warn_of_invisible_periods(periods: list[float], samples: Samples) -> None:
     period, hint = f"{periods[0]:.6g}", ""
     if samples.clock.kind != "numbers":
         period = in_words((DAY, "second"), periods[0])
-        hint = "; in a period, 'm' stands for minutes, and a month is '30.44d'" * (
+        hint = "; in a period, 'm' stands for minutes, and a month is '1month'" * (
             periods[0] < 0.01
         )
     warn(

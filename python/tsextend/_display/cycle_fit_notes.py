@@ -116,7 +116,7 @@ def on_the_period(test: CycleTest, found: Any) -> Iterator[Note]:
             "have an alias or a second cycle that fits about as well",
             share=0.1,
         ),
-        "these times cannot tell the two apart",
+        "the data cannot decide between the two periods",
     )
     folded = np.abs(per_step - np.round(per_step))
     is_folded = (per_step > 0.51) & (folded > 1e-6) & ~has_rival
@@ -131,7 +131,7 @@ def on_the_period(test: CycleTest, found: Any) -> Iterator[Note]:
             "have a period under two steps, and a longer alias that fits equally well",
             share=0.1,
         ),
-        "these times cannot tell the two apart",
+        "the data cannot decide between the two periods",
     )
     step = first_of(details.lattice_step)
     hidden = [

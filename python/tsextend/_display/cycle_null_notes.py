@@ -33,7 +33,23 @@ def on_dependence(test: CycleTest, found: Any) -> Iterator[Note]:
         "p-values and standard errors that assume white noise are then too small, so "
         + "average the replicates of each time and " * repeats
         + "pass noise='red'"
-        + (f" without {' and '.join(excluded)}" if excluded else ""),
+        + (f" without {' and '.join(excluded)}" if excluded else "")
+        + "; first pass groups if the values come from several subjects or batches"
+        * (not details.has_groups)
+        + "; a cycle of another period does this too, and a period_range would find it"
+        * bool(details.periods),
+    )
+    yield (
+        contradicted(
+            scores["red_noise"],
+            if_found,
+            "the residuals are still autocorrelated after the red noise is allowed for",
+            "are still autocorrelated after the red noise is allowed for",
+        ),
+        "that model does not fit, so p-values may be too small; pass "
+        f"trend={details.trend + 1} if there is a trend, or more harmonics if the cycle is not a "
+        "sine; for measurement noise on top of red noise, at even times, use spectrum_test with "
+        "fit_ar=4",
     )
     yield (
         contradicted(
@@ -48,7 +64,7 @@ def on_dependence(test: CycleTest, found: Any) -> Iterator[Note]:
     if is_red and not (repeats or details.has_groups):
         return  # red noise makes close values agree too
     agree = "agree more with each other than with the fitted curve"
-    across = ", across the groups," * details.has_groups
+    across = " (across the groups too, less each group's mean)" * details.has_groups
     yield (
         contradicted(
             scores["replicate"],
@@ -68,20 +84,21 @@ def on_spread_and_groups(test: CycleTest, found: Any) -> Iterator[Note]:
     details = details_of(test)
     if_found = found if details.sims else None
     if details.has_errors:
-        one, many = "the residuals do not scale", "have residuals that do not scale"
-        what, advice = "with the given errors", "correct the errors, or leave them out"
+        one = "larger errors do not go with a proportionally larger spread of the residuals"
+        many = "have errors that do not describe the spread of their residuals"
+        advice = "correct the errors, or leave them out; a cycle of the wrong shape can do this too"
     else:
-        one, many = "the spread of the residuals changes", "have a spread that changes"
-        what = "with time or with the phase"
+        one = "the spread of the residuals changes with time or with the phase"
+        many = "have a spread that changes with time or with the phase"
         advice = (
-            "test stretches of about one spread separately"
+            "split the series where its spread changes"
             if details.is_red
-            else "pass errors with the standard deviation of each value"
-        )
+            else "pass errors that give the noise's standard deviation at each time, each "
+            "estimated from 20 values or more"
+        ) + "; if the spread grows with the level, test the logarithms"
     yield (
-        contradicted(details.scores["spread"], if_found, f"{one} {what}", f"{many} {what}"),
-        f"p-values and standard errors can then be too small, so {advice}; if the spread grows "
-        "with the level, test the logarithms",
+        contradicted(details.scores["spread"], if_found, one, many),
+        f"p-values and standard errors can then be too small, so {advice}",
     )
     yield (
         contradicted(

@@ -131,21 +131,24 @@ def _many(fit: ARMAFit) -> list[str]:
 def _notes(fit: ARMAFit) -> list[str]:
     details = details_of(fit)
     count = np.maximum(fit.nobs, 1)
+    # A root acts on every step, also on those between values that are a stride apart.
+    steps = count * np.maximum(details.stride, 1)
     # The AR root of a random walk is estimated within 20 / n of 1 about 99% of the time.
-    may_wander = details.ar_from_one < np.minimum(0.25, 20 / count)
+    may_wander = details.ar_from_one < np.minimum(0.25, 20 / steps)
     is_sparse = ~np.isnan(fit.loglik) & (details.adjacent_pairs == 0) & (fit.p + fit.q > 0)
     is_mirrored = is_sparse & (details.stride % 2 == 0)
-    close_up = "to model the series at its own step, leave the regular gaps out"
+    close_up = "if you have every k-th value, fitting x[::k] models what was observed"
     doubts = {
         "all observed values are an even number of steps apart, so the model with the opposite "
         "signs at odd lags fits exactly as well, and the one with a positive lag-1 autocorrelation "
         f"was taken; {close_up}": is_mirrored,
         "no two observed values are adjacent, so the correlation from one step to the next is "
-        f"inferred from the model and not observed; {close_up}": is_sparse & ~is_mirrored,
+        f"inferred from the model, and its MA part may not be identifiable; {close_up}": is_sparse
+        & ~is_mirrored,
         "an AR root lies near the unit circle, the boundary of stationarity, where standard errors "
         "mean little; if the series is a random walk, difference it, and if it has a trend or a "
         "steady cycle, remove that": may_wander
-        | (details.ar_from_circle < np.minimum(0.1, 5 / count)),
+        | (details.ar_from_circle < np.minimum(0.1, 5 / steps)),
         "an MA root lies on or near the unit circle, the boundary of invertibility, where standard "
         "errors mean little; too high an order or a needless difference does this": (
             details.ma_from_circle < np.minimum(0.1, 3 / count)

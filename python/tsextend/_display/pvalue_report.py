@@ -177,6 +177,4 @@ def unchecked_lines(degrees: Any) -> list[str]:
     known = np.extract(~np.isnan(degrees), degrees)
     if known.size == 0 or np.median(known) >= _FEWEST_DEGREES:
         return []
-    return [
-        "there are too few times to check the null hypothesis in full, so the result rests on it"
-    ]
+    return ["there are too few times to check the null hypothesis in full; it is largely assumed"]

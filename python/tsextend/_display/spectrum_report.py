@@ -153,6 +153,14 @@ def _notes(test: SpectrumTest) -> list[str]:
             f"note: {peaks} at the longest period, so it may be a trend and no cycle; "
             "cycle_test with trend=1 fits a line together with the cycle"
         )
+    stride = int(np.max(details.stride))
+    one = f"all observed values are a multiple of {stride} steps apart"
+    many = "significant series have values only at multiples of some step"
+    if (gaps := most(found, details.stride > 1, one, many)) and not has_band(test):
+        notes.append(
+            f"note: {gaps}, so a cycle shorter than twice that distance looks like a longer one, "
+            "and the longest of such aliases is reported; pass the band in which you expect a cycle"
+        )
     return notes + _noise_note(test, found) + least_pvalue_note(test, _least_pvalue(test))
 
 
@@ -167,9 +175,11 @@ def _noise_note(test: SpectrumTest, found: Any) -> list[str]:
     if not has_noise_model(test):
         one = f"apart from its cycles, the series has a lag-1 autocorrelation of {correlation:.2f}"
         many = "have autocorrelated noise"
-        advice = "fit_ar=1 tells a cycle from red noise, as does cycle_test with noise='red'"
+        advice = (
+            "such noise can pass for a cycle, so pass fit_ar=1, or use cycle_test with noise='red'"
+        )
     else:
-        one = f"the whitened values are still autocorrelated, by up to {correlation:.2f}"
+        one = f"the whitened values still have an autocorrelation of {correlation:.2f} at some lag"
         many = "are still autocorrelated after whitening"
         order = max(details.fit_ar or 0, test.ar.shape[-1] + 2 * test.ma.shape[-1]) + 3
         advice = "the noise model does not fit, so the p-value may be too small; " + (
@@ -177,6 +187,7 @@ def _noise_note(test: SpectrumTest, found: Any) -> list[str]:
             if np.all(test.nobs == details.length)
             else "choose a model with ARMA_fit, and pass its ar and ma"
         )
+        advice += ", or use cycle_test with trend=1 if the series has a trend"
     finding = contradicted(scores, found, one, many, CLEAR if has_noise_model(test) else LIKELY)
     return [f"note: {finding}; {advice}"] if finding else []
 

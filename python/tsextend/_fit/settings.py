@@ -70,7 +70,7 @@ def as_options(series: Series, given: Arguments, workers: int | None) -> FitOpti
 
 
 def _orders(value: Any, name: str) -> range:
-    if isinstance(value, tuple | list):
+    if isinstance(value, tuple | list) or getattr(value, "ndim", 0) > 0:
         raise TypeError(
             f"{name}={shown(value)} is ambiguous: it could be a range, some orders or the order of "
             f"an ARIMA model. Pass p and q apart, each as a number or such as range(4)"

@@ -11,6 +11,7 @@ from .._base.messages import shown, warn
 from . import mends
 from .axes import Axes
 from .containers import TABLES
+from .date_codes import find_date_code
 from .refusals import reading_options
 from .spacing import allowed_spread, is_even, steps_of, usual_step
 from .time_labels import (
@@ -92,6 +93,17 @@ def warn_if_time_is_elsewhere(axes: Axes, name: str) -> bool:
     return True
 
 
+def warn_of_time_column(axes: Axes, name: str) -> None:
+    """Warn if a table whose time runs down its rows has those times in a column."""
+    column = _time_column(axes) if len(axes.dims) == 2 else None
+    if column is not None and not _holds_times(axes, 0):
+        warn(
+            f"column {column!r} of {name} seems to hold times, but is read as one more series; "
+            f"pass `{name}{axes.conversion}.set_index({column!r})`",
+            UserWarning,
+        )
+
+
 def warn_if_uneven(axes: Axes, axis: int, name: str) -> bool:
     """Warn if the labels along an axis are not on a regular grid, and say whether it did."""
     labels = axes.indexes[axis]
@@ -109,6 +121,14 @@ def warn_if_uneven(axes: Axes, axis: int, name: str) -> bool:
         return _warn_of_strays(axes, axis, reading.strays, name)
     if is_even(times):
         return False
+    if times.kind == "numbers" and (coded := find_date_code(times.values)):
+        if not coded.is_consecutive:
+            warn(
+                f"the time labels of {name}, such as {times.label(0)}, look like {coded.fields} "
+                f"with some missing or out of order. {_BY_POSITION}; parse them with "
+                "pd.to_datetime, and mark the gaps with `asfreq`"
+            )
+        return not coded.is_consecutive
     if times.missing is not None and times.missing.all():
         return False
     mend = mends.plan(times)

@@ -61,6 +61,8 @@ def _is_bare(item: Any, name: str) -> bool:
 def _read(item: Any, name: str, clock: Clock) -> Floats:
     if isinstance(item, bool | np.bool_ | datetime.date | np.datetime64):
         raise TypeError(f"{name} must be lengths of time, not {shown(item)}")
+    if is_a(item, "pandas.BaseOffset"):
+        raise TypeError(f"{name} cannot be a pandas offset; write it as '24h', '1month' or '1y'")
     kind = clock.kind
     if isinstance(item, str):
         days, given = np.array(_from_text(item, name, year_length(clock.calendar))), "durations"
@@ -90,6 +92,7 @@ def _read(item: Any, name: str, clock: Clock) -> Floats:
 
 def _from_text(text: str, name: str, days_in_a_year: float) -> float:
     known = _SECONDS | dict.fromkeys(_YEAR_NAMES, days_in_a_year * DAY)
+    known["month"] = days_in_a_year * DAY / 12
     parts = re.findall(_PART, text) if re.fullmatch(f"(?:{_PART})+", text[:100]) else []
     # pandas writes M and MS for a month, which has no fixed length.
     units = [unit if unit in ("M", "MS") else unit.lower() for _, unit in parts]
@@ -97,6 +100,7 @@ def _from_text(text: str, name: str, days_in_a_year: float) -> float:
     if not parts or not all(sizes):
         raise ValueError(
             f"{name} holds {shown(text)}, which is not a duration; write it as '24h', '90min' or "
-            "'1.5d', in ns, us, ms, s, min, h, d, w or y, or pass a number if the times are numbers"
+            "'1.5d', in ns, us, ms, s, min, h, d, w, month or y, or pass a number if the times are "
+            "numbers"
         )
     return sum(float(count) * size for (count, _), size in zip(parts, sizes, strict=True)) / DAY

@@ -12,6 +12,7 @@ from .._base.messages import shown, warn
 from .arrays import Array, as_array
 from .axes import Axes, axes_of
 from .containers import XARRAYS, loaded_frame
+from .date_codes import find_date_code
 from .groups import group_numbers, similar_labels
 from .label_checks import warn_if_reordered, with_time_coordinate, without_labels
 from .ragged import listed_rows, padded
@@ -114,6 +115,12 @@ def _times(given: Any, layout: _Layout) -> tuple[Array, Clock, Any]:
         return _from_rows([row.numbers() for row in each], "times", layout), clocks[0], None
     times = read_times(_turned_like_x(given, "times", series))
     is_shared = _along_time(times.values, "times", layout).ndim == 1
+    if is_shared and times.kind == "numbers" and (code := find_date_code(times.values)):
+        warn(
+            f"times such as {times.label(0)} look like {code.fields}, but are used as plain "
+            "numbers, which jump where the dates do not; if they are dates, parse them with "
+            "pd.to_datetime"
+        )
     origin = (
         times.first_midnight(-1 if is_shared else series.axis) if times.kind == "dates" else None
     )
@@ -144,7 +151,8 @@ def _default_times(axes: Axes | None, axis: int, length: int) -> Any:
     if is_a(labels, "pandas.MultiIndex"):
         unstack = "; if it stacks several series, unstack them" * bool(stacked_levels(labels))
         raise ValueError(
-            f"the time labels of x have several levels; {ask}, such as one level{unstack}"
+            f"the time labels of x have several levels; {ask}, from one level, or from several by "
+            f"pd.to_datetime{unstack}"
         )
     reading = read_labels(labels)
     if reading.times is not None:

@@ -132,7 +132,10 @@ def _of_time_series(x: Any, axis: Any, allow_complex: bool) -> Series:
     axes = axes_of(x)
     is_default = isinstance(axis, int) and axis == -1
     if is_default and len(table.colnames) == 1:
-        data, axes = data[:, 0], Axes(x, (None,), (times,), table.colnames[0], ".to_pandas()")
+        data, axes = (
+            data[:, 0],
+            Axes(x, (None,), (times,), table.colnames[0], ".to_pandas().iloc[:, 0]"),
+        )
     return with_labels(data, 0 if is_default else axis, x, axes)._replace(unit=unit)
 
 
@@ -156,6 +159,8 @@ def with_labels(data: Any, axis: Any, given: Any, axes: Axes | None, name: str =
     series = along_axis(data, axes.dims.index(axis) if is_named else axis, given)
     if series.axis == -1 and not (is_named or is_doubted):
         is_doubted = label_checks.warn_if_time_is_elsewhere(axes, name)
+    elif not is_doubted:
+        label_checks.warn_of_time_column(axes, name)
     if axes.is_xarray:
         axes = label_checks.with_time_coordinate(axes, series.axis)
     return Series(series.data, series.axis, given, axes, None, is_doubted)

@@ -88,7 +88,11 @@ def time_coordinate(array: Any, dim: Hashable) -> Hashable | None:
     def merit(name: Hashable) -> tuple[bool, bool, bool]:
         variable = variables[name]
         # A coordinate "year" more often groups the times than gives them.
-        is_named = variable.attrs.get("axis") == "T" or (is_time_name(name) and name != "year")
+        is_named = (
+            variable.attrs.get("axis") == "T"
+            or (is_time_name(name) and name != "year")
+            or re.fullmatch(r"(?i)t|(age|time)(_\w+)?", str(name)) is not None
+        ) and variable.dtype.kind in "fiuMm"
         is_dated = variable.dtype.kind in "Mm" or (
             variable.dtype.kind == "O" and is_a(variable.values.flat[0], "cftime.datetime")
         )

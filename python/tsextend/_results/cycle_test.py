@@ -8,13 +8,26 @@ import numpy as np
 from .._base.calendars import year_length
 from .._base.labels import Labels
 from .._base.libraries import is_a
+from .._base.messages import warn
 from .._engine.pvalues import critical_value, require_null
 from .._input.arrays import Floats
 from .._input.scalars import as_share
 from .base import ResultForEachSeries
 
 # The assumptions that the residuals are checked against; see CycleChecks in the core.
-SCORES = ("autocorrelation", "replicate", "spread", "groups", "trend", "harmonics", "multiple")
+SCORES = (
+    "autocorrelation",
+    "red_noise",
+    "replicate",
+    "spread",
+    "groups",
+    "trend",
+    "harmonics",
+    "multiple",
+)
+
+# Julian dates and dates such as 202001 are larger than this, and few forecasts reach so far.
+_FEWEST_DAYS_IN_A_CODE = 20_000
 
 
 class Curve(NamedTuple):
@@ -263,4 +276,13 @@ def _in_unit_of_result(value: Any, details: CycleDetails) -> Floats:
         raise TypeError(
             f"the tested dates were in the calendar {details.calendar!r}, so pass those"
         )
-    return np.asarray(times.numbers(details.origin), float)
+    numbers = np.asarray(times.numbers(details.origin), float)
+    is_bare = times.kind == "numbers" and details.time_kind == "dates" and numbers.size > 0
+    if is_bare and np.all(numbers > max(10 * details.span, _FEWEST_DAYS_IN_A_CODE)):
+        warn(
+            "the tested times were dates, so plain numbers are days since the first midnight, but "
+            f"{numbers.flat[0]:.12g} lies far beyond the data; if it stands for a date, pass "
+            "that date",
+            UserWarning,
+        )
+    return numbers

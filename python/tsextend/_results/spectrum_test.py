@@ -30,6 +30,7 @@ class TestDetails(NamedTuple):
     autocorrelation: Any  # at lag 1
     misfit_score: Any  # see NoiseMisfit in the core
     misfit_correlation: Any
+    stride: Any  # the greatest common divisor of the distances between observed values
     obstacle: Any  # why a series was not tested, or None before format 4
     null_is_fair: bool = True
 
@@ -121,6 +122,7 @@ class SpectrumTest(ResultForEachSeries[TestDetails]):
         if version < 4:
             # These formats say only whether a series was clearly correlated.
             fields["_misfit_score"] = 3.0 * fields.pop("_correlated_noise")
+            fields["_stride"] = 1
             fields |= {"_misfit_correlation": fields["_autocorrelation"], "_obstacle": None}
         return fields
 

@@ -128,6 +128,7 @@ def summarise(series: Series, settings: Settings, counts: Counts) -> SpectrumTes
         autocorrelation=each(counts["autocorrelation"]),
         misfit_score=each(counts["misfit_score"]),
         misfit_correlation=each(counts["misfit_correlation"]),
+        stride=each(counts["stride"]),
         obstacle=each(counts["obstacle"]),
     )
     return SpectrumTest(

@@ -1,0 +1,43 @@
+// Tests whether red noise describes what a cycle leaves.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "base/normal_scores.hpp"
+#include "base/simd/dot.hpp"
+#include "cycle/model/sampling.hpp"
+
+namespace tsextend {
+
+// Takes the residuals of the cycle, whitened by the red noise that fits them best. Returns a normal
+// deviate, or 0 if their autocorrelations are all too weak to matter.
+inline double red_noise_score(const Sampling& sampling, const double* whitened) {
+  constexpr Index kLags = 7;
+  constexpr double kLeastCorrelation = 0.05;
+  const Index n = sampling.size();
+  const double variance = dot(whitened, whitened, n) / static_cast<double>(n);
+  std::array<double, kLags> deviates{};
+  Index lags = 0;
+  double strongest = 0;
+  for (; lags < std::min(kLags, n / 3) && variance > 0; ++lags) {
+    double products = 0;
+    double pairs = 0;
+    for (const Stretch& group : sampling.groups) {
+      const Index count = group.size() - lags - 1;
+      if (count <= 0) continue;
+      products += dot(whitened + group.begin, whitened + group.begin + lags + 1, count);
+      pairs += static_cast<double>(count);
+    }
+    if (pairs < 3) break;
+    // Taking the groups' means off makes independent values correlate negatively.
+    const double correlation = products / pairs / variance +
+                               static_cast<double>(sampling.groups.size()) / static_cast<double>(n);
+    deviates[lags] = std::sqrt(pairs) * correlation;
+    strongest = std::max(strongest, std::abs(correlation));
+  }
+  return strongest < kLeastCorrelation ? 0 : whiteness_score(std::span(deviates).first(lags), 1);
+}
+
+}  // namespace tsextend
