@@ -78,7 +78,8 @@ class Outcome(NamedTuple):
             ("coverage", self.covered, LEAST_COVERED),
         ):
             if is_beyond(share, least, -1):
-                found[name] = says(self.told_of_cycle, f"{ON_ESTIMATES}|{UNCHECKED}")
+                few_degrees = "|of freedom" * (name == "coverage")
+                found[name] = says(self.told_of_cycle, f"{ON_ESTIMATES}|{UNCHECKED}{few_degrees}")
         return found
 
     @property
@@ -172,7 +173,9 @@ def run(cell: Cell, calls: int = CALLS, rows: int = ROWS) -> Outcome:
             result = METHODS[cell.function].call(
                 design, sample, cell.options, **draws, workers=1, progress=False
             )
-        notes = re.findall("^(?:note: |there are too few)([^;\n]*)", str(result), re.MULTILINE)
+        notes = re.findall(
+            "^(?:note: |there are too few|the standard errors)([^;\n]*)", str(result), re.MULTILINE
+        )
         notes = [note for note in notes if not (is_null_true and UNCHECKED in note)]
         texts[has_cycle].append("\n".join([*notes, *(str(each.message) for each in caught)]))
         if not has_cycle:

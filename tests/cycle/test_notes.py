@@ -256,6 +256,9 @@ def test_only_a_short_series_says_that_it_cannot_be_checked(rng):
     for length in (12, 24):
         report = str(run(white(rng, EVEN[:length])[0], EVEN[:length]))
         assert ("too few times to check" in report) == (length == 12)
+    assert "of freedom" not in report
+    report = str(run(white(rng, EVEN[:12])[0], EVEN[:12], harmonics=2, trend=2))
+    assert "only 4 degrees of freedom, so a 95% interval spans at least 2.8" in report
 
 
 def test_the_report_counts_the_groups_and_notes_stray_ones(rng):

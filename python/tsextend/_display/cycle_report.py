@@ -24,6 +24,9 @@ from .pvalue_report import (
     unchecked_lines,
 )
 
+# The 97.5% points of Student's t, from one degree of freedom up.
+_STUDENT = (12.7, 4.3, 3.2, 2.8, 2.6, 2.4, 2.4)
+
 
 def report(test: CycleTest) -> str:
     """Return the report, in the layout of an R test."""
@@ -115,6 +118,22 @@ def _search_lines(test: CycleTest) -> list[str]:
         f"null hypothesis: {null_name(test)}",
         f"alternative hypothesis: a cycle{shape} is present",
         *unchecked_lines(details.degrees),
+        *_few_degrees_lines(test),
+    ]
+
+
+def _few_degrees_lines(test: CycleTest) -> list[str]:
+    """Say so if two standard errors are well short of a 95% interval."""
+    details = details_of(test)
+    baselines = np.maximum(details.groups, 1) * (details.trend + 1)
+    degrees = test.nobs - baselines - 2 * details.harmonics - (not details.periods)
+    known = np.extract(~np.isnan(test.statistic), degrees)
+    usual = max(1, int(np.median(known))) if known.size else math.inf
+    if usual > len(_STUDENT):
+        return []
+    return [
+        f"the standard errors have only {counted(int(usual), 'degree')} of freedom, so a 95% "
+        f"interval spans at least {_STUDENT[int(usual) - 1]} of them on either side"
     ]
 
 
