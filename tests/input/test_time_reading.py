@@ -221,7 +221,7 @@ def test_a_bare_period_with_dates_that_are_written_as_numbers():
 
 @pytest.mark.parametrize("start", [180_000, 1_700_000_000, 1_924_992_000, 20_210_100])
 def test_other_large_numbers_stay_numbers(start):
-    assert fit(X, start + HOURS, 24).statistic == pytest.approx(1)
+    assert fit(X, start + 10 * HOURS, 240).statistic == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
