@@ -159,7 +159,7 @@ def test_clean_series_get_no_note_on_their_null(times, options, amplitude, rng):
     ],
     ids=["heavy", "skewed", "counts", "rounded"],
 )
-@pytest.mark.parametrize("times", [EVEN, TRIPLES, RANDOM[:100]], ids=["even", "triples", "random"])
+@pytest.mark.parametrize("times", [EVEN, TRIPLES, RANDOM[:60]], ids=["even", "triples", "random"])
 def test_exchangeable_noise_of_any_shape_gets_no_note(noise, times, rng):
     assert share_noted(ON_THE_NULL, noise(rng, (400, len(times))), times) <= 0.05
 

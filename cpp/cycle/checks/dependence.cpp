@@ -86,6 +86,22 @@ void DependenceCheck::measure_replicates(const double* residuals, double degrees
   const double per_visit = static_cast<double>(size) / static_cast<double>(visits.count());
   out.replicate_correlation = (of_visit - of_value) / (of_visit + (per_visit - 1) * of_value);
   out.replicate_score = added_terms_score(all, within, out.between_degrees, within_degrees);
+
+  // A few pairs of sparse counts may all be 0, and so agree by chance. Where many values have no
+  // replicate, the others must therefore also agree more than their own sizes would explain.
+  double replicated = 0;
+  double their_squares = 0;
+  for (Index i = 0; i < size; ++i) {
+    replicated += visits.is_replicated(i) ? 1 : 0;
+    their_squares += visits.is_replicated(i) ? clipped_[i] * clipped_[i] : 0;
+  }
+  const auto surplus = static_cast<double>(size - visits.count());
+  if (replicated > 0.8 * static_cast<double>(size) || replicated <= surplus) return;
+  const double share = surplus / replicated;
+  const double variance = std::max(their_squares / replicated, all / degrees);
+  const double agreement =
+      (share * their_squares - within) / variance / std::sqrt(2 * surplus * (1 - share));
+  out.replicate_score = std::min(out.replicate_score, 1.3 * agreement);
 }
 
 void DependenceCheck::measure_autocorrelation(const double* residuals, const Bias& bias,

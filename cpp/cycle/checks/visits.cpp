@@ -10,7 +10,7 @@ namespace tsextend {
 
 double reach_of_a_visit(const Sampling& sampling) {
   // The start of a long series shows its spacing well enough.
-  constexpr Index kMostTimes = 256;
+  constexpr Index kMostTimes = 40;
   const Stretch largest = std::ranges::max(sampling.groups, {}, &Stretch::size);
   const auto first = sampling.times.begin() + largest.begin;
   std::vector<double> distinct(first, first + std::min(largest.size(), kMostTimes));

@@ -20,6 +20,9 @@ class Visits {
   Index count() const { return count_; }
   bool has_replicates() const { return count_ < std::ssize(visit_of_); }
 
+  // Whether a value has a replicate. Some value must have one.
+  bool is_replicated(Index i) const { return weights_[i] < 1 - 1e-12; }
+
   // The visits of each group, if they were found within groups.
   const std::vector<Stretch>& groups() const { return groups_; }
 

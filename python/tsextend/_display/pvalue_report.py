@@ -21,6 +21,8 @@ CLEAR = 2.6
 LIKELY = 2.2
 _SUSPECT = 2
 _SUSPECT_SHARE = 0.05
+_CERTAIN = 5
+_SMALL_BATCH = 25
 
 # With fewer degrees of freedom, the checks miss most departures that would matter.
 _FEWEST_DEGREES = 12
@@ -148,9 +150,9 @@ def contradicted(scores: Any, found: Any, of_one: str, of_many: str, least: floa
         total = np.count_nonzero(among & ~np.isnan(scores))
         count = np.count_nonzero(among & (scores > _SUSPECT))
         by_chance = _SUSPECT_SHARE * total
-        if count > by_chance + 3 * by_chance**0.5 + 0.5 or (
-            count and np.nanmax(scores[among]) > 5 and total < 25
-        ):
+        # In a small batch, one series that is beyond doubt is worth a note too.
+        has_certain_one = total < _SMALL_BATCH and np.any(among & (scores > _CERTAIN))
+        if count > by_chance + 3 * by_chance**0.5 + 0.5 or has_certain_one:
             return f"{count:,} of {total:,} {series} {of_many}"
     return ""
 

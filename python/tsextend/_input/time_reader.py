@@ -53,6 +53,8 @@ def read_rows(rows: list[Any], name: str = "times") -> list[Times]:
 
 def read_literally(value: Any, name: str = "times") -> Times:
     """Return the times in an array of any shape, with all numbers taken as numbers."""
+    if type(value) is np.ndarray and value.dtype.kind in "fiu":
+        return of_numbers(value)
     if is_a(value, "pandas.Index", "pandas.Series") and (times := _from_pandas(value, name)):
         return times
     if is_a(value, "astropy.TimeBase"):
