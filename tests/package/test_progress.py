@@ -41,7 +41,7 @@ BROKEN_STDERR = {
     [
         lambda **options: ts.spectrum_test(ts.rGARMA(1, 100, rng=1)[0], 6e6, **options),
         lambda **options: ts.pGARMA(np.zeros(300), ar=0.8, rtol=3e-3, **options),
-        lambda **options: ts.pGARMA(np.full(300, 9), ar=0.8, complement=True, **options),
+        lambda **options: ts.pGARMA(np.full(10000, 9), ar=0.8, complement=True, **options),
         lambda **options: ts.spectrum_test(
             [ts.datasets.sunspots()] * 20, 99, refine=True, **options
         ),

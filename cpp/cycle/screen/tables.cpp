@@ -56,7 +56,7 @@ void ScreenTables::factor_grid(const LaneSums& transforms) {
   const bool has_lag = metric != nullptr && metric->has_lag();
   // The plain metric's draws come as they are whitened, and not transposed back.
   const double scale = metric != nullptr && metric->is_plain() ? metric->scale()[0] : 1;
-  const double limit = design.least_amplification() * (has_lag             ? 5e4
+  const double limit = design.least_amplification() * (has_lag             ? 2e4
                                                        : metric == nullptr ? 16
                                                                            : 256);
   const double error = transforms.error() + static_cast<double>(columns + 6) * kSingleRounding;
