@@ -59,7 +59,7 @@ void CycleObserver::describe_curve(const Sampling& sampling, CycleCurve& curve) 
   }
   for (const double each : estimator_.mean_baseline(sampling, curve.nodes))
     curve.levels.push_back(level_of(each));
-  curve.baselines.assign(row_.values.length(), CycleFit::kNone);
+  curve.baselines.assign(row_.values.length(), kMissing);
   for (Index i = 0; i < sampling.size(); ++i)
     curve.baselines[row_.values.positions[i]] = level_of(estimator_.baseline()[i]);
 }
@@ -84,7 +84,7 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   if (curve != nullptr) {
     require_memory(48 * static_cast<double>(trials.count), "the power at this many frequencies");
     paced_for(trials.count, [&](Index i) { curve->frequencies.push_back(trials[i]); });
-    curve->power.assign(trials.count, CycleFit::kNone);
+    curve->power.assign(trials.count, kMissing);
   }
   if (options_.is_red) refuse_repeated_times(series);
   const std::shared_ptr<SharedDesign> shared = designs_.find(row_, trials);

@@ -1,7 +1,6 @@
 // What the cycle test takes, and what it gives beside the engine's counts.
 #pragma once
 
-#include <limits>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -55,31 +54,30 @@ struct CycleChecks {
 
 // Of one series. If it cannot be tested, all from the frequency on is NaN.
 struct CycleFit {
-  static constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
-
   double observed = 0;
-  double lowest = kNone;  // trial frequency
-  double highest = kNone;
+  double lowest = kMissing;  // trial frequency
+  double highest = kMissing;
   double trials = 0;
   double lattice_step = 0;
   double groups = 0;
   double smallest_group = 0;
   Obstacle obstacle = Obstacle::kNone;
 
-  double frequency = kNone;
-  double amplitude = kNone;
-  double peak_time = kNone;
-  double baseline = kNone;
-  double period_error = kNone;
-  double amplitude_error = kNone;
-  double peak_time_error = kNone;
-  double timescale = kNone;
+  double frequency = kMissing;
+  double amplitude = kMissing;
+  double peak_time = kMissing;
+  double baseline = kMissing;
+  double period_error = kMissing;
+  double amplitude_error = kMissing;
+  double peak_time_error = kMissing;
+  double timescale = kMissing;
 
   // For the notes of a report.
-  double span = kNone;           // of the observed times
-  double rival = kNone;          // another frequency that fits about as well
-  double amplification = kNone;  // of the coefficients' variance; infinite if a column is dropped
-  double rank = kNone;           // the columns of the cycle that the times can tell apart
+  double span = kMissing;   // of the observed times
+  double rival = kMissing;  // another frequency that fits about as well
+  double amplification =
+      kMissing;            // of the coefficients' variance; infinite if a column is dropped
+  double rank = kMissing;  // the columns of the cycle that the times can tell apart
   CycleChecks checks{};
 };
 

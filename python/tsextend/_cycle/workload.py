@@ -9,7 +9,7 @@ from .._input.samples import Samples
 from .._simd import core
 from .statistic import Search
 
-DEFAULT_SIMS = 10**5
+_DEFAULT_SIMS = 10**5
 
 # A grid is called inflated if it has so many times the frequencies that even times would need, and
 # the test then takes so many seconds of one core.
@@ -39,7 +39,7 @@ def warn_of_long_test(samples: Samples, search: Search, draws: Draws) -> None:
             f"core, because {cause}"
         )
     else:
-        warn_if_long(seconds, draws, DEFAULT_SIMS)
+        warn_if_long(seconds, draws, _DEFAULT_SIMS)
 
 
 def _cause(times: Array, search: Search) -> str | None:

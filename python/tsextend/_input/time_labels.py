@@ -14,7 +14,7 @@ from .time_text import date_formats, kind_of_text
 from .times import Times
 
 # What people call an index or a column of times, and what they call a part or a unit of a time.
-TIME_NAMES = {"bjd", "date", "datetime", "hjd", "jd", "mjd", "time", "times", "timestamp", "year"}
+_TIME_NAMES = {"bjd", "date", "datetime", "hjd", "jd", "mjd", "time", "times", "timestamp", "year"}
 _PART_NAMES = (
     r"(?i)(t|age|lag|step|doy|season|quarter|month|week|day|h|hr|hour|min|minute|second)s?"
 )
@@ -72,7 +72,7 @@ def are_dates(labels: Any) -> bool:
 def is_time_name(name: object, *, or_part: bool = False) -> bool:
     """Say whether a name is one that times go by, or also one such as "hour" or "month"."""
     text = str(name).strip()
-    return text.lower() in TIME_NAMES or (or_part and re.fullmatch(_PART_NAMES, text) is not None)
+    return text.lower() in _TIME_NAMES or (or_part and re.fullmatch(_PART_NAMES, text) is not None)
 
 
 def time_coordinate(array: Any, dim: Hashable) -> Hashable | None:
