@@ -29,15 +29,15 @@ int main() {
     std::fill_n(tile.data(), 2 * m, Floats{});
     const Buffer<FloatsPair> work(ours->work_size());
     Times offsets = ours->times();
-    for (std::uint32_t& offset : offsets) offset *= LaneRows::kStep;
-    const Strip strip{{tile.data(), offsets.data()}, m, 2};
+    for (std::uint32_t& offset : offsets) offset *= PermutedRows::kStep;
+    const PermutedView view{{tile.data(), offsets.data()}, m, 2};
     std::array<Floats, 2> most;
     double our_time = 1e9;
     double their_time = 1e9;
     for (int round = 0; round < 15; ++round) {
       const Index repeats = 1000000 / m;
       our_time = std::min(our_time, seconds(repeats, [&] {
-                            ours->largest({strip, strip}, work.data(), most.data());
+                            ours->largest({view, view}, work.data(), most.data());
                           }));
       their_time =
           std::min(their_time, seconds(2 * repeats, [&] { theirs.exec(tile.data(), 1.0F, true); }));

@@ -18,7 +18,8 @@ CPP_LAYERS = """
     fit/likelihood fit/starts fit
     mvn/normal mvn/box mvn/guide mvn/sampler mvn
     spectrum/noise spectrum/fourier spectrum
-    cycle/model cycle/power cycle/screen cycle/series cycle/draws cycle/fit cycle/checks cycle
+    cycle/model cycle/noise cycle/periodogram cycle/prefilter
+    cycle/series cycle/draws cycle/fit cycle/checks cycle
     bindings
 """.split()  # noqa: SIM905
 PYTHON_LAYERS = """

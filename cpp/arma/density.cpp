@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
-#include <limits>
 #include <optional>
 #include <stdexcept>
 #include <vector>
@@ -135,7 +134,7 @@ Findings log_density(const Model& model, const SeriesView& x, const SeriesView* 
       } else if (std::isfinite(sums.squares)) {
         out[series] = log_density_from(sums, log_scale);
       } else {
-        out[series] = -std::numeric_limits<double>::infinity();
+        out[series] = -kInfinity;
       }
     }
   });

@@ -16,7 +16,7 @@ void autocovariance_of(const Process& process, Index lags, bool correlation, dou
   const double scale = correlation ? 1 : process.covariance_scale();
   const double divisor = correlation ? process.variance() : 1;
   process.autocovariance(lags, out);
-  paced_for(lags, [&](Index h) { out[h] = out[h] / divisor * scale; });
+  polling_for(lags, [&](Index h) { out[h] = out[h] / divisor * scale; });
 }
 
 }  // namespace

@@ -22,9 +22,9 @@ void predict_in(const StateSpace& space, const SeriesView& x, double* mean, doub
     while (const auto task = tasks.next()) {
       const Index first = *task * group;
       const Index count = std::min(group, x.count() - first);
-      paced_for(count * m, [&](Index i) { mean[first * m + i] = space.process.mean(); });
+      polling_for(count * m, [&](Index i) { mean[first * m + i] = space.process.mean(); });
       conditioner.apply(first, count, mean + first * m, variance + first * m);
-      paced_for(count * m, [&](Index i) { variance[first * m + i] *= scale; });
+      polling_for(count * m, [&](Index i) { variance[first * m + i] *= scale; });
     }
   });
 }

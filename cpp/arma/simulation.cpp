@@ -34,7 +34,7 @@ void simulate_in(const StateSpace& space, const Sample& sample, const SeriesView
       if (conditions != nullptr) conditioner.emplace(space, *conditions, &sample);
       while (const auto task = tasks.next()) {
         const Index end = std::min(sample.rows, (*task + 1) * rows_per_task);
-        Pacer pacer;
+        Poller poller;
         for (Index first = *task * rows_per_task; first < end; first += lanes) {
           const Index last = std::min(first + lanes, end);
           std::array<Index, kDoubleLanes> rows;
@@ -43,7 +43,7 @@ void simulate_in(const StateSpace& space, const Sample& sample, const SeriesView
           for (Index row = first; conditioner && row < last; row += group) {
             conditioner->apply(row, std::min(group, last - row), out + row * m);
           }
-          pacer.spend(static_cast<Index>(per_row));
+          poller.tick(static_cast<Index>(per_row));
         }
       }
     });

@@ -14,7 +14,7 @@
 
 namespace tsextend {
 
-static_assert(kTileLength % kNormalsPerDraw == 0);
+static_assert(kTileLength % kNormalsPerStep == 0);
 
 // Each row takes r + m - 1 normals from its own stream: r for the state and one for each later
 // step. They are drawn along the row and filtered across the rows.
@@ -46,7 +46,7 @@ class Simulator {
       rows_[i] = out + rows[i] * m;
     }
     std::ranges::fill(state_, Doubles{});
-    Pacer pacer;
+    Poller poller;
     for (Index start = 0; start < r + m - 1; start += kTileLength) {
       const Index size = std::min(kTileLength, r + m - 1 - start);
       for (Index i = 0; i < count; ++i) {
@@ -67,7 +67,7 @@ class Simulator {
       }
       if (start + for_state == r && for_state > 0) write_one(state_[0], count, 0);
       if (for_state < size) run_model(for_state, size, count, start + for_state - (r - 1));
-      pacer.spend(size * (r + 16));
+      poller.tick(size * (r + 16));
     }
   }
 
@@ -144,7 +144,7 @@ class Simulator {
     state_ = std::move(state);
   }
 
-  alignas(kDrawBytes) std::array<std::array<double, kTileLength>, kDoubleLanes> normals_{};
+  alignas(kRandomBytes) std::array<std::array<double, kTileLength>, kDoubleLanes> normals_{};
   std::array<double, kTileLength> spare_;  // for the lanes that have no row
   Doubles mean_;
   Doubles scale_;

@@ -1,5 +1,6 @@
-// A sum whose rounding does not grow with its number of terms (Neumaier, "Rundungsfehleranalyse
-// einiger Verfahren zur Summation endlicher Summen", 1974).
+// A sum whose rounding error does not grow with its number of terms. Each addition's error, (a - (a
+// + b)) + b with |a| >= |b|, is exact in floating point and is accumulated apart (Neumaier,
+// "Rundungsfehleranalyse einiger Verfahren zur Summation endlicher Summen", 1974).
 #pragma once
 
 #include <cmath>

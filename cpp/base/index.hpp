@@ -13,4 +13,13 @@ static_assert(sizeof(Index) == sizeof(std::int64_t), "tsextend needs a 64-bit sy
 constexpr Index ceil_div(Index a, Index b) { return a / b + (a % b != 0 ? 1 : 0); }
 constexpr Index round_up(Index a, Index multiple) { return ceil_div(a, multiple) * multiple; }
 
+// The positions from `begin` up to, but not including, `end`.
+struct IndexRange {
+  Index size() const { return end - begin; }
+  bool operator==(const IndexRange&) const = default;
+
+  Index begin;
+  Index end;
+};
+
 }  // namespace tsextend

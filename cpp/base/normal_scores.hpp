@@ -8,8 +8,9 @@
 
 namespace tsextend {
 
-// The cube root of a chi-squared variable is nearly normal (Wilson and Hilferty, "The distribution
-// of chi-square", 1931).
+// Converts a chi-squared statistic X with k degrees of freedom. (X / k)^(1/3) is nearly normal,
+// with mean 1 - v and variance v = 2 / (9 k) (Wilson and Hilferty, "The distribution of
+// chi-square", 1931).
 inline double chi_squared_score(double statistic, double degrees) {
   const double variance = 2 / (9 * degrees);
   return (std::cbrt(std::max(statistic, 0.0) / degrees) - 1 + variance) / std::sqrt(variance);
@@ -33,10 +34,13 @@ inline double added_terms_score(double before, double after, double added, doubl
   return ((1 - of_left) * root - (1 - of_added)) / std::sqrt(of_left * root * root + of_added);
 }
 
-// Tests the residuals of a noise model with `fitted` coefficients, given the normal deviates of
-// their first autocorrelations. This is the test of Ljung and Box ("On a measure of lack of fit in
-// time series models", 1978). But most often the model lacks a slow part, which raises all later
-// lags a little. Their sum shows that sooner, and is lowered a little for being a second try.
+// Tests whether the residuals of a noise model with `fitted` coefficients are white, given the
+// normal deviates d_1, ..., d_L of their first autocorrelations. The sum of the d_k^2 is the
+// statistic of Ljung and Box ("On a measure of lack of fit in time series models", 1978).
+//
+// The commonest misfit is a missing slow component, which raises all later lags a little. The sum
+// d_2 + ... + d_L shows that sooner. Its score is lowered by 0.2, because taking the larger of two
+// tests would otherwise reject too often.
 inline double whiteness_score(std::span<const double> deviates, double fitted) {
   const auto count = static_cast<double>(deviates.size());
   if (count - fitted < 1) return 0;

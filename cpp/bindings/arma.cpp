@@ -1,3 +1,4 @@
+// Binds the operations on ARMA models that arma/arma.hpp declares.
 #include "arma/arma.hpp"
 
 #include "bindings/convert.hpp"

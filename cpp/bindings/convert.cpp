@@ -11,7 +11,7 @@
 namespace tsextend {
 namespace {
 
-// Read with the GIL held, so that it cannot meet a change to os.environ.
+// This is called with the GIL held, so that it cannot race with a change to os.environ.
 int workers_from_environment() {
   const char* text = std::getenv("OMP_NUM_THREADS");  // NOLINT(concurrency-mt-unsafe)
   return text == nullptr ? 0

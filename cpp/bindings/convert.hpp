@@ -1,4 +1,4 @@
-// Between Python objects and the core's types.
+// Conversions between Python objects and the core's types, and the one way to run a job.
 #pragma once
 
 #include <pybind11/numpy.h>
@@ -24,11 +24,12 @@ T field(const py::handle& options, const char* name) {
   return options.attr(name).cast<T>();
 }
 
-// The same for a model, which every call has. Its fields are ar, ma, mean and errorvar, and a small
-// call would notice the cost of their names.
+// Reads a tuple of ar, ma, mean and errorvar. It goes by position, because looking up the names
+// would slow a small call.
 Model to_model(const py::handle& model);
 
-// That, or four arrays with a model in each row. They must outlive the result.
+// Reads such a tuple, or one of four arrays with a model in each row. The arrays must outlive the
+// result.
 Models to_models(const py::handle& models);
 
 // Time is the last axis. The array must outlive the view.
@@ -41,7 +42,7 @@ inline const SeriesView* or_null(const std::optional<SeriesView>& view) {
 
 py::list to_list(const std::vector<FillValue>& found);
 
-// A new array, or a clear refusal if it cannot fit.
+// Returns a new array, or throws TooLarge if it cannot fit in memory.
 template <class T>
 py::array_t<T> allocate(const std::vector<py::ssize_t>& shape) {
   double bytes = sizeof(T);
@@ -50,7 +51,7 @@ py::array_t<T> allocate(const std::vector<py::ssize_t>& shape) {
   return py::array_t<T>(shape);
 }
 
-// Allocates an array under a name.
+// Allocates an array, stores it in the dict under `name`, and returns its data.
 template <class T>
 T* add_array(py::dict& arrays, const char* name, const std::vector<py::ssize_t>& shape) {
   auto array = allocate<T>(shape);
@@ -58,11 +59,12 @@ T* add_array(py::dict& arrays, const char* name, const std::vector<py::ssize_t>&
   return array.mutable_data();
 }
 
-// The most threads, with -1 for all cores. Without any, OMP_NUM_THREADS decides, or else all cores.
+// The largest number of threads, where -1 means all cores. If it is absent, OMP_NUM_THREADS
+// decides, or else all cores are used.
 using Workers = std::optional<int>;
 
-// Runs `work` as a job, without the GIL. Signals are answered, and `progress` (a callable or None)
-// hears the share that is done.
+// Runs `work` as a job, without the GIL. Signals are still handled, and `progress`, which is a
+// callable or None, receives the fraction that is done.
 void run(Workers workers, const py::object& progress, const std::function<void()>& work);
 
 void bind_arma(py::module_& module);

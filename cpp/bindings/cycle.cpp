@@ -1,3 +1,4 @@
+// Binds the cycle test.
 #include "cycle/cycle.hpp"
 
 #include <algorithm>
@@ -32,7 +33,7 @@ void add_fits(const std::vector<CycleFit>& fits, CountArrays& arrays) {
         Field{"amplitude_se", &CycleFit::amplitude_error},
         Field{"peak_time_se", &CycleFit::peak_time_error}, Field{"timescale", &CycleFit::timescale},
         Field{"span", &CycleFit::span}, Field{"rival", &CycleFit::rival},
-        Field{"amplification", &CycleFit::amplification}, Field{"rank", &CycleFit::rank},
+        Field{"amplification", &CycleFit::variance_inflation}, Field{"rank", &CycleFit::rank},
         Field{"lattice_step", &CycleFit::lattice_step}, Field{"groups", &CycleFit::groups},
         Field{"smallest_group", &CycleFit::smallest_group}}) {
     std::ranges::transform(fits, arrays.add<double>(name, {std::ssize(fits)}), member);
@@ -56,7 +57,7 @@ void add_fits(const std::vector<CycleFit>& fits, CountArrays& arrays) {
   }
   std::ranges::transform(
       fits, arrays.add<std::uint8_t>("obstacle", {std::ssize(fits)}),
-      [](const CycleFit& fit) { return static_cast<std::uint8_t>(fit.obstacle); });
+      [](const CycleFit& fit) { return static_cast<std::uint8_t>(fit.failure); });
 }
 
 void add_curve(const CycleCurve& curve, CountArrays& arrays) {

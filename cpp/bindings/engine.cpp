@@ -18,7 +18,7 @@ DrawOptions to_draw_options(const py::handle& draws) {
 }
 
 CountArrays::CountArrays(Index series, const DrawOptions& options, Index own_bytes) {
-  // Python's p-values and the like take as much again.
+  // The engine's outputs take about 56 bytes for each series, and Python's p-values as much again.
   require_memory(static_cast<double>(series) * static_cast<double>(112 + own_bytes), "the result");
   const Index room = std::min(options.kept, options.end - options.begin);
   outputs_ = {.statistic = add<double>("statistic", {series}),
@@ -49,7 +49,7 @@ void bind_engine(py::module_& module) {
   const auto add = [](Count& count, std::optional<Index> was_wanted, Index draws, Index found) {
     return count.add({was_wanted.value_or(kNeverStops), draws, found});
   };
-  // Local, since every SIMD level's module has this class.
+  // The class is local to the module, because every SIMD level's module defines it.
   py::class_<Count>(module, "Count", py::module_local())
       .def(py::init(make))
       .def_property_readonly("draws", &Count::draws)

@@ -1,4 +1,4 @@
-// What the binding of any permutation test needs.
+// The conversions that the bindings of all permutation tests share.
 #pragma once
 
 #include "bindings/convert.hpp"
@@ -8,10 +8,11 @@ namespace tsextend {
 
 DrawOptions to_draw_options(const py::handle& draws);
 
-// The dict of arrays that a test returns, starting with those of the engine.
+// Builds the dict of arrays that a test returns. It starts with the outputs of the permutation
+// engine.
 class CountArrays {
  public:
-  // `own_bytes` is what the statistic will add for each series.
+  // `own_bytes` is the memory that the statistic's own outputs will take for each series.
   CountArrays(Index series, const DrawOptions& options, Index own_bytes);
 
   template <class T>

@@ -1,3 +1,4 @@
+// Binds the fit of ARMA models.
 #include "fit/fit.hpp"
 
 #include "bindings/convert.hpp"
@@ -35,7 +36,7 @@ py::dict bound_fit_arma(const py::array& x, const py::handle& settings,
                        .has_set_aside = add_array<bool>(arrays, "has_set_aside", {n}),
                        .stride = add_array<Index>(arrays, "stride", {n}),
                        .adjacent_pairs = add_array<Index>(arrays, "adjacent_pairs", {n}),
-                       .obstacle = add_array<std::uint8_t>(arrays, "obstacle", {n})};
+                       .failure = add_array<std::uint8_t>(arrays, "obstacle", {n})};
   run(field<Workers>(settings, "workers"), progress, [&] { fit_arma(view, options, out); });
   return arrays;
 }

@@ -17,7 +17,8 @@ namespace tsextend {
   while (true) std::this_thread::sleep_for(std::chrono::hours(1));
 }
 
-// For a call of Python's C interface that may take the GIL. It throws nothing of its own.
+// Wraps a call of Python's C interface that may take the GIL. Such a call throws nothing itself, so
+// any exception is the unwinding of pthread_exit.
 template <class Call>
 void call_or_sleep(Call call) {
   try {

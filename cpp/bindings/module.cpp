@@ -1,4 +1,4 @@
-// The module, as every SIMD level presents it.
+// Defines the extension module, which is the same at every SIMD level.
 #include <exception>
 #include <utility>
 
@@ -36,7 +36,7 @@ py::list bound_find_fill_values(const py::array& x, bool limits, tsextend::Worke
 }  // namespace
 
 PYBIND11_MODULE(_core, module) {
-  // Also an attribute here, which is where older pickles look for it.
+  // Older pickles look for the exception class in this module.
   module.attr("TooLarge") = too_large_type();
   py::register_local_exception_translator(&translate);
   module.def("supported_levels", &tsextend::supported_levels);

@@ -1,3 +1,4 @@
+// Binds the probability that a series stays within limits.
 #include "mvn/mvn.hpp"
 
 #include "bindings/convert.hpp"

@@ -1,3 +1,4 @@
+// Binds the Fourier intensity and the permutation-spectrum test.
 #include "spectrum/spectrum.hpp"
 
 #include <utility>
@@ -40,7 +41,7 @@ py::dict bound_spectrum_test(const py::array& x, const py::handle& statistic,
       .autocorrelation = arrays.add<double>("autocorrelation", {n}),
       .misfit_score = arrays.add<double>("misfit_score", {n}),
       .misfit_correlation = arrays.add<double>("misfit_correlation", {n}),
-      .obstacle = arrays.add<std::uint8_t>("obstacle", {n}),
+      .failure = arrays.add<std::uint8_t>("obstacle", {n}),
       .fitted = arrays.add<double>("fitted", {n, order}),
       .intensity = std::span(arrays.add<double>("intensity", {frequencies}), frequencies)};
   Index kept = 0;

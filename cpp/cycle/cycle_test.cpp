@@ -1,4 +1,4 @@
-// The largest power over the trial frequencies, as a statistic for the permutation engine.
+// Presents the largest power over the trial frequencies as a statistic for the permutation engine.
 #include "cycle/cycle.hpp"
 
 #include <algorithm>
@@ -7,6 +7,7 @@
 
 #include "base/runtime/machine.hpp"
 #include "cycle/draws/terms.hpp"
+#include "cycle/noise/red_noise.hpp"
 #include "cycle/observed.hpp"
 #include "cycle/series/grid.hpp"
 
@@ -15,13 +16,14 @@ namespace {
 
 class CycleMaximum final : public Statistic {
  public:
-  // Every grid is chosen at once, so that one that is too large is refused before any work.
+  // The trial frequencies of all series are chosen here, so that a grid that is too large is
+  // refused before any work.
   CycleMaximum(const CycleInput& input, const CycleOptions& options, const CycleOutputs& out)
-      : input_(input), options_(options), out_(out), designs_(options) {
+      : input_(input), options_(options), out_(out), designs_(input, options) {
     const Index count =
         input.times->is_repeated() ? std::min<Index>(1, series_count()) : series_count();
-    Pacer pacer;
-    for (Index series = 0; series < count; ++series, pacer.spend(10 * input.x->length())) {
+    Poller poller;
+    for (Index series = 0; series < count; ++series, poller.tick(10 * input.x->length())) {
       trials_.push_back(trial_frequencies(*input.times, series, options, options.shares_times));
     }
     if (count > 0) require_memory(least_bytes(), "the fit of a cycle to a series of this length");
@@ -48,15 +50,15 @@ class CycleMaximum final : public Statistic {
                                shared_.out_.curve);
     }
 
-    bool screen(Index slot, Permutations& block, Index count, Estimates& out) override {
-      const ExchangeableCycle& series = shared_.slots_[slot];
-      if (series.sampling().size() > CycleDraws::kLongestScreened) return false;
-      draws_.estimate(series, block, count, out);
+    bool prefilter(Index slot, Permutations& permutations, Index count, Estimates& out) override {
+      const ExchangeableResiduals& series = shared_.slots_[slot];
+      if (series.design().size() > CycleDraws::kLongestPrefiltered) return false;
+      draws_.estimate(series, permutations, count, out);
       return true;
     }
 
-    double exact(Index slot, Permutations& block, Index lane) override {
-      return draws_.exact(shared_.slots_[slot], block, lane);
+    double exact(Index slot, Permutations& permutations, Index lane) override {
+      return draws_.exact(shared_.slots_[slot], permutations, lane);
     }
 
    private:
@@ -73,7 +75,7 @@ class CycleMaximum final : public Statistic {
   const CycleOutputs& out_;
   std::vector<TrialFrequencies> trials_;  // one for all series, or one for each
   DesignCache designs_;
-  std::vector<ExchangeableCycle> slots_;
+  std::vector<ExchangeableResiduals> slots_;
 };
 
 bool CycleMaximum::has_one_design() const {
@@ -81,8 +83,8 @@ bool CycleMaximum::has_one_design() const {
     return false;
   const SeriesView& x = *input_.x;
   std::vector<double> scratch(x.length());
-  Pacer pacer;
-  for (Index series = 0; x.count() > 1 && series < x.count(); ++series, pacer.spend(x.length())) {
+  Poller poller;
+  for (Index series = 0; x.count() > 1 && series < x.count(); ++series, poller.tick(x.length())) {
     const double* values = x.read(series, 0, x.length(), scratch.data());
     if (std::any_of(values, values + x.length(), [](double value) { return std::isnan(value); }))
       return false;
@@ -90,12 +92,13 @@ bool CycleMaximum::has_one_design() const {
   return true;
 }
 
-// Somewhat less than the first series needs, by the peaks that were measured on 10^6 values.
+// Returns somewhat less memory than the first series needs. The coefficients come from the peak
+// memory that was measured on 10^6 values.
 double CycleMaximum::least_bytes() const {
   const TrialFrequencies& trials = trials_.front();
   const auto columns = static_cast<double>(2 * options_.harmonics);
   const auto degrees = static_cast<double>(options_.trend + 1);
-  const double of_red_noise = options_.is_red ? RedNoise::kRungs * (12 + 8 * degrees) : 0;
+  const double of_red_noise = options_.is_red ? RedNoise::kTimescales * (12 + 8 * degrees) : 0;
   const double of_transforms = trials.is_grid() && trials.count > 10000 ? 100 * columns : 0;
   const double per_value =
       200 + columns * (sizeof(Doubles) + 8) + 16 * degrees + of_red_noise + of_transforms;
@@ -112,28 +115,30 @@ double CycleMaximum::least_bytes() const {
   return per_value * static_cast<double>(observed) + 60 * static_cast<double>(trials.count);
 }
 
+// The coefficients are rough timings on one core with AVX2. They only shape the schedule and the
+// warnings about long tests.
 Costs CycleMaximum::costs() const {
   const Index m = input_.x->length();
   const Index count = most_trials();
   const bool is_grid = options_.frequencies.empty();
-  const bool is_weighted = input_.errors != nullptr && !options_.ranks;
-  const bool is_plain = !options_.is_red && (!is_weighted || options_.trend == 0);
+  const bool is_weighted = designs_.tested_noise() == NoiseKind::kGivenErrors;
+  const bool needs_no_refit = !options_.is_red && (!is_weighted || options_.trend == 0);
   const auto length = static_cast<double>(m);
   const auto degrees = static_cast<double>(options_.trend + 1);
-  const double screen = screen_nanoseconds(m, count, options_.harmonics, is_grid);
-  const double rungs = options_.is_red ? RedNoise::kRungs : 1;
-  const double design = 16 * length * (2 + degrees) * rungs +
+  const double prefilter = prefilter_nanoseconds(m, count, options_.harmonics, is_grid);
+  const double candidates = options_.is_red ? RedNoise::kTimescales : 1;
+  const double design = 16 * length * (2 + degrees) * candidates +
                         (options_.is_tested ? table_bytes(m, count, options_.harmonics, is_grid) *
-                                                  std::min(rungs, 16.0)
+                                                  std::min(candidates, 16.0)
                                             : 0);
-  return {.nanoseconds_to_prepare = 30 * screen + 200 * length,
-          .nanoseconds_per_draw =
-              screen * (is_weighted ? 4 : 1) +
-              (is_plain ? length * degrees / 4 : length * degrees * (options_.is_red ? 12 : 4)),
-          .bytes_per_worker =
-              200 * static_cast<double>(count) + length * (is_plain ? 800 : 800 * (3 + degrees)),
+  return {.nanoseconds_to_prepare = 30 * prefilter + 200 * length,
+          .nanoseconds_per_draw = prefilter * (is_weighted ? 4 : 1) +
+                                  (needs_no_refit ? length * degrees / 4
+                                                  : length * degrees * (options_.is_red ? 12 : 4)),
+          .bytes_per_worker = 200 * static_cast<double>(count) +
+                              length * (needs_no_refit ? 800 : 800 * (3 + degrees)),
           .bytes_per_slot = 40 * m + 1000 + (has_one_design() ? 0 : static_cast<Index>(design)),
-          .screened_sets = is_weighted ? 2 : 1};
+          .permuted_arrays = is_weighted ? 2 : 1};
 }
 
 }  // namespace

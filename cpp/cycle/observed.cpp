@@ -11,23 +11,29 @@
 namespace tsextend {
 namespace {
 
-// Rounding is what can part arrangements that tie: that of the sums, of the values as a share of
-// the residuals, and of the times. Each moves the root of the power.
+// Returns how far rounding can separate the powers of two permutations that should tie. Three
+// sources each shift the square root of the power:
+//
+//   - the sums, by about 1,000 roundings times sqrt(n);
+//   - the rounding of the values, which is `of_values` as a fraction of the residuals' norm;
+//   - the rounding of the times, through the phase of the highest harmonic.
 double tie_tolerance(const Design& design, double power, double of_values) {
   const auto n = static_cast<double>(design.size());
   const double of_times =
       design.sampling.phase_error(design.trials.highest * static_cast<double>(design.harmonics));
-  // Coarser values are whole steps of their type, and a random order does not line their errors up.
+  // The errors of the values are bounded as in spectrum/noise/exchangeable.cpp. Values that are
+  // coarser than 1e-3, or phases coarser than 1e-6, are taken as they were given, or ties would
+  // swallow real differences.
   const double shift = 1e-13 * std::sqrt(n) +
                        (of_values < 1e-3 ? 2 * of_values * std::min(1.0, 8 / std::sqrt(n)) : 0) +
                        std::min(2 * of_times, 1e-6);
   return shift * (2 * std::sqrt(power) + shift);
 }
 
-// Of the arrangements within groups; infinite if it overflows.
-double arrangement_count(const std::vector<Stretch>& groups) {
+// Returns the number of permutations within the blocks, which is infinite if it overflows.
+double arrangement_count(const std::vector<IndexRange>& groups) {
   double count = 1;
-  for (const Stretch& group : groups) {
+  for (const IndexRange& group : groups) {
     for (Index i = 2; i <= group.size() && std::isfinite(count); ++i)
       count *= static_cast<double>(i);
   }
@@ -37,7 +43,7 @@ double arrangement_count(const std::vector<Stretch>& groups) {
 }  // namespace
 
 void CycleObserver::refuse_repeated_times(Index series) const {
-  for (const Stretch& group : row_.groups) {
+  for (const IndexRange& group : row_.groups) {
     for (Index i = group.begin + 1; i < group.end; ++i) {
       if (row_.times[i] != row_.times[i - 1]) continue;
       throw std::invalid_argument(
@@ -49,15 +55,16 @@ void CycleObserver::refuse_repeated_times(Index series) const {
   }
 }
 
+// The mean baseline is stored as its values at Chebyshev nodes, from which Python interpolates it.
 void CycleObserver::describe_curve(const Sampling& sampling, CycleCurve& curve) const {
   curve.centre = sampling.centre;
   for (const double each : estimator_.coefficients()) curve.coefficients.push_back(size_of(each));
-  for (Index i = 0; i <= sampling.trend; ++i) {
+  for (Index i = 0; i <= options_.trend; ++i) {
     const double angle = std::numbers::pi * static_cast<double>(2 * i + 1) /
-                         static_cast<double>(2 * sampling.trend + 2);
+                         static_cast<double>(2 * options_.trend + 2);
     curve.nodes.push_back(sampling.span / 2 * std::cos(angle));
   }
-  for (const double each : estimator_.mean_baseline(sampling, curve.nodes))
+  for (const double each : estimator_.mean_baseline(sampling, options_.trend, curve.nodes))
     curve.levels.push_back(level_of(each));
   curve.baselines.assign(row_.values.length(), kMissing);
   for (Index i = 0; i < sampling.size(); ++i)
@@ -65,7 +72,7 @@ void CycleObserver::describe_curve(const Sampling& sampling, CycleCurve& curve) 
 }
 
 std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequencies& trials,
-                                               ExchangeableCycle& out, CycleFit& fit,
+                                               ExchangeableResiduals& out, CycleFit& fit,
                                                CycleCurve* curve) {
   row_.read(input_, series);
   fit = {.observed = static_cast<double>(row_.values.count),
@@ -74,16 +81,16 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
          .groups = static_cast<double>(row_.groups.size())};
   if (!row_.groups.empty())
     fit.smallest_group =
-        static_cast<double>(std::ranges::min(row_.groups, {}, &Stretch::size).size());
-  const auto give_up = [&](Obstacle obstacle) {
-    fit.obstacle = obstacle;
+        static_cast<double>(std::ranges::min(row_.groups, {}, &IndexRange::size).size());
+  const auto give_up = [&](FailureReason failure) {
+    fit.failure = failure;
     return std::nullopt;
   };
   if (trials.count > 0)
     std::tie(fit.lowest, fit.highest) = std::pair(trials.lowest, trials.highest);
   if (curve != nullptr) {
     require_memory(48 * static_cast<double>(trials.count), "the power at this many frequencies");
-    paced_for(trials.count, [&](Index i) { curve->frequencies.push_back(trials[i]); });
+    polling_for(trials.count, [&](Index i) { curve->frequencies.push_back(trials[i]); });
     curve->power.assign(trials.count, kMissing);
   }
   if (options_.is_red) refuse_repeated_times(series);
@@ -93,32 +100,35 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
         trials.count > 0 &&
         std::ranges::adjacent_find(row_.times, std::not_equal_to()) != row_.times.end();
     const bool has_values = row_.values.count > 2 * options_.harmonics + options_.trend + 1;
-    return give_up(has_values && !has_times ? Obstacle::kTooFewTimes : Obstacle::kTooFewValues);
+    return give_up(has_values && !has_times ? FailureReason::kTooFewTimes
+                                            : FailureReason::kTooFewValues);
   }
   const Design& design = shared->design;
 
   if (options_.ranks) ranker_.begin(row_.values.values);
   first_value_ = row_.values.values[0];
   const double of_largest = relative_rounding(row_.values.values);
-  spread_ = standardise(row_.values, true);
-  if (spread_.size == 0) return give_up(Obstacle::kConstant);
-  const double rounding = of_largest * spread_.offset;  // in standard deviations
+  scale_ = standardise(row_.values, true);
+  if (scale_.size == 0) return give_up(FailureReason::kConstant);
+  const double rounding = of_largest * scale_.offset;  // in standard deviations
   const double* values = row_.values.values.data();
-  const double* precisions = input_.errors == nullptr ? nullptr : row_.precisions.data();
-  // A polynomial is one but for the rounding of its values. Whitening may hide real noise as well.
-  const double noise = std::min(rounding, 0x1p-52 * spread_.offset);
-  if (!of_values_.fit(*shared, values, precisions, shared->red ? 0 : noise) ||
+  const NoiseModel& noise = *shared->noise;
+  // Values that lie exactly on the baseline still leave their rounding as residuals. That test is
+  // skipped under serial noise, whose whitening can shrink real residuals to the same size.
+  const double negligible = noise.is_serial() ? 0 : std::min(rounding, 0x1p-52 * scale_.offset);
+  if (!of_values_.fit(*shared, *shared->noise_of_values, values, row_.inverse_errors.data(),
+                      negligible) ||
       (options_.ranks && !ranker_.fit(*shared, of_values_, rounding, of_ranks_)))
-    return give_up(Obstacle::kOnlyBaseline);
-  const NullFit& tested = options_.ranks ? of_ranks_ : of_values_;
-  out.set(shared, tested, options_.ranks ? nullptr : precisions);
+    return give_up(FailureReason::kOnlyBaseline);
+  const BaselineFit& tested = options_.ranks ? of_ranks_ : of_values_;
+  out.set(shared, tested, row_.inverse_errors);
 
   const std::span<const double> power = draws_.power(shared, tested.residuals());
   const double largest = std::ranges::max(power);
   const double tolerance =
       tie_tolerance(design, largest, options_.ranks ? 0 : rounding / tested.norm);
   if (curve != nullptr) std::ranges::copy(power, curve->power.begin());
-  // Of powers that tie, the first is taken.
+  // If several powers tie for the largest, the first is taken.
   const auto best =
       std::ranges::find_if(power, [&](double each) { return each >= largest - tolerance; });
   const auto [frequency, rival] =
@@ -126,23 +136,23 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
                        best - power.begin(), draws_.basis());
   fit.rival = rival;
   cycle_.fit(shared, of_values_.residuals(), frequency, draws_.basis());
-  fit.checks = checker_.check(shared, cycle_, tested.residuals(), options_);
+  fit.checks = checker_.check(shared, cycle_, tested.residuals());
   estimator_.fit(*shared, of_values_, cycle_, values, fit);
   fit.amplitude = size_of(fit.amplitude);
   fit.amplitude_error = size_of(fit.amplitude_error);
   fit.baseline = level_of(fit.baseline);
-  if (shared->red) {
-    fit.timescale = shared->red->timescale(of_values_.rung);
+  fit.timescale = noise.timescale(tested.noise.candidate);
+  if (noise.is_estimated()) {
     const bool has_noise =
-        dot(cycle_.residuals.data(), cycle_.residuals.data(), design.size()) > kLeastResidualShare;
+        sum_of_squares(cycle_.residuals.data(), design.size()) > kLeastResidualShare;
     fit.checks.red_noise_score =
         has_noise ? red_noise_score(design.sampling, estimator_.whitened_noise().data()) : 0;
   }
   if (curve != nullptr) describe_curve(design.sampling, *curve);
 
   Observed observed{design.size(), largest, tolerance,
-                    shared->red ? Symmetry::kNotEnumerable : Symmetry::kNone};
-  if (row_.groups.size() > 1) observed.own_arrangements = arrangement_count(row_.groups);
+                    noise.is_estimated() ? Symmetry::kNotEnumerable : Symmetry::kNone};
+  if (out.has_blocks()) observed.own_arrangements = arrangement_count(design.blocks);
   return observed;
 }
 

@@ -1,4 +1,5 @@
-// Takes a series as it was given: its statistic, what its draws permute, and its fitted cycle.
+// Analyses a series as it was observed. It finds the test statistic and the residuals that the
+// draws permute. It also fits the best cycle, and checks the assumptions of the test.
 #pragma once
 
 #include <optional>
@@ -9,23 +10,27 @@
 
 namespace tsextend {
 
-// One thread's working state.
+// Each thread has its own observer.
 class CycleObserver {
  public:
   CycleObserver(const CycleInput& input, const CycleOptions& options, DesignCache& designs,
                 CycleDraws& draws)
-      : input_(input), options_(options), designs_(designs), draws_(draws), checker_(draws) {}
+      : input_(input),
+        options_(options),
+        designs_(designs),
+        draws_(draws),
+        checker_(options, draws) {}
 
   // Returns nothing if the series cannot be tested. `curve` may be null.
   std::optional<Observed> observe(Index series, const TrialFrequencies& trials,
-                                  ExchangeableCycle& out, CycleFit& fit, CycleCurve* curve);
+                                  ExchangeableResiduals& out, CycleFit& fit, CycleCurve* curve);
 
  private:
   void refuse_repeated_times(Index series) const;
   void describe_curve(const Sampling& sampling, CycleCurve& curve) const;
 
-  // From a standardised value to the unit of x.
-  double size_of(double value) const { return std::ldexp(value * spread_.size, spread_.exponent); }
+  // These convert a standardised difference, and a standardised value, to the unit of x.
+  double size_of(double value) const { return std::ldexp(value * scale_.size, scale_.exponent); }
   double level_of(double value) const {
     return first_value_ + size_of(value - row_.values.values[0]);
   }
@@ -36,10 +41,10 @@ class CycleObserver {
   CycleDraws& draws_;
 
   CycleRow row_;
-  Spread spread_{};
+  Scale scale_{};
   double first_value_ = 0;
-  NullFit of_values_;
-  NullFit of_ranks_;
+  BaselineFit of_values_;
+  BaselineFit of_ranks_;
   Ranker ranker_;
   WaveFit cycle_;
   AssumptionChecker checker_;

@@ -14,18 +14,18 @@ class ComplexTransform final : public Transform {
     roundings_ = fft_.roundings();
   }
 
-  void largest(const SeriesStrip& strip, FloatsPair* work, Floats* out) const override {
-    std::fill_n(out, strip.real.vectors, Floats{});
-    for (Index first = 0; first < strip.real.vectors; first += vectors_) {
-      const SeriesStrip part = strip.part(first, vectors_);
+  void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const override {
+    std::fill_n(out, view.real.vectors, Floats{});
+    for (Index first = 0; first < view.real.vectors; first += vectors_) {
+      const SeriesStrip part = view.part(first, vectors_);
       gather(part, work);
       fft_.largest({work, slot_count_, part.real.vectors}, scratch(work), out + first);
     }
   }
 
-  void forward(const SeriesStrip& strip, FloatsPair* work) const override {
-    gather(strip, work);
-    fft_.forward(work, strip.real.vectors * slot_count_, scratch(work));
+  void forward(const SeriesStrip& view, FloatsPair* work) const override {
+    gather(view, work);
+    fft_.forward(work, view.real.vectors * slot_count_, scratch(work));
   }
 
   Slot slot(Index frequency) const override { return {fft_.slot(frequency), false}; }
@@ -33,11 +33,11 @@ class ComplexTransform final : public Transform {
  private:
   FloatsPair* scratch(FloatsPair* work) const { return work + vectors_ * slot_count_; }
 
-  void gather(const SeriesStrip& strip, FloatsPair* out) const {
+  void gather(const SeriesStrip& view, FloatsPair* out) const {
     const Index length = slot_count_;
-    for (Index vector = 0; vector < strip.real.vectors; ++vector, out += length) {
-      const LaneRows real = strip.real[vector];
-      const LaneRows imaginary{strip.imaginary[vector].tile, real.offsets};
+    for (Index vector = 0; vector < view.real.vectors; ++vector, out += length) {
+      const PermutedRows real = view.real[vector];
+      const PermutedRows imaginary{view.imaginary[vector].tile, real.offsets};
       for (Index i = 0; i < length; ++i) out[i] = {real[i], imaginary[i]};
     }
   }

@@ -52,9 +52,9 @@ void Dft::forward(double* data) const {
   const Index size = is_complex_ ? 2 * length_ : length_;
   const auto owned = std::make_shared<Buffer<double>>(size);
   double* copy = owned->data();
-  paced_for(size, [&](Index i) { copy[i] = data[i]; });
+  polling_for(size, [&](Index i) { copy[i] = data[i]; });
   run_abandonable([plan = plan_, owned] { plan->run(owned->data()); });
-  paced_for(size, [&](Index i) { data[i] = copy[i]; });
+  polling_for(size, [&](Index i) { data[i] = copy[i]; });
 }
 
 }  // namespace tsextend

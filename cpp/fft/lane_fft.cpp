@@ -25,8 +25,8 @@ LaneFft::LaneFft(Index length, Planner& planner) {
                                                : make_prime_pass(split, times_));
     Times longer(split.length());
     for (Index u = 0; u < split.radix; ++u) {
-      paced_for(split.stride,
-                [&](Index j) { longer[u * split.stride + j] = split.time(u, times_[j]); });
+      polling_for(split.stride,
+                  [&](Index j) { longer[u * split.stride + j] = split.time(u, times_[j]); });
     }
     times_ = std::move(longer);
   }
@@ -66,7 +66,7 @@ void LaneFft::descend(std::size_t level, FloatsPair* data, Index size, FloatsPai
   if (size > std::max(block, kCachedBlock)) {
     const Index piece = std::max<Index>(kCachedBlock / block, 1) * block;
     for (Index i = 0; i < size; i += piece) {
-      if (size >= kCheckedBlock) checkpoint();
+      if (size >= kCheckedBlock) check_interrupt();
       descend(level, data + i, std::min(piece, size - i), scratch, finish);
     }
   } else if (level == 0) {

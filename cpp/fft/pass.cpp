@@ -55,7 +55,7 @@ class UnrolledPass final : public Pass {
 Pass::Pass(const Split& split, const Times& times)
     : split_(split), twiddles_(split.is_twiddled ? split.length() - split.stride : 0) {
   const Index each = split.radix - 1;
-  paced_for(std::ssize(twiddles_), [&](Index i) {
+  polling_for(std::ssize(twiddles_), [&](Index i) {
     twiddles_[i] = unit_root(times[i / each] * (i % each + 1), split.length());
   });
 }

@@ -1,13 +1,12 @@
 #include "fft/planner.hpp"
 
 #include <algorithm>
-#include <limits>
 
 namespace tsextend {
 namespace {
 
 constexpr double kRegisters = kVectorBytes == 64 ? 32 : 16;
-constexpr double kUnplanned = std::numeric_limits<double>::infinity();
+constexpr double kUnplanned = kInfinity;
 
 // Of a real butterfly, as butterflies.hpp has it.
 constexpr std::array<double, kMaxRadix + 1> kOperations{0,  0,  0,  5,  4,  14, 12, 27, 18,

@@ -44,9 +44,9 @@ class PrimePass final : public Pass {
   void forward(FloatsPair* data, Index size, FloatsPair* scratch) const override {
     const Index radix = split().radix;
     const Index step = split().stride;
-    Pacer pacer;
+    Poller poller;
     for (FloatsPair* block = data; block < data + size; block += radix * step) {
-      for (Index j = 0; j < step; ++j, pacer.spend(radix)) {
+      for (Index j = 0; j < step; ++j, poller.tick(radix)) {
         FloatsPair* z = block + j;
         const auto read = [&](Index t) TSEXTEND_LAMBDA {
           return FloatsPair{z[t * step].re, z[t * step].im};

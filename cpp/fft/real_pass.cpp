@@ -12,18 +12,19 @@ class UnrolledRealPass final : public RealPass {
  public:
   using RealPass::RealPass;
 
-  void forward(const Strip& strip, const Target& target, FloatsPair* /*scratch*/) const override {
-    split().is_twiddled ? run<true>(strip, target) : run<false>(strip, target);
+  void forward(const PermutedView& view, const Target& target,
+               FloatsPair* /*scratch*/) const override {
+    split().is_twiddled ? run<true>(view, target) : run<false>(view, target);
   }
 
  private:
   template <bool Twiddled>
-  TSEXTEND_INLINE void run(const Strip& strip, const Target& target) const {
+  TSEXTEND_INLINE void run(const PermutedView& view, const Target& target) const {
     Floats* rest = target.rest;
     const Index stride = split().stride;
     const Index fetched = Radix * stride > kLongestCached ? stride - kRowsAhead / Radix - 2 : 0;
-    for (Index vector = 0; vector < strip.vectors; ++vector) {
-      LaneRows rows = strip[vector];
+    for (Index vector = 0; vector < view.vectors; ++vector) {
+      PermutedRows rows = view[vector];
       FloatsPair* columns = target.columns + vector * target.stride;
       const FloatsPair* fetching_end = columns + fetched;
       [[maybe_unused]] const Twiddle* factors = twiddles();
@@ -54,9 +55,9 @@ class RealPrimePass final : public RealPass {
   RealPrimePass(const Split& split, const Times& times)
       : RealPass(split, times), transform_(split.radix) {}
 
-  void forward(const Strip& strip, const Target& target, FloatsPair* scratch) const override {
-    for (Index vector = 0; vector < strip.vectors; vector += 2) {
-      run_pair(strip[vector], strip[vector + 1].tile,
+  void forward(const PermutedView& view, const Target& target, FloatsPair* scratch) const override {
+    for (Index vector = 0; vector < view.vectors; vector += 2) {
+      run_pair(view[vector], view[vector + 1].tile,
                {target.columns + vector * target.stride, target.stride,
                 target.rest + vector * split().stride},
                scratch);
@@ -66,15 +67,15 @@ class RealPrimePass final : public RealPass {
   Index scratch_size() const override { return transform_.scratch_size(); }
 
  private:
-  void run_pair(LaneRows first, const Floats* other_tile, Target target,
+  void run_pair(PermutedRows first, const Floats* other_tile, Target target,
                 FloatsPair* scratch) const {
     const Index radix = split().radix;
     const Index stride = split().stride;
     const bool is_twiddled = split().is_twiddled;
-    const LaneRows second{other_tile, first.offsets};
+    const PermutedRows second{other_tile, first.offsets};
     const Twiddle* factors = twiddles();
-    Pacer pacer;
-    for (Index j = 0; j < stride; ++j, pacer.spend(radix)) {
+    Poller poller;
+    for (Index j = 0; j < stride; ++j, poller.tick(radix)) {
       const auto read = [&](Index t) TSEXTEND_LAMBDA {
         return FloatsPair{first[j * radix + t], second[j * radix + t]};
       };
@@ -103,7 +104,7 @@ RealPass::RealPass(const Split& split, const Times& times) : split_(split) {
   if (!split.is_twiddled) return;
   const Index each = (split.radix - 1) / 2;
   twiddles_.resize(each * split.stride);
-  paced_for(std::ssize(twiddles_), [&](Index i) {
+  polling_for(std::ssize(twiddles_), [&](Index i) {
     twiddles_[i] = unit_root(times[i / each] * (i % each + 1), split.length());
   });
 }

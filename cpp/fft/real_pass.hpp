@@ -8,7 +8,7 @@
 #include <memory>
 #include <vector>
 
-#include "base/simd/rows.hpp"
+#include "base/simd/permuted_view.hpp"
 #include "fft/lane_fft.hpp"
 
 namespace tsextend {
@@ -32,7 +32,8 @@ class RealPass {
 
   // The rows are the inputs of one butterfly after another. A prime above kMaxRadix needs an even
   // number of vectors.
-  virtual void forward(const Strip& strip, const Target& target, FloatsPair* scratch) const = 0;
+  virtual void forward(const PermutedView& view, const Target& target,
+                       FloatsPair* scratch) const = 0;
 
   virtual Index scratch_size() const { return 0; }
 

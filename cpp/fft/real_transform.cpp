@@ -13,7 +13,7 @@ namespace {
 // The times of a pass's input, in the order in which it reads them.
 Times input_times(const Split& split, const Times& of_columns) {
   Times times(split.length());
-  paced_for(split.stride, [&](Index j) {
+  polling_for(split.stride, [&](Index j) {
     for (Index u = 0; u < split.radix; ++u)
       times[j * split.radix + u] = split.time(u, of_columns[j]);
   });
@@ -25,9 +25,9 @@ Times rest_offsets(const Split& split, const Times& of_columns) {
   const Index length = rest_length(split);
   const Index each = length / split.stride;
   Times offsets(length);
-  paced_for(split.stride, [&](Index j) {
+  polling_for(split.stride, [&](Index j) {
     for (Index u = 0; u < each; ++u) {
-      offsets[split.time(u, of_columns[j]) % length] = (j * each + u) * LaneRows::kStep;
+      offsets[split.time(u, of_columns[j]) % length] = (j * each + u) * PermutedRows::kStep;
     }
   });
   return offsets;
@@ -72,9 +72,9 @@ class RealTransform final : public Transform {
     work_size_ = scratch_ + scratch_size;
   }
 
-  void largest(const SeriesStrip& strip, FloatsPair* work, Floats* out) const override {
-    for (Index first = 0; first < strip.real.vectors; first += vectors_, out += vectors_) {
-      Strip rows = strip.real.part(first, vectors_);
+  void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const override {
+    for (Index first = 0; first < view.real.vectors; first += vectors_, out += vectors_) {
+      PermutedView rows = view.real.part(first, vectors_);
       for (Index i = 0; i < rows.vectors; ++i) out[i] = Floats{};
       for (const Stage& stage : stages_) {
         rows = run_pass(stage, rows, work, stage.size, work);
@@ -87,8 +87,8 @@ class RealTransform final : public Transform {
     }
   }
 
-  void forward(const SeriesStrip& strip, FloatsPair* work) const override {
-    Strip rows = strip.real;
+  void forward(const SeriesStrip& view, FloatsPair* work) const override {
+    PermutedView rows = view.real;
     for (const Stage& stage : stages_) {
       rows = run_pass(stage, rows, work + stage.start, slot_count_, work);
       for (Index i = 0; i < rows.vectors; ++i) {
@@ -96,7 +96,7 @@ class RealTransform final : public Transform {
       }
     }
     for (Index i = 0; i < rows.vectors; ++i) {
-      const LaneRows last = rows[i];
+      const PermutedRows last = rows[i];
       work[i * slot_count_] = {is_even_ ? last[0] + last[1] : last[0], Floats{}};
       if (is_even_) work[i * slot_count_ + 1] = {last[0] - last[1], Floats{}};
     }
@@ -129,8 +129,8 @@ class RealTransform final : public Transform {
   };
 
   // Returns the rest.
-  TSEXTEND_INLINE Strip run_pass(const Stage& stage, const Strip& rows, FloatsPair* columns,
-                                 Index stride, FloatsPair* work) const {
+  TSEXTEND_INLINE PermutedView run_pass(const Stage& stage, const PermutedView& rows,
+                                        FloatsPair* columns, Index stride, FloatsPair* work) const {
     Floats* rest = &work[stage.rest].re;
     stage.pass->forward(rows, {columns, stride, rest}, work + scratch_);
     return {{rest, stage.offsets.data()}, std::ssize(stage.offsets), rows.vectors};

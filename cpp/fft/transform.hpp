@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "base/simd/floats_pair.hpp"
-#include "base/simd/rows.hpp"
+#include "base/simd/permuted_view.hpp"
 #include "fft/planner.hpp"
 
 namespace tsextend {
@@ -17,8 +17,8 @@ struct SeriesStrip {
     return {real.part(vector, most), imaginary.part(vector, most)};
   }
 
-  Strip real;
-  Strip imaginary;
+  PermutedView real;
+  PermutedView imaginary;
 };
 
 // All threads may share one.
@@ -44,11 +44,11 @@ class Transform {
 
   // For each of an even number of vectors, the largest squared modulus past frequency 0. That one
   // must be zero.
-  virtual void largest(const SeriesStrip& strip, FloatsPair* work, Floats* out) const = 0;
+  virtual void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const = 0;
 
   // Leaves each frequency in its slot of `work`, with slot_count() slots for each vector. It takes
   // vectors() of them, or a lower even number.
-  virtual void forward(const SeriesStrip& strip, FloatsPair* work) const = 0;
+  virtual void forward(const SeriesStrip& view, FloatsPair* work) const = 0;
   virtual Slot slot(Index frequency) const = 0;
   Index slot_count() const { return slot_count_; }
 

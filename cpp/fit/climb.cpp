@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 
 #include "fit/likelihood/matrix.hpp"
 #include "fit/likelihood/polynomial.hpp"
@@ -40,7 +39,7 @@ void Climber::begin(Climb& climb, const Point& start) const {
   climb.gradient.resize(k);
   climb.direction.resize(k);
   climb.inverse.resize(k * k);
-  climb.cost = std::numeric_limits<double>::infinity();
+  climb.cost = kInfinity;
   climb.slope = -climb.cost;
   climb.rounds = 0;
   climb.is_careful = false;

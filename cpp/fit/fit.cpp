@@ -8,7 +8,7 @@
 #include <stdexcept>
 
 #include "arma/arma.hpp"
-#include "base/obstacle.hpp"
+#include "base/failure_reason.hpp"
 #include "base/runtime/parallel.hpp"
 #include "fit/curvature.hpp"
 #include "fit/roots.hpp"
@@ -54,7 +54,8 @@ class Fitter {
     write_nothing(row);
     list_orders();
     if (series_.is_constant || offered_.empty()) {
-      write_obstacle(row, offered_.empty() ? Obstacle::kTooFewValues : Obstacle::kConstant);
+      write_obstacle(row,
+                     offered_.empty() ? FailureReason::kTooFewValues : FailureReason::kConstant);
       add_progress(share);
       return;
     }
@@ -103,8 +104,8 @@ class Fitter {
     return *chosen;
   }
 
-  void write_obstacle(Index row, Obstacle obstacle) const {
-    out_.obstacle[row] = static_cast<std::uint8_t>(obstacle);
+  void write_obstacle(Index row, FailureReason failure) const {
+    out_.failure[row] = static_cast<std::uint8_t>(failure);
   }
 
   // Those that leave AICc a positive denominator.
@@ -169,7 +170,7 @@ class Fitter {
     make_invertible(std::span(point).subspan(orders.p));
     Model model;
     const double loglik = make_model(row, orders, point, model);
-    write_obstacle(row, std::isfinite(loglik) ? Obstacle::kNone : Obstacle::kOutOfRange);
+    write_obstacle(row, std::isfinite(loglik) ? FailureReason::kNone : FailureReason::kOutOfRange);
     if (!std::isfinite(loglik)) return;
     if (series_.stride % 2 == 0) prefer_positive_correlation(model);
 

@@ -49,7 +49,7 @@ struct FitOutputs {
   bool* has_set_aside;  // whether orders with a lower criterion had doubtful roots
   Index* stride;        // see StandardSeries
   Index* adjacent_pairs;
-  std::uint8_t* obstacle;  // see Obstacle
+  std::uint8_t* failure;  // see Obstacle
 };
 
 }  // namespace tsextend

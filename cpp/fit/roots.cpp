@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/infinity.hpp"
+#include "base/constants.hpp"
 
 namespace tsextend {
 

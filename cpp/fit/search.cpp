@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "arma/model/reflection.hpp"
@@ -107,13 +106,13 @@ void Search::add_paired(Orders orders, bool is_complex, Index count, double to_b
 void Search::add_random(Orders orders, Index count, std::vector<Point>& starts) const {
   if (count <= 0) return;
   RandomStream stream(options_.key, Purpose::kFitStarts, orders.p * (kMaxFitOrder + 1) + orders.q);
-  auto uniforms = uniform_draw(stream);
+  auto uniforms = next_uniforms(stream);
   std::size_t used = 0;
   for (Index n = 0; n < count; ++n) {
     Point point(orders.size());
     for (double& coordinate : point) {
       if (used == uniforms.size()) {
-        uniforms = uniform_draw(stream);
+        uniforms = next_uniforms(stream);
         used = 0;
       }
       coordinate = 0.9 * (2 * uniforms[used++] - 1);
@@ -137,7 +136,7 @@ void Search::search(Orders orders) {
     starts.resize(1);
   } else {
     const StartCounts usual = usual_counts(orders);
-    double to_beat = std::numeric_limits<double>::infinity();
+    double to_beat = kInfinity;
     if (!options_.starts && orders.p > 0 && orders.q > 0) {
       to_beat = std::min({best({orders.p - 1, orders.q}).cost, best({orders.p, orders.q - 1}).cost,
                           likelihood_.at(orders, starts.back()).cost});

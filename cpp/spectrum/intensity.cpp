@@ -1,6 +1,6 @@
+// The Fourier intensity of each series of a batch; spectrum.hpp defines it.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <stdexcept>
 #include <string>
 
@@ -23,16 +23,16 @@ void intensity(const SeriesView& x, const IntensityOptions& options, double* out
       for (Index i = *task * rows; i < std::min(x.count(), (*task + 1) * rows); ++i) {
         double* row = out + i * options.frequencies;
         series.read(x, i);
-        const Spread spread = standardise(series, options.centred);
-        if (series.count == 0 || (options.scaled && spread.size == 0)) {
-          std::fill_n(row, options.frequencies, std::numeric_limits<double>::quiet_NaN());
+        const Scale scale = standardise(series, options.centred);
+        if (series.count == 0 || (options.scaled && scale.size == 0)) {
+          std::fill_n(row, options.frequencies, kMissing);
           continue;
         }
         periodogram.compute(series, series.values.data());
-        paced_for(options.frequencies, [&](Index j) {
+        polling_for(options.frequencies, [&](Index j) {
           row[j] = j == 0 && options.centred ? 0 : periodogram.intensity(j);
           if (options.scaled) return;
-          row[j] = std::ldexp(row[j] * spread.size, spread.exponent);
+          row[j] = std::ldexp(row[j] * scale.size, scale.exponent);
           if (std::isinf(row[j])) {
             throw std::invalid_argument("the intensity of series " + std::to_string(i) +
                                         " of x overflows; rescale x, or use scaled=True");

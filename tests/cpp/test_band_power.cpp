@@ -62,9 +62,9 @@ struct Batch {
       }
       dft.forward(reinterpret_cast<double*>(x.data()));
     }
-    for (const std::uint32_t t : times) offsets.push_back(t * LaneRows::kStep);
-    strip = {{{&tile[0], offsets.data()}, 2 * m, kVectors},
-             {{&tile[m], offsets.data()}, 2 * m, kVectors}};
+    for (const std::uint32_t t : times) offsets.push_back(t * PermutedRows::kStep);
+    view = {{{&tile[0], offsets.data()}, 2 * m, kVectors},
+            {{&tile[m], offsets.data()}, 2 * m, kVectors}};
   }
 
   const Values& spectrum(Index lane) const { return spectra[lane % spectra.size()]; }
@@ -72,7 +72,7 @@ struct Batch {
   Buffer<Floats> tile;
   std::vector<Values> spectra;
   Times offsets;
-  SeriesStrip strip{};
+  SeriesStrip view{};
 };
 
 PowerProblem whole(Index m, bool is_complex) {
@@ -88,7 +88,7 @@ void check_power(const PowerProblem& problem, const BandPower& power, Noise& noi
   const Batch batch(problem, power.times(), noise);
   const Buffer<FloatsPair> work(power.work_size() + 1);
   std::array<Floats, kVectors> found;
-  power.largest(batch.strip, work.data(), found.data());
+  power.largest(batch.view, work.data(), found.data());
   for (Index lane = 0; lane < kVectors * kFloatLanes; ++lane) {
     double largest = 0;
     for (Index k = problem.band.first; k <= problem.band.last; ++k) {
@@ -116,7 +116,7 @@ TEST_CASE("each frequency of a transform is within its bound, at every length") 
       const auto transform = make_transform(m, is_complex, planner);
       const Batch batch(whole(m, is_complex), transform->times(), noise);
       const Buffer<FloatsPair> work(transform->work_size());
-      const SeriesStrip part = batch.strip.part(0, transform->vectors());
+      const SeriesStrip part = batch.view.part(0, transform->vectors());
       transform->forward(part, work.data());
       double squared_error = 0;
       for (Index k = 0; k < m; ++k) {

@@ -43,7 +43,7 @@ class FirstHalf final : public Statistic {
       return Observed{std::ssize(x), sum(x), 1e-9};
     }
 
-    bool screen(Index slot, Permutations& block, Index count, Estimates& out) override {
+    bool prefilter(Index slot, Permutations& block, Index count, Estimates& out) override {
       if (!shared.blur_) return false;
       const std::vector<double>& x = shared.slots_[slot];
       std::vector<float> values(x.size() + kTablePadding);
@@ -52,7 +52,7 @@ class FirstHalf final : public Statistic {
       std::iota(first_half.begin(), first_half.end(), 0);
       block.read_as(first_half);
       for (Index first = 0; first < count; first += Index{2} * kFloatLanes) {
-        const Strip rows = block.apply(0, values.data(), first);
+        const PermutedView rows = block.apply(0, values.data(), first);
         for (Index group = 0; group < 2; ++group) {
           auto total = splat<Floats>(group == 0 ? *shared.blur_ : -*shared.blur_);
           for (Index t = 0; t < std::ssize(first_half); ++t) total += rows[group][t];

@@ -21,7 +21,7 @@ Rows drawn(Index size, Index count, Index first = 0, Index uses = 1, const Key& 
   std::iota(places.begin(), places.end(), 0);
   const auto block = std::make_unique<Permutations>(key);
   Rows rows(count, std::vector<double>(size));
-  Strip lanes{};
+  PermutedView lanes{};
   for (Index j = 0; j < count; ++j) {
     if (j % kBlockSize == 0) {
       block->draw(size, (first + j) / kBlockSize, uses);

@@ -44,7 +44,7 @@ TEST_CASE("a seed gives the same counts everywhere") {
         const SpectrumOptions options{{1, m / 2}, {}, is_red ? 1 : std::optional<Index>()};
         std::array<Index, 3> places{};
         std::array<double, 4> numbers{};
-        std::uint8_t obstacle = 0;
+        std::uint8_t failure = 0;
         spectrum_test(views[0], options, draws,
                       {places.data(),
                        &places[1],
@@ -52,7 +52,7 @@ TEST_CASE("a seed gives the same counts everywhere") {
                        numbers.data(),
                        &numbers[1],
                        &numbers[2],
-                       &obstacle,
+                       &failure,
                        &numbers[3],
                        {}},
                       counts);

@@ -62,7 +62,8 @@ void Conditioner::redraw(Index series, double* row) const {
   RandomStream stream(sample_->key, Purpose::kPaths, sample_->first_row + series);
   draw_path(process_.value(), stream, row);
   const Process& process = space_.process;
-  paced_for(given_.length(), [&](Index t) { row[t] = process.mean() + process.scale() * row[t]; });
+  polling_for(given_.length(),
+              [&](Index t) { row[t] = process.mean() + process.scale() * row[t]; });
 }
 
 const double* Conditioner::read(Index series, Index lane) {
@@ -106,7 +107,7 @@ void Conditioner::apply(Index first, Index count, double* rows, double* variance
     }
     if (process_) redraw(first + i, rows + i * m);
     differences[i] = &differences_[i * m];
-    paced_for(m, [difference = differences[i], value = given[i], row = rows + i * m](Index t) {
+    polling_for(m, [difference = differences[i], value = given[i], row = rows + i * m](Index t) {
       difference[t] = value[t] - row[t];
     });
   }

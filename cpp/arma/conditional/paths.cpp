@@ -26,7 +26,7 @@ class Normals {
 
  private:
   static constexpr Index kStock = 128;
-  alignas(kDrawBytes) std::array<double, kStock> stock_;
+  alignas(kRandomBytes) std::array<double, kStock> stock_;
   RandomStream& stream_;
   Index used_ = kStock;
 };
@@ -39,8 +39,8 @@ void draw_back(const ConditionalProcess& process, RandomStream& stream,
   Normals<Width> normals(stream);
   z.clear();
   for (Index j = 0; j < rotations.order(); ++j) normals.next(z.row(j));
-  Pacer pacer;
-  for (Index t = process.length() - 1; t >= 0; --t, pacer.spend(Width * (rotations.order() + 4))) {
+  Poller poller;
+  for (Index t = process.length() - 1; t >= 0; --t, poller.tick(Width * (rotations.order() + 4))) {
     const auto& step = rotations[t];
     if (step.shock_leaves_some()) normals.next(z.left_by_shock());
     if (step.carried != nullptr) normals.next(z.left_by_carried());
@@ -102,7 +102,7 @@ ConditionalPaths::Covariances ConditionalPaths::covariances(std::span<const Inde
     return &values[(rows - 1) * kSideBySide];
   };
   const Index first = gaps.front();
-  Pacer pacer;
+  Poller poller;
   z_.clear();
   Index end = first;
   for (Index next = 0; end < process_.length() && !is_done(end - gaps.back()); ++end) {
@@ -110,7 +110,7 @@ ConditionalPaths::Covariances ConditionalPaths::covariances(std::span<const Inde
     z_.apply(rotations[end]);
     double* left = grown(left_over_, 2 * (end - first + 1)) - kSideBySide;
     copy_row(z_.left_by_shock(), left, 2 * kSideBySide);
-    pacer.spend(kSideBySide * rotations.order());
+    poller.tick(kSideBySide * rotations.order());
   }
 
   std::array<double, kSideBySide> deviations{};
@@ -128,7 +128,7 @@ ConditionalPaths::Covariances ConditionalPaths::covariances(std::span<const Inde
     const double* __restrict z = z_.row(0);
     const double deviation = rotations[begin].deviation;
     for (Index i = 0; i < kSideBySide; ++i) out[i] = z[i] * deviation * deviations[i];
-    pacer.spend(kSideBySide * rotations.order());
+    poller.tick(kSideBySide * rotations.order());
   }
   return {begin, end, covariances_.data()};
 }

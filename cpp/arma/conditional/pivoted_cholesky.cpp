@@ -29,7 +29,7 @@ std::optional<PivotedFactor> eliminate(std::vector<T> matrix, std::span<const do
   if (!kIsPrecise) std::ranges::fill(sizes, factor.largest_variance);
   const auto score = [&](Index i) { return weights[factor.order[i]] * variance_of(i); };
 
-  Pacer pacer;
+  Poller poller;
   for (Index t = 0; t < n; ++t) {
     Index next = t;
     for (Index i = t; i < n; ++i) {
@@ -51,7 +51,7 @@ std::optional<PivotedFactor> eliminate(std::vector<T> matrix, std::span<const do
         {factor.variance_error, 4 * kRounding<T> * lost, 4 * kRounding<double> * std::sqrt(lost)});
     T* pivot_row = &matrix[t * n];
     for (Index i = t + 1; i < n; ++i) pivot_row[i] = pivot_row[i] / pivot_row[t];
-    for (Index i = t + 1; i < n; ++i, pacer.spend(n - t)) {
+    for (Index i = t + 1; i < n; ++i, poller.tick(n - t)) {
       T* __restrict row = &matrix[i * n];
       const T covariance = row[t];
       for (Index j = t + 1; j < n; ++j) row[j] -= covariance * pivot_row[j];

@@ -134,7 +134,7 @@ class Driver {
   template <class V>
   Sums<V> advance(Filter<V, Order>& filter, Tile<V>& tile, Index begin, Index end) const {
     Sums<V> sums;
-    Pacer pacer;
+    Poller poller;
     // A step of a high order can take a millisecond, so those go a few at a time.
     const Index stride = space_.order <= 256 ? kTileLength : 4;
     for (Index start = begin; start < end; start += stride) {
@@ -144,7 +144,7 @@ class Driver {
       part.peak = part.squares;
       sums += part;
       if (input_.residuals != nullptr && start >= 0) tile.write(start, size);
-      pacer.spend(size * space_.order * (filter.covariance().settled() ? 1 : space_.order));
+      poller.tick(size * space_.order * (filter.covariance().settled() ? 1 : space_.order));
     }
     return sums;
   }
@@ -169,8 +169,8 @@ class Driver {
     std::array means{StateMean<Doubles, Order>(space_), StateMean<Doubles, Order>(space_)};
     std::array<Doubles, kTiles> totals{};
     std::array<Doubles, kTiles> peaks{};
-    Pacer pacer;
-    for (Index start = 0; start < length_; start += kTileLength, pacer.spend(kTileLength * r)) {
+    Poller poller;
+    for (Index start = 0; start < length_; start += kTileLength, poller.tick(kTileLength * r)) {
       const Index size = std::min(kTileLength, length_ - start);
       for (Tile<Doubles>& tile : tiles) tile.read(start, size);
       std::array<Doubles, kTiles> squares{};

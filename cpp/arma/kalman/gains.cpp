@@ -29,8 +29,8 @@ double magnification(const StateSpace& space, const Gains<T>& gains, Index first
   StateMean<T, Order> state(space);
   std::uint64_t bits = 1;
   double largest = 0;
-  Pacer pacer;
-  for (Index t = first; t < gains.length(); ++t, pacer.spend(space.order)) {
+  Poller poller;
+  for (Index t = first; t < gains.length(); ++t, poller.tick(space.order)) {
     bits = bits * 6364136223846793005ULL + 1442695040888963407ULL;
     const T value = gains.observed(t) ? T{0} : state.prediction();
     const T error =
@@ -57,7 +57,7 @@ Gains<T>::Gains(const StateSpace& space, Pattern pattern)
       rows_(length() * width_) {
   const auto fill = [&](auto covariance) {
     const Index r = covariance.order();
-    Pacer pacer;
+    Poller poller;
     std::uint32_t rows = 0;
     bool changed = true;
     for (Index t = 0; t < length(); ++t) {
@@ -73,7 +73,7 @@ Gains<T>::Gains(const StateSpace& space, Pattern pattern)
       } else {
         covariance.step(true);
       }
-      pacer.spend(changed ? r * r : 1);
+      poller.tick(changed ? r * r : 1);
     }
   };
   if constexpr (std::is_same_v<T, double>) {

@@ -29,14 +29,14 @@ class RootColumns {
   TSEXTEND_INLINE void for_each(Take take) {
     const Index r = order();
     T variance = splat<T>(1.0);
-    Pacer pacer;
+    Poller poller;
 #pragma GCC unroll 4
     for (Index start = r - 1; start >= 0; --start) {
       variance = variance / ((1.0 - partials_[start]) * (1.0 + partials_[start]));
       respond(start);
       find_state();
       take(state_, variance);
-      if constexpr (Order == kAnyOrder) pacer.spend(16 * r * r);
+      if constexpr (Order == kAnyOrder) poller.tick(16 * r * r);
     }
   }
 

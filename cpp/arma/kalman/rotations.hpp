@@ -48,8 +48,8 @@ class Rotations {
     Rotation<T>* next = rotations_.reserve(size);
     Step* steps = steps_.reserve(end - begin);
     begin_ = begin;
-    Pacer pacer;
-    for (Index t = begin; t < end; ++t, pacer.spend(r * r)) {
+    Poller poller;
+    for (Index t = begin; t < end; ++t, poller.tick(r * r)) {
       const bool missing = observed[t] == 0;
       const Index count = missing ? 2 * r : r;
       steps[t - begin] = {r, static_cast<T>(sqrt(covariance.column(0)[0])), next,

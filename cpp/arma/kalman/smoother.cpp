@@ -26,7 +26,7 @@ void require_six_digits(double gain) {
 template <int Order, class V, class T>
 void filter_means(const StateSpace& space, const Gains<T>& gains, V* z) {
   const Index r = Order == kAnyOrder ? space.order : Order;
-  Pacer pacer;
+  Poller poller;
   StateMean<V, Order> state(space);
   for (Index t = 0; t < gains.length(); ++t) {
     const T* gain = gains[t];
@@ -35,7 +35,7 @@ void filter_means(const StateSpace& space, const Gains<T>& gains, V* z) {
     const V error = observed ? value - state.prediction() : V{};
     z[t] = observed ? error * gain[r] : value;
     state.step(value, error, gain);
-    pacer.spend(r);
+    poller.tick(r);
   }
 }
 
@@ -43,7 +43,7 @@ void filter_means(const StateSpace& space, const Gains<T>& gains, V* z) {
 template <int Order, class V, class T>
 void add_later_values(const StateSpace& space, const Gains<T>& gains, V* z) {
   const Index r = Order == kAnyOrder ? space.order : Order;
-  Pacer pacer;
+  Poller poller;
   auto score = zeros<V, Order>(r);
   for (Index t = gains.length() - 1; t >= 0; --t) {
     const T* gain = gains[t];
@@ -59,7 +59,7 @@ void add_later_values(const StateSpace& space, const Gains<T>& gains, V* z) {
     }
     for (Index i = r - 1; i >= 1; --i) score[i] = score[i - 1];
     score[0] = first;
-    pacer.spend(r);
+    poller.tick(r);
   }
 }
 
@@ -72,7 +72,7 @@ void smooth_means(const StateSpace& space, const Gains<double>& gains, V* z) {
 template <class T>
 double largest_observed(const Pattern& observed, const T* values) {
   double largest = 0;
-  paced_for(std::ssize(observed), [&](Index t) {
+  polling_for(std::ssize(observed), [&](Index t) {
     if (observed[t] != 0) largest = std::max(largest, std::abs(static_cast<double>(values[t])));
   });
   return largest;
@@ -124,8 +124,8 @@ bool variances_from_scores(const StateSpace& space, const Gains<double>& gains, 
   std::fill_n(out, first_gap, 0.0);
   std::vector<double> x(r);
   ScoreVariance variance(r);
-  Pacer pacer;
-  for (Index t = gains.length() - 1; t >= first_gap; --t, pacer.spend(r * r)) {
+  Poller poller;
+  for (Index t = gains.length() - 1; t >= first_gap; --t, poller.tick(r * r)) {
     const double* gain = gains[t];
     if (gains.observed(t)) {
       for (Index i = 0; i < r; ++i) x[i] = i + 1 < r ? -gain[i + 1] : 0;

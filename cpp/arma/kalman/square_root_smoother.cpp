@@ -39,7 +39,7 @@ class CovarianceRoot {
  private:
   // Householder reflections from the right, which keep S S' and empty all but r columns.
   void make_triangular() {
-    Pacer pacer;
+    Poller poller;
     for (Index j = 0; j < order_; ++j) {
       T* normal = root_.row(j) + j;
       const Index size = width_ - j;
@@ -56,7 +56,7 @@ class CovarianceRoot {
         for (Index below = j + 1; below < order_; ++below) {
           reflect(normal, scale, root_.row(below) + j);
         }
-        pacer.spend(order_ * std::ssize(nonzero_));
+        poller.tick(order_ * std::ssize(nonzero_));
       }
       std::fill_n(normal, size, T{0});
       normal[0] = diagonal;
@@ -89,9 +89,9 @@ void walk_back(const StateSpace& space, const Pattern& observed, Index first, Vi
   const Index stretch = std::max((Index{1} << 16) / r, 4 * r);
   std::vector<StateCovariance<T, kAnyOrder>> starts;
   auto covariance = stationary_start<T>(space);
-  Pacer pacer;
+  Poller poller;
   const Index last_start = first + (m - 1 - first) / stretch * stretch;
-  for (Index t = 0; t <= last_start; ++t, pacer.spend(r * r)) {
+  for (Index t = 0; t <= last_start; ++t, poller.tick(r * r)) {
     if (t >= first && (t - first) % stretch == 0) starts.push_back(covariance);
     covariance.step(observed[t] == 0);
   }
@@ -118,9 +118,9 @@ double smooth(const StateSpace& space, const Pattern& observed,
   Coordinates<T> links(r, size);  // column i is Cov(z, the i-th chosen value from the end)
   Index passed = 0;
   double least_share = 1;
-  Pacer pacer;
+  Poller poller;
   walk_back<T>(space, observed, first_gap, [&](Index t, const typename Rotations<T>::Step& step) {
-    pacer.spend(r * (r + passed));
+    poller.tick(r * (r + passed));
     root.undo(step);
     if (passed > 0) {
       std::fill_n(links.left_by_shock(), passed, T{0});

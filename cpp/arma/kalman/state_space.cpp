@@ -16,18 +16,18 @@ std::vector<DoubleDouble> first_row(const StateSpace& space) {
   const std::vector<DoubleDouble>& gamma = space.process.leading_autocovariance();
   std::vector<DoubleDouble> psi(space.theta.begin(), space.theta.end());  // Cov(x_{t+h}, e_t)
   std::vector<DoubleDouble> row(r + 1);
-  Pacer pacer;
+  Poller poller;
   for (Index h = 1; h < r; ++h) {
     for (Index i = 0; i < h; ++i) {
       if (space.phi[i] != 0) psi[h] += space.phi[i] * psi[h - 1 - i];
     }
-    pacer.spend(h);
+    poller.tick(h);
   }
   row[0] = gamma[0];
   for (Index k = 1; k < r; ++k) {
     for (Index j = 1; j <= k && space.phi[k] != 0; ++j) row[j] += space.phi[k] * gamma[k - j + 1];
     for (Index j = 1; j <= k && space.theta[k] != 0; ++j) row[j] += space.theta[k] * psi[k - j];
-    pacer.spend(k);
+    poller.tick(k);
   }
   return row;
 }
@@ -42,8 +42,8 @@ std::vector<T> stationary_covariance(const StateSpace& space) {
   const std::vector<double>& theta = space.theta;
   std::vector<T> covariance;
   covariance.reserve(r * r);
-  Pacer pacer;
-  for (Index j = 0; j < r; ++j, pacer.spend(r)) covariance.resize((j + 1) * r);
+  Poller poller;
+  for (Index j = 0; j < r; ++j, poller.tick(r)) covariance.resize((j + 1) * r);
   std::vector<DoubleDouble> column(r);
   for (Index j = r - 1; j >= 0; --j) {
     const DoubleDouble with_phi = row[j + 1] + phi[j] * row[0];
@@ -54,7 +54,7 @@ std::vector<T> stationary_covariance(const StateSpace& space) {
       if (theta[j] != 0) element += DoubleDouble{theta[i]} * theta[j];
       covariance[j * r + i - j] = static_cast<T>(element);
     }
-    pacer.spend(r);
+    poller.tick(r);
   }
   return covariance;
 }
@@ -73,7 +73,7 @@ Factor<T> stationary_factor(const StateSpace& space) {
     jitter[j] = factor[j * r] * (4 * static_cast<double>(j) * kRounding<T>);
     factor[j * r] += jitter[j];
   }
-  Pacer pacer;
+  Poller poller;
   for (Index j = 0; j < r; ++j) {
     T* column = &factor[j * r];
     if (!(column[0] > jitter[j] * 0.125 && column[0] > 1e-290)) {
@@ -87,9 +87,9 @@ Factor<T> stationary_factor(const StateSpace& space) {
       T* later = &factor[(j + i) * r];
       for (Index k = i; k < r - j; ++k) later[k - i] -= multiplier * column[k];
       column[i] = multiplier;
-      pacer.spend(r - j - i);
+      poller.tick(r - j - i);
     }
-    pacer.spend(r - j);
+    poller.tick(r - j);
   }
   return factor;
 }

@@ -25,8 +25,8 @@ std::optional<Sums<Doubles>> by_schur(const LaneSpace& space, Tile<Doubles>& til
   Sums<Doubles> sums{.observed = splat<Doubles>(static_cast<double>(m))};
   Doubles growth = splat<Doubles>(1.0);
   bool is_settled = false;
-  Pacer pacer;
-  for (Index start = 0; start < m; start += kTileLength, pacer.spend(kTileLength * space.order)) {
+  Poller poller;
+  for (Index start = 0; start < m; start += kTileLength, poller.tick(kTileLength * space.order)) {
     const Index size = std::min(kTileLength, m - start);
     if (tile.read(start, size)) return std::nullopt;
     Doubles* values = tile.values();
@@ -67,13 +67,13 @@ Sums<Doubles> by_factors(const LaneSpace& space, Tile<Doubles>& tile, const Filt
   const Index m = input.x->length();
   Filter<Doubles, Order, LaneSpace> filter(space, input.residuals != nullptr);
   Sums<Doubles> sums;
-  Pacer pacer;
+  Poller poller;
   for (Index start = 0; start < m; start += kTileLength) {
     const Index size = std::min(kTileLength, m - start);
     tile.read(start, size);
     sums += filter.run(tile.values(), size, true);
     if (input.residuals != nullptr) tile.write(start, size);
-    pacer.spend(size * space.order * space.order);
+    poller.tick(size * space.order * space.order);
   }
   return sums;
 }

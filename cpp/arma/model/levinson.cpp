@@ -19,7 +19,7 @@ namespace {
 // The partial autocorrelations, or nothing if one is outside (-1, 1): then, and only then, a root
 // is on or inside the unit circle.
 std::optional<std::vector<DoubleDouble>> step_down(std::vector<DoubleDouble> phi) {
-  Pacer pacer;
+  Poller poller;
   DoubleDouble unit = 1;  // the coefficients that are left are held as multiples of this
   for (Index last = std::ssize(phi) - 1; last >= 0; --last) {
     if (phi[last] == 0) continue;
@@ -31,7 +31,7 @@ std::optional<std::vector<DoubleDouble>> step_down(std::vector<DoubleDouble> phi
       for (Index i = 0; i < last; ++i) phi[i] = phi[i] / unit;
       unit = 1;
     }
-    pacer.spend(last);
+    poller.tick(last);
   }
   return phi;
 }
@@ -43,7 +43,7 @@ std::vector<DoubleDouble> step_up(const std::vector<DoubleDouble>& partials) {
   std::vector<DoubleDouble> gamma(p + 1);
   std::vector<DoubleDouble> phi(p);
   gamma[0] = 1 / unexplained;
-  Pacer pacer;
+  Poller poller;
   Index order = 0;  // phi is zero from here on
   for (Index last = 0; last < p; ++last) {
     const DoubleDouble partial = partials[last];
@@ -53,7 +53,7 @@ std::vector<DoubleDouble> step_up(const std::vector<DoubleDouble>& partials) {
       order = last + 1;
     }
     gamma[last + 1] = convolved(std::span(phi).first(order), &gamma[last]);
-    pacer.spend(order);
+    poller.tick(order);
   }
   return gamma;
 }

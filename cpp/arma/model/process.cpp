@@ -26,7 +26,7 @@ class Convolver {
 
   // The sum of weights[i] x values[-i], for i below `count`.
   DoubleDouble operator()(const DoubleDouble* values, Index count) {
-    pacer_.spend(1 + (is_sparse_ ? std::ssize(terms_) : count));
+    poller_.tick(1 + (is_sparse_ ? std::ssize(terms_) : count));
     if (!is_sparse_) return convolved(std::span(weights_).first(count), values);
     DoubleDouble sum = 0;
     for (const Index i : terms_) {
@@ -39,7 +39,7 @@ class Convolver {
   std::vector<DoubleDouble> weights_;
   bool is_sparse_;
   std::vector<Index> terms_;
-  Pacer pacer_;
+  Poller poller_;
 };
 
 // Appends `count` lags by gamma(h) = sum ar_i gamma(h - i), which holds past the MA order.
@@ -105,7 +105,7 @@ void Process::autocovariance(Index count, double* out) const {
     } else {
       extend(ar(), size, window);
     }
-    checkpoint();
+    check_interrupt();
   }
 }
 

@@ -22,8 +22,8 @@ std::vector<DoubleDouble> ma_autocovariance(std::vector<double> ma, Index count)
     coefficient = std::abs(coefficient) < kNegligible ? 0 : coefficient;
   ma.resize(size + kLags + kDoubleLanes);
   std::vector<DoubleDouble> gamma(round_up(count, kLags));
-  Pacer pacer;
-  for (Index first = 0; first < count; first += kLags, pacer.spend(size)) {
+  Poller poller;
+  for (Index first = 0; first < count; first += kLags, poller.tick(size)) {
     std::array<Doubles, kLags> sums{};
     for (Index j = 0; j + first < size; j += kDoubleLanes) {
       unrolled<kLags>([&](auto k) TSEXTEND_LAMBDA {
@@ -61,8 +61,8 @@ ReflectionStart::ReflectionStart(const Model& model, Index length, bool is_exten
                                               : Process(model).leading_autocovariance();
   forward.assign(gamma.begin(), gamma.begin() + count);
   backward.resize(count);
-  Pacer pacer;
-  for (Index j = 1; j < count; ++j, pacer.spend(p)) {
+  Poller poller;
+  for (Index j = 1; j < count; ++j, poller.tick(p)) {
     forward[j] -= convolved(std::span(phi).first(std::min(j, p)), &gamma[j - 1]);
     if (abs(forward[j]) < kNegligible * gamma[0]) forward[j] = 0;
   }

@@ -41,8 +41,8 @@ struct Run {
 std::optional<Run> unbroken_run(Tile<double>& tile, Index series, Index length) {
   tile.origin(0) = {series, 0};
   Run run;
-  Pacer pacer;
-  for (Index start = 0; start < length; start += kTileLength, pacer.spend(kTileLength)) {
+  Poller poller;
+  for (Index start = 0; start < length; start += kTileLength, poller.tick(kTileLength)) {
     const Index size = std::min(kTileLength, length - start);
     tile.read(start, size);
     for (Index t = 0; t < size; ++t) {
@@ -145,11 +145,11 @@ bool run_together(const ReflectionStart& start, const FilterInput& input, Index 
   double variance = 0;
   double inverse_deviation = 0;
   double log_variance = 0;
-  Pacer pacer;
+  Poller poller;
   for (Index begin = 0; begin < length; begin += kTileLength) {
     const Index size = std::min(kTileLength, length - begin);
     for (Walker& walker : walkers) walker.tile.read(begin, size);
-    for (Index t = begin; t < begin + size; ++t, pacer.spend(r * std::ssize(runs))) {
+    for (Index t = begin; t < begin + size; ++t, poller.tick(r * std::ssize(runs))) {
       const Index needed = std::min(r, length - t);
       const double* covariances = reflections.covariances();
       if (!reflections.is_settled() && !probe.step(covariances, needed)) return false;
@@ -203,7 +203,7 @@ std::optional<std::vector<Sums<double>>> toeplitz_sums(const Model& model,
   if (!is_quicker_than_filter(model, x)) return std::nullopt;
   Tile<double> tile(StandardModel(model), input);
   std::vector<Run> runs;
-  for (Index series = 0; series < x.count(); ++series, checkpoint()) {
+  for (Index series = 0; series < x.count(); ++series, check_interrupt()) {
     const std::optional<Run> run = unbroken_run(tile, series, x.length());
     if (!run) return std::nullopt;
     runs.push_back(*run);

@@ -8,8 +8,9 @@ namespace tsextend {
 
 using Key = std::array<std::uint64_t, 4>;
 
-// One seed may serve to simulate series and then to test them, so each use has streams of its own.
-// A new use takes a new value, since changing one changes its draws.
+// A user may pass one seed both to simulate series and to test them, so each use of random numbers
+// has its own streams. A new use takes a new value, because changing a value changes the results of
+// a seed.
 enum class Purpose : std::uint8_t {
   kPaths = 0,
   kShortPermutations = 1,
@@ -17,7 +18,7 @@ enum class Purpose : std::uint8_t {
   kBoxReplicates = 3,
   kBoxExits = 4,
   kSplitting = 5,
-  kClimbing = 6,
+  kGreedySearch = 6,
   kFitStarts = 7,
 };
 

@@ -1,7 +1,7 @@
-// Keyed random streams: eight xoshiro256++ generators side by side, seeded through the SplitMix64
-// mixer (Blackman and Vigna, "Scrambled linear pseudorandom number generators", 2021).
+// Keyed random streams. Each is eight xoshiro256++ generators side by side, seeded through the
+// SplitMix64 mixer (Blackman and Vigna, "Scrambled linear pseudorandom number generators", 2021).
 //
-// A draw is always 512 bits, held in as many registers as the level needs, so a stream is the same
+// Each step gives 512 bits, in as many registers as the SIMD level needs, so a stream is the same
 // on every CPU.
 #pragma once
 
@@ -12,14 +12,17 @@
 
 namespace tsextend {
 
-inline constexpr int kDrawBytes = 64;
-inline constexpr int kDrawParts = kDrawBytes / kVectorBytes;
+inline constexpr int kRandomBytes = 64;
+inline constexpr int kRandomVectors = kRandomBytes / kVectorBytes;
 
+// The output of one step, as vectors of type V.
 template <class V>
-using Draw = std::array<V, kDrawParts>;
+using RandomBits = std::array<V, kRandomVectors>;
 
 namespace detail {
 
+// Returns output number `counter` of the SplitMix64 generator with the seed `key`. It also serves
+// as a hash.
 template <class Word>
 TSEXTEND_INLINE Word split_mix(Word counter, std::uint64_t key) {
   Word z = counter * 0x9e3779b97f4a7c15ULL + key;
@@ -33,6 +36,7 @@ TSEXTEND_INLINE Uint64s rotate_left(Uint64s x) {
   return (x << Bits) | (x >> (64 - Bits));
 }
 
+// Returns the upper 16 bits of each lane's 32-bit product.
 TSEXTEND_INLINE Uint16s top_of_product(Uint16s a, Uint16s b) {
 #ifdef TSEXTEND_X86
   using Raw = decltype(TSEXTEND_X86(set1_epi8)(0));
@@ -49,6 +53,7 @@ TSEXTEND_INLINE Uint16s top_of_product(Uint16s a, Uint16s b) {
 
 }  // namespace detail
 
+// Multiplies the lower 32 bits of each lane of a and b, giving all 64 bits of the product.
 TSEXTEND_INLINE Uint64s product_of_low_halves(Uint64s a, Uint64s b) {
 #ifdef TSEXTEND_X86
   using Raw = decltype(TSEXTEND_X86(set1_epi8)(0));
@@ -65,10 +70,11 @@ class RandomStream {
  public:
   // Streams are distinct for numbers below 2^61.
   TSEXTEND_INLINE RandomStream(const Key& key, Purpose purpose, std::uint64_t number) {
-    unrolled<kDrawParts>([&](auto part) TSEXTEND_LAMBDA {
+    unrolled<kRandomVectors>([&](auto part) TSEXTEND_LAMBDA {
       const Uint64s counter = lane_numbers<Uint64s>() + (number * 8 + part * kDoubleLanes);
       unrolled<4>([&](auto word) TSEXTEND_LAMBDA {
-        // Each word has a tag of its own, or a purpose would only shift the numbers.
+        // The purpose is hashed differently into each word of the state. Otherwise two purposes
+        // would give the same streams under shifted numbers.
         const auto tag = detail::split_mix(static_cast<std::uint64_t>(purpose) << (8 * word), 0);
         state_[part][word] = detail::split_mix(counter, key[word] ^ tag);
       });
@@ -76,9 +82,9 @@ class RandomStream {
   }
 
   template <class V = Uint64s>
-  TSEXTEND_INLINE Draw<V> next() {
-    Draw<V> draw;
-    unrolled<kDrawParts>([&](auto part) TSEXTEND_LAMBDA {
+  TSEXTEND_INLINE RandomBits<V> next() {
+    RandomBits<V> draw;
+    unrolled<kRandomVectors>([&](auto part) TSEXTEND_LAMBDA {
       auto& s = state_[part];
       draw[part] = std::bit_cast<V>(detail::rotate_left<23>(s[0] + s[3]) + s[0]);
       const Uint64s shifted = s[1] << 17;
@@ -92,14 +98,15 @@ class RandomStream {
     return draw;
   }
 
-  // Integers uniform on [0, bound), without bias (Lemire, "Fast random integer generation in an
-  // interval", 2019). `excess` is 2^16 mod bound. One lane under it rejects the whole draw, which
-  // leaves the lanes independent and uniform.
-  TSEXTEND_INLINE Draw<Uint16s> below(Uint16s bound, Uint16s excess) {
+  // Returns integers that are exactly uniform on [0, bound), by the method of Lemire ("Fast random
+  // integer generation in an interval", 2019). The upper half of word x bound is the result, unless
+  // the lower half is under `excess` = 2^16 mod bound. A rejection in one lane discards all lanes,
+  // which leaves them independent and uniform.
+  TSEXTEND_INLINE RandomBits<Uint16s> below(Uint16s bound, Uint16s excess) {
     while (true) {
-      Draw<Uint16s> draw = next<Uint16s>();
+      RandomBits<Uint16s> draw = next<Uint16s>();
       Uint16s least = draw[0] * bound;
-      unrolled<kDrawParts>([&](auto part) TSEXTEND_LAMBDA {
+      unrolled<kRandomVectors>([&](auto part) TSEXTEND_LAMBDA {
         const Uint16s left = draw[part] * bound;
         least = left < least ? left : least;
         draw[part] = detail::top_of_product(draw[part], bound);
@@ -110,13 +117,13 @@ class RandomStream {
   }
 
  private:
-  Draw<std::array<Uint64s, 4>> state_;
+  RandomBits<std::array<Uint64s, 4>> state_;
 };
 
-// One draw as numbers that are uniform on [0, 1).
-inline std::array<double, kDrawBytes / 8> uniform_draw(RandomStream& stream) {
-  const auto words = std::bit_cast<std::array<std::uint64_t, kDrawBytes / 8>>(stream.next());
-  std::array<double, kDrawBytes / 8> uniforms{};
+// Takes one step, and converts it to numbers that are uniform on [0, 1).
+inline std::array<double, kRandomBytes / 8> next_uniforms(RandomStream& stream) {
+  const auto words = std::bit_cast<std::array<std::uint64_t, kRandomBytes / 8>>(stream.next());
+  std::array<double, kRandomBytes / 8> uniforms{};
   for (std::size_t i = 0; i < words.size(); ++i) {
     uniforms[i] = static_cast<double>(words[i] >> 11) * 0x1p-53;
   }

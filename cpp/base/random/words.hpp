@@ -1,4 +1,4 @@
-// A keyed stream, one number at a time.
+// A keyed random stream that gives one 64-bit word at a time.
 #pragma once
 
 #include <array>
@@ -21,15 +21,16 @@ class RandomWords {
     return words_[used_++];
   }
 
-  // On [0, 1).
+  // Returns a number that is uniform on [0, 1).
   double uniform() { return static_cast<double>(static_cast<Index>(next() >> 11)) * 0x1p-53; }
 
-  // Uniform to within bound x 2^-53.
+  // Returns an integer from 0 to bound - 1. The probabilities are equal to a relative error of
+  // bound x 2^-53.
   Index below(Index bound) { return static_cast<Index>(uniform() * static_cast<double>(bound)); }
 
  private:
   RandomStream stream_;
-  std::array<std::uint64_t, kDrawBytes / 8> words_{};
+  std::array<std::uint64_t, kRandomBytes / 8> words_{};
   std::size_t used_ = words_.size();
 };
 

@@ -8,6 +8,7 @@
 namespace tsextend {
 namespace {
 
+// With this many layers, 99.6% of the points are accepted at once, and the widths take only 8 KB.
 constexpr int kLayers = 1024;
 
 // The one start of the tail from which kLayers layers of equal area end exactly at the peak.
@@ -35,14 +36,16 @@ struct Layers {
 };
 const Layers kZiggurat;
 
-// Symmetric on (-1, 1), from the top 51 bits. The layer comes from the lowest.
+// Returns a number on (-1, 1) from the top 51 bits of a word, whose lowest 10 bits choose the
+// layer.
 template <class V, class Word>
 TSEXTEND_INLINE V signed_unit(Word word) {
   return std::bit_cast<V>((word >> 12) | (std::bit_cast<std::uint64_t>(2.0) | 1)) - 3.0;
 }
 
-// The whole method, for the 0.4% of words that fall outside a layer's inner part. What more it
-// needs is drawn from a generator that the word seeds, so no lane's place in the stream moves.
+// Handles the 0.4% of words that fall outside a layer's inner rectangle. Further random numbers
+// come from a generator that the word seeds, so every normal still takes exactly one word of the
+// stream.
 [[gnu::noinline]] double from_any_word(std::uint64_t word) {
   auto next = [seed = word, counter = std::uint64_t{0}]() mutable {
     return detail::split_mix(++counter, seed);
@@ -61,7 +64,7 @@ TSEXTEND_INLINE V signed_unit(Word word) {
   }
 }
 
-// The outer and inner widths of layers 0, 2, 4, ... of these, side by side.
+// Loads the outer and inner widths of layers[0], layers[2], ... into one vector, pair by pair.
 TSEXTEND_INLINE Doubles widths_of_every_other(const std::uint64_t* layers) {
   const auto pair = [layers](Index i) TSEXTEND_LAMBDA {
     using Two = double __attribute__((vector_size(16)));
@@ -79,24 +82,26 @@ TSEXTEND_INLINE Doubles widths_of_every_other(const std::uint64_t* layers) {
 
 constexpr Index kWordsAtOnce = 128;
 
-// The rare words are mended afterwards, so that no call takes the registers from these loops.
+// The rare rejections are handled after the vector loops, because a call inside them would spill
+// their registers.
 void fill_some(RandomStream& stream, double* out, Index count) {
-  alignas(kDrawBytes) std::array<std::uint64_t, kWordsAtOnce> words;
-  alignas(kDrawBytes) std::array<std::uint64_t, kWordsAtOnce> layers;
+  alignas(kRandomBytes) std::array<std::uint64_t, kWordsAtOnce> words;
+  alignas(kRandomBytes) std::array<std::uint64_t, kWordsAtOnce> layers;
   RandomStream local = stream;
-  for (Index i = 0; i < count; i += kNormalsPerDraw) {
-    const Draw<Uint64s> draw = local.next();
-    unrolled<kDrawParts>([&](auto part) TSEXTEND_LAMBDA {
+  for (Index i = 0; i < count; i += kNormalsPerStep) {
+    const RandomBits<Uint64s> draw = local.next();
+    unrolled<kRandomVectors>([&](auto part) TSEXTEND_LAMBDA {
       store(&words[i + part * kDoubleLanes], draw[part]);
       store(&layers[i + part * kDoubleLanes], draw[part] % kLayers);
     });
   }
   stream = local;
 
-  std::array<std::uint8_t, kWordsAtOnce / 8> outside{};  // a bit for each word
-  for (Index i = 0; i < count; i += kNormalsPerDraw) {
+  // one bit for each word that was not accepted at once
+  std::array<std::uint8_t, kWordsAtOnce / 8> outside{};
+  for (Index i = 0; i < count; i += kNormalsPerStep) {
     std::uint32_t bits = 0;
-    unrolled<kDrawParts>([&](auto part) TSEXTEND_LAMBDA {
+    unrolled<kRandomVectors>([&](auto part) TSEXTEND_LAMBDA {
       const Index at = i + part * kDoubleLanes;
       const auto [outer, inner] = exchange_blocks<1>(widths_of_every_other(&layers[at]),
                                                      widths_of_every_other(&layers[at + 1]));
@@ -104,7 +109,7 @@ void fill_some(RandomStream& stream, double* out, Index count) {
       store(out + at, z);
       bits |= lane_bits(abs(z) >= inner) << (part * kDoubleLanes);
     });
-    outside[i / kNormalsPerDraw] = bits;
+    outside[i / kNormalsPerStep] = bits;
   }
   constexpr int kByteOrder = std::endian::native == std::endian::little ? 0 : 56;
   for (Index first = 0; first < count; first += 64) {

@@ -1,4 +1,4 @@
-// What the machine lets this process use.
+// The limits on the cores and the memory that this process may use.
 #pragma once
 
 #include <new>
@@ -8,7 +8,7 @@
 
 namespace tsextend {
 
-// At least 1. Part of a core counts as one.
+// Returns at least 1. A fractional quota is rounded up.
 int usable_cores();
 
 class TooLarge : public std::runtime_error {

@@ -22,7 +22,8 @@ namespace {
 using Clock = std::chrono::steady_clock;
 constexpr auto kPollInterval = std::chrono::milliseconds(30);
 
-// Starting and joining a thread takes some tens of microseconds.
+// A thread is started only for this much work, since starting and joining one takes some tens of
+// microseconds.
 constexpr double kNanosecondsPerThread = 150e3;
 
 struct ThreadState {
@@ -34,14 +35,15 @@ thread_local ThreadState current;
 
 struct Cancelled : std::exception {};
 
-// Calls that were abandoned and still run. A forked child inherits the count but not the threads.
+// This counts the calls of run_abandonable that were interrupted and still run. A forked child
+// inherits the count but not the threads, so the count is valid only in the process that it names.
 struct {
   std::atomic<std::int64_t> process{0};
   std::atomic<int> count{0};
 } orphans;
 
-// A decaying recursion ends in subnormal numbers and stays there, at a hundred cycles an operation
-// on x86. Jobs therefore flush subnormal results to zero; subnormal input is still read as it is.
+// A decaying recursion ends in subnormal numbers, which cost a hundred cycles an operation on x86.
+// Jobs therefore flush subnormal results to zero. Subnormal input is still read as it is.
 #ifdef __SSE2__
 std::uint64_t float_mode() { return _mm_getcsr(); }
 void set_float_mode(std::uint64_t mode) { _mm_setcsr(static_cast<unsigned>(mode)); }
@@ -67,7 +69,7 @@ class Completion {
   }
 
   void wait_for(std::size_t count) {
-    while (!reached(count)) checkpoint();
+    while (!reached(count)) check_interrupt();
   }
 
   void rethrow() {
@@ -130,7 +132,7 @@ Job::~Job() {
   current = {outer_job_, outer_is_worker_, outer_in_loop_};
 }
 
-void checkpoint() {
+void check_interrupt() {
   if (current.job != nullptr) JobAccess::check(*current.job);
 }
 
@@ -194,7 +196,7 @@ void run_abandonable(std::function<void()> work) {
   // Abandoned calls hold their memory until they end, so they must not pile up.
   while (orphans.process == process_number() && orphans.count > 0) {
     std::this_thread::sleep_for(kPollInterval);
-    checkpoint();
+    check_interrupt();
   }
   struct Call {
     Completion completion;

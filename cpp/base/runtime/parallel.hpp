@@ -16,12 +16,12 @@
 
 namespace tsextend {
 
-// The scope of one call into the core. While it lives, the functions below refer to it, on the
-// thread that made it and on that thread's workers.
+// A job is one call from Python into the core. While it exists, the functions below refer to it,
+// both on the thread that made it and on that thread's workers.
 class Job {
  public:
-  // Receives the share of the work that is done. It runs on the calling thread, some 30 times a
-  // second, and cancels the job by throwing.
+  // This callback receives the fraction of the work that is done. It runs on the calling thread
+  // about 30 times a second, and cancels the job by throwing.
   using Poll = std::function<void(double)>;
 
   // `workers` below 1 means every usable core.
@@ -43,17 +43,19 @@ class Job {
   std::uint64_t outer_float_mode_;
 };
 
-// Throws if the job has been cancelled. Long loops call it every few milliseconds at most.
-void checkpoint();
+// Throws if the job has been cancelled, as by Ctrl-C. Long loops must call it every few
+// milliseconds.
+void check_interrupt();
 
-// Calls checkpoint() once enough work has added up, for loops whose steps vary in cost.
-class Pacer {
+// Counts arithmetic operations, and calls check_interrupt() after every 65,536. It serves loops
+// whose steps vary in cost.
+class Poller {
  public:
-  void spend(Index operations) {
+  void tick(Index operations) {
     spent_ += operations;
     if (spent_ > kOperationsPerCheck) [[unlikely]] {
       spent_ = 0;
-      checkpoint();
+      check_interrupt();
     }
   }
 
@@ -62,21 +64,23 @@ class Pacer {
   Index spent_ = 0;
 };
 
-// Calls body(i) for i below `count`, with checkpoints. For steps of a few nanoseconds.
+// Calls body(i) for i = 0, ..., count - 1, and checks for interrupts on the way. It serves steps of
+// a few nanoseconds.
 template <class Body>
-void paced_for(Index count, Body body) {
+void polling_for(Index count, Body body) {
   constexpr Index kChunk = 1 << 16;
   for (Index start = 0; start < count; start += kChunk) {
-    if (start > 0) checkpoint();
+    if (start > 0) check_interrupt();
     const Index end = std::min(count, start + kChunk);
     for (Index i = start; i < end; ++i) body(i);
   }
 }
 
-// Records that a further `share` of the job, out of 1, is done.
+// Records that a further fraction `share` of the job is done.
 void add_progress(double share);
 
-// How many threads a loop started here could use: 1 inside another threaded loop.
+// Returns the number of threads that a loop started here could use, which is 1 inside another
+// parallel loop.
 int available_workers();
 
 // Hands out the numbers of a loop's tasks, in order and each once.
@@ -87,7 +91,7 @@ class Tasks {
   std::optional<Index> next() {
     const Index task = next_.fetch_add(1, std::memory_order_relaxed);
     if (task >= count_) return std::nullopt;
-    if (task > 0) checkpoint();
+    if (task > 0) check_interrupt();
     return task;
   }
 
@@ -98,7 +102,7 @@ class Tasks {
 
 struct Workload {
   Index tasks;
-  double nanoseconds;           // a rough total, which keeps small jobs on the calling thread
+  double nanoseconds;           // the rough total time; a small job stays on the calling thread
   double bytes_per_worker = 0;  // limits the threads to what memory can hold
 };
 

@@ -7,16 +7,16 @@
 #include <mutex>
 #include <optional>
 
-#include "base/infinity.hpp"
+#include "base/constants.hpp"
 #include "base/runtime/parallel.hpp"
 #include "base/simd/lanes.hpp"
 
 namespace tsextend {
 namespace {
 
-constexpr Index kStretch = 256;
+constexpr Index kScanLength = 256;
 
-// They are compared in single precision, which is how most files store them.
+// Fill values are compared in single precision, which is how most files store them.
 constexpr std::array kNegativeFills{-999.F,    -999.9F,  -999.99F, -9999.F, -9999.9F,
                                     -9999.99F, -32767.F, -32768.F, -99999.F};
 constexpr std::array kRoundFills{1e20F, 1e30F, std::numeric_limits<float>::max()};
@@ -36,22 +36,22 @@ bool is_fill_value(double value) {
   return is_among(size, kRoundFills) || std::abs(size / kNetcdfFill - 1) < 1e-4;
 }
 
-// Calls visit(start, size, values) for each stretch of a series, until one returns true.
+// Calls visit(start, size, values) for each chunk of a series, until one call returns true.
 template <class Visit>
-bool any_stretch(const SeriesView& x, Index series, Pacer& pacer, Visit visit) {
-  std::array<double, kStretch> scratch;
-  for (Index start = 0; start < x.length(); start += kStretch) {
-    const Index size = std::min(kStretch, x.length() - start);
+bool any_chunk(const SeriesView& x, Index series, Poller& poller, Visit visit) {
+  std::array<double, kScanLength> scratch;
+  for (Index start = 0; start < x.length(); start += kScanLength) {
+    const Index size = std::min(kScanLength, x.length() - start);
     if (visit(start, size, x.read(series, start, size, scratch.data()))) return true;
-    pacer.spend(size);
+    poller.tick(size);
   }
   return false;
 }
 
-// A fill value that is far from the rest is an extreme of any stretch that holds it, unless a
-// greater one or an infinity hides it.
+// This is a quick first test. A fill value that is far from the other values is the minimum or
+// maximum of its chunk, unless a more extreme fill value or an infinity hides it.
 bool has_suspect_extreme(Index /*start*/, Index size, const double* values) {
-  constexpr int kChains = 4;  // which hide each other's latency
+  constexpr int kChains = 4;  // independent running extremes, so that their latencies overlap
   std::array<Doubles, kChains> low{};
   std::array<Doubles, kChains> high{};
   for (Index i = 0; i < size && size < kDoubleLanes; ++i) {
@@ -77,11 +77,11 @@ bool has_suspect_extreme(Index /*start*/, Index size, const double* values) {
 }
 
 std::optional<FillValue> first_fill_value(const SeriesView& x, Index series, bool limits,
-                                          Pacer& pacer) {
-  if (!any_stretch(x, series, pacer, has_suspect_extreme)) return std::nullopt;
+                                          Poller& poller) {
+  if (!any_chunk(x, series, poller, has_suspect_extreme)) return std::nullopt;
   double low = kInfinity;
   double high = -kInfinity;
-  any_stretch(x, series, pacer, [&](Index, Index size, const double* values) {
+  any_chunk(x, series, poller, [&](Index, Index size, const double* values) {
     for (Index i = 0; i < size; ++i) {
       if (!std::isfinite(values[i]) || is_fill_value(values[i])) continue;
       low = std::min(low, values[i]);
@@ -89,14 +89,14 @@ std::optional<FillValue> first_fill_value(const SeriesView& x, Index series, boo
     }
     return false;
   });
-  // Far is more than twice the range of the other values beyond them.
-  const double reach = low > high ? 0 : 2 * (high - low);
+  // A value counts as far if it lies beyond the other values by more than twice their range.
+  const double margin = low > high ? 0 : 2 * (high - low);
   std::optional<FillValue> found;
-  any_stretch(x, series, pacer, [&](Index start, Index size, const double* values) {
+  any_chunk(x, series, poller, [&](Index start, Index size, const double* values) {
     for (Index i = 0; i < size && !found; ++i) {
       const double value = values[i];
       if (!is_fill_value(value) || (limits && is_among(value, kRoundFills))) continue;
-      if (value < low - reach || value > high + reach) found = {series, start + i, value};
+      if (value < low - margin || value > high + margin) found = {series, start + i, value};
     }
     return found.has_value();
   });
@@ -111,11 +111,11 @@ std::vector<FillValue> find_fill_values(const SeriesView& x, bool limits) {
   std::vector<FillValue> all;
   std::mutex lock;
   parallel({ceil_div(x.count(), rows), 0.3 * values}, [&](Tasks& tasks) {
-    Pacer pacer;
+    Poller poller;
     while (const auto task = tasks.next()) {
       for (Index series = *task * rows; series < std::min(x.count(), (*task + 1) * rows);
            ++series) {
-        if (const auto found = first_fill_value(x, series, limits, pacer)) {
+        if (const auto found = first_fill_value(x, series, limits, poller)) {
           const std::scoped_lock guard(lock);
           all.push_back(*found);
         }

@@ -7,7 +7,7 @@
 
 namespace tsextend {
 
-// No fill value lies between these.
+// No fill value lies strictly between these two numbers.
 inline constexpr double kHighestNegativeFill = -999;
 inline constexpr double kLowestPositiveFill = 1e19;
 
@@ -17,8 +17,9 @@ struct FillValue {
   double value;
 };
 
-// The first one of each series in which it lies far outside the other values. Among upper `limits`,
-// the round huge ones are a way to write infinity, and do not count.
+// Returns, for each series that has one, the first fill value that lies far outside its other
+// values. If x holds the upper `limits` of a box, numbers such as 1e30 are a way to write infinity,
+// and are not reported.
 std::vector<FillValue> find_fill_values(const SeriesView& x, bool limits);
 
 }  // namespace tsextend

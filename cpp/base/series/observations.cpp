@@ -18,8 +18,8 @@ constexpr Index kReadAtOnce = 256;
 template <class Term>
 double sum_of(Index count, Term term) {
   double total = 0;
-  Pacer pacer;
-  for (Index start = 0; start < count; start += kChunk, pacer.spend(kChunk)) {
+  Poller poller;
+  for (Index start = 0; start < count; start += kChunk, poller.tick(kChunk)) {
     double sum = 0;
     for (Index i = start; i < std::min(count, start + kChunk); ++i) sum += term(i);
     total += sum;
@@ -28,25 +28,25 @@ double sum_of(Index count, Term term) {
 }
 
 // Multiplies by a power of two, exactly, to bring the largest value near 1.
-Spread rescale(std::vector<double>& values) {
+Scale rescale(std::vector<double>& values) {
   double* x = values.data();
   double largest = 0;
-  paced_for(std::ssize(values), [&](Index i) { largest = std::max(largest, std::abs(x[i])); });
+  polling_for(std::ssize(values), [&](Index i) { largest = std::max(largest, std::abs(x[i])); });
   const int exponent = largest > 0 ? std::clamp(std::ilogb(largest), -1000, 1000) : 0;
   const double factor = std::ldexp(1.0, -exponent);
-  paced_for(std::ssize(values), [&](Index i) { x[i] *= factor; });
+  polling_for(std::ssize(values), [&](Index i) { x[i] *= factor; });
   return {largest * factor, exponent, 0};
 }
 
-// Differences from the first value are exact in a series that sits far from zero, and all zero in
-// a constant one.
+// Subtracts the mean. The first value is subtracted first, because those differences are exact in a
+// series that lies far from zero, and are all zero in a constant one.
 void centre(double* x, Index count) {
   const double origin = x[0];
   const double mean =
       sum_of(count, [&](Index i) { return x[i] - origin; }) / static_cast<double>(count);
-  paced_for(count, [&](Index i) { x[i] = (x[i] - origin) - mean; });
+  polling_for(count, [&](Index i) { x[i] = (x[i] - origin) - mean; });
   const double left = sum_of(count, [&](Index i) { return x[i]; }) / static_cast<double>(count);
-  paced_for(count, [&](Index i) { x[i] -= left; });
+  polling_for(count, [&](Index i) { x[i] -= left; });
 }
 
 }  // namespace
@@ -62,8 +62,8 @@ void Observations::read(const SeriesView& x, Index series) {
   std::vector<double> imaginary;
   std::vector<std::uint32_t> gaps;
   std::array<std::array<double, kReadAtOnce>, 2> scratch;
-  Pacer pacer;
-  for (Index start = 0; start < m; start += kReadAtOnce, pacer.spend(kReadAtOnce)) {
+  Poller poller;
+  for (Index start = 0; start < m; start += kReadAtOnce, poller.tick(kReadAtOnce)) {
     const Index size = std::min(kReadAtOnce, m - start);
     std::array<const double*, 2> chunk{};
     for (int which = 0; which < parts; ++which) {
@@ -87,34 +87,38 @@ double relative_rounding(std::span<const double> values) {
   double largest = 0;
   bool are_whole = true;
   bool fit_a_float = true;
-  bool fill_a_float = false;  // halves and quarters fit one, but nothing was cut off them
-  paced_for(std::ssize(values), [&](Index i) {
+  // whether some value uses a float's last bits, as one that was rounded to it does
+  bool uses_last_bits = false;
+  polling_for(std::ssize(values), [&](Index i) {
     const double size = std::abs(values[i]);
     largest = std::max(largest, size);
     if (!are_whole && !fit_a_float) return;
-    const auto narrow = static_cast<float>(std::min<double>(size, 1e38));
+    const auto single = static_cast<float>(std::min<double>(size, 1e38));
     const bool is_whole = size < 0x1p49 && size == static_cast<double>(static_cast<Index>(size));
     are_whole = are_whole && is_whole;
-    fit_a_float = fit_a_float && narrow == size;
-    fill_a_float = fill_a_float || (!is_whole && std::bit_cast<std::uint32_t>(narrow) % 16 != 0);
+    fit_a_float = fit_a_float && single == size;
+    uses_last_bits =
+        uses_last_bits || (!is_whole && std::bit_cast<std::uint32_t>(single) % 16 != 0);
   });
+  // Whole numbers are exact. Otherwise the error is half a unit in the last place of the largest
+  // value.
   if (are_whole) return 0;
   int exponent = 0;
-  return (fit_a_float && fill_a_float ? 0x1p-25 : 0x1p-54) / std::frexp(largest, &exponent);
+  return (fit_a_float && uses_last_bits ? 0x1p-25 : 0x1p-54) / std::frexp(largest, &exponent);
 }
 
-Spread standardise(Observations& series, bool centred) {
+Scale standardise(Observations& series, bool centred) {
   if (series.count == 0) return {0, 0, 0};
-  const Spread before = rescale(series.values);
+  const Scale before = rescale(series.values);
   for (int which = 0; centred && which < series.parts; ++which)
     centre(series.part(which), series.count);
-  const Spread after = rescale(series.values);
+  const Scale after = rescale(series.values);
   if (after.size == 0) return {0, 0, 0};
   double* x = series.values.data();
   const Index size = std::ssize(series.values);
   const auto freedom = static_cast<double>(series.count - (centred ? 1 : 0));
   const double deviation = std::sqrt(sum_of(size, [&](Index i) { return x[i] * x[i]; }) / freedom);
-  paced_for(size, [&](Index i) { x[i] /= deviation; });
+  polling_for(size, [&](Index i) { x[i] /= deviation; });
   return {deviation, before.exponent + after.exponent,
           std::ldexp(before.size / deviation, -after.exponent)};
 }

@@ -5,7 +5,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
-#include <limits>
+#include <cstdio>
 #include <stdexcept>
 #include <utility>
 
@@ -23,8 +23,7 @@ struct Half {
     double size =
         exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(fraction + 1024, exponent - 25);
     if (exponent == 31) {
-      size = fraction == 0 ? std::numeric_limits<double>::infinity()
-                           : std::numeric_limits<double>::quiet_NaN();
+      size = fraction == 0 ? kInfinity : kMissing;
     }
     return (bits >> 15) != 0 ? -size : size;
   }
@@ -82,6 +81,12 @@ auto converter(char kind, int bytes, bool swapped) {
 }
 
 }  // namespace
+
+std::string briefly(double number) {
+  std::array<char, 32> text{};
+  std::snprintf(text.data(), text.size(), "%.4g", number);
+  return text.data();
+}
 
 SeriesView::SeriesView(const char* name, const void* data, NumberType type, Axis time,
                        std::vector<Axis> outer)

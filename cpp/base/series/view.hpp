@@ -5,16 +5,17 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "base/constants.hpp"
 #include "base/index.hpp"
 
 namespace tsextend {
 
-inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+// Formats a number for a message, to four significant digits.
+std::string briefly(double number);
 
 struct NumberType {
   char kind = 'f';  // as in NumPy: b, i, u, f or c
@@ -41,8 +42,9 @@ class SeriesView {
   // Whether all series are the same values in memory.
   bool is_repeated() const;
 
-  // `size` values of one series from position `start`: in place where they are contiguous doubles,
-  // and otherwise converted into `scratch`. Part 1 is the imaginary part.
+  // Returns `size` values of one series, from position `start` on. The pointer is into the caller's
+  // array if that holds contiguous doubles. Otherwise the values are converted into `scratch`. Part
+  // 1 is the imaginary part.
   const double* read(Index series, Index start, Index size, double* scratch, int part = 0) const {
     const std::byte* first = address(series, start);
     if (is_plain_ && std::bit_cast<std::uintptr_t>(first) % alignof(double) == 0) {
@@ -59,17 +61,17 @@ class SeriesView {
     for (Index byte = 0; byte < 8 * size; byte += 64) __builtin_prefetch(first + byte);
   }
 
-  // The same, always into `out`.
+  // Does what read() does, but always copies the values into `out`.
   void copy(Index series, Index start, Index size, double* out, int part = 0) const;
 
-  // One series alone. Messages go on calling it by its number here.
+  // Returns a view of one series alone. Messages still call that series by its number in this view.
   SeriesView only(Index series) const;
   Index number(Index series) const { return number_.value_or(series); }
 
-  // The index that a user would write for a series, such as "12" or "(3, 0)".
+  // Returns the index that a user would write for a series, such as "12" or "(3, 0)".
   std::string index_of(Index series) const;
 
-  // Such as "position 3 of series 12".
+  // Returns a phrase for messages, such as "position 3 of series 12".
   std::string describe(Index series, Index position) const;
 
   // Throws the error for infinite data if these values, read from `start`, hold any.
@@ -96,7 +98,7 @@ class SeriesView {
   int part_bytes_;
   bool is_plain_;
   Converter convert_;
-  std::optional<Index> number_;  // of the one series, among those it was taken from
+  std::optional<Index> number_;  // in a view made by only(), the number that the series had before
 };
 
 }  // namespace tsextend

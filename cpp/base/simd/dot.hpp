@@ -1,24 +1,40 @@
-// Products and sums of arrays, with lanes along them.
+// Dot products and scaled sums of arrays.
 #pragma once
 
 #include "base/simd/lanes.hpp"
 
 namespace tsextend {
 
-inline double dot(const double* a, const double* b, Index size) {
-  std::array<Doubles, 2> sums{};
+// Returns the sum of a[i] b[i]. For arrays of doubles the lanes run along them. For an array of
+// vectors, each lane has its own sum. Several partial sums hide the latency of the additions.
+template <class A, class B>
+inline A dot(const A* a, const B* b, Index size) {
+  constexpr int kSums = Vector<A> ? 4 : 2;
+  constexpr Index kStep = Vector<A> ? 1 : kDoubleLanes;
+  using Second = std::conditional_t<Vector<A>, B, Doubles>;
+  std::array<Doubles, kSums> sums{};
   Index i = 0;
-  for (; i + Index{2} * kDoubleLanes <= size; i += Index{2} * kDoubleLanes) {
-    unrolled<2>([&](auto k) TSEXTEND_LAMBDA {
-      sums[k] += load<Doubles>(a + i + k * kDoubleLanes) * load<Doubles>(b + i + k * kDoubleLanes);
+  for (; i + kSums * kStep <= size; i += kSums * kStep) {
+    unrolled<kSums>([&](auto k) TSEXTEND_LAMBDA {
+      sums[k] += load<Doubles>(a + i + k * kStep) * load<Second>(b + i + k * kStep);
     });
   }
-  double sum = sum_of_lanes(sums[0] + sums[1]);
+  A sum{};
+  if constexpr (Vector<A>) {
+    sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  } else {
+    sum = sum_of_lanes(sums[0] + sums[1]);
+  }
   for (; i < size; ++i) sum += a[i] * b[i];
   return sum;
 }
 
-inline void add_multiple(double* __restrict to, double factor, const double* from, Index size) {
+inline double sum_of_squares(const double* a, Index size) { return dot(a, a, size); }
+
+// Adds factor x from[i] to each to[i].
+template <class A, class B>
+inline void add_multiple(A* __restrict to, std::type_identity_t<A> factor, const B* from,
+                         Index size) {
   for (Index i = 0; i < size; ++i) to[i] += factor * from[i];
 }
 

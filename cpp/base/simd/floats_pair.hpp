@@ -1,5 +1,5 @@
-// Two vectors of floats. They are real and imaginary parts, or two groups of real
-// series, so the operators work on each half separately.
+// A pair of vectors of floats. They hold either real and imaginary parts, or two sets of real
+// series. The operators therefore work on each half separately, and * is not the complex product.
 #pragma once
 
 #include "base/simd/lanes.hpp"

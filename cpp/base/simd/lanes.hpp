@@ -1,6 +1,7 @@
-// SIMD lanes. Kernels are written over these types, and their width follows the compiler flags of
-// the level being built. Most functions also take a plain double, so that one template serves one
-// series and many.
+// SIMD vectors. A lane is one element of a vector, and usually holds its own series, permutation,
+// frequency or model. Kernels are written over these types, whose width follows the compiler flags
+// of the SIMD level that is being built. Most functions also take a plain double, so that one
+// template serves one series and many.
 #pragma once
 
 #include <array>
@@ -26,6 +27,7 @@
 #define TSEXTEND_FMA
 #endif
 
+#include "base/constants.hpp"
 #include "base/index.hpp"
 
 #define TSEXTEND_INLINE [[gnu::always_inline]] inline
@@ -63,7 +65,7 @@ inline constexpr int kDoubleLanes = kVectorBytes / 8;
 template <class V>
 concept Vector = requires(V v) { v[0]; };
 
-// How many series a value of type V holds.
+// The number of lanes of type V, which is 1 for a scalar.
 template <class V>
 inline constexpr int kLanes = 1;
 template <Vector V>
@@ -72,7 +74,7 @@ inline constexpr int kLanes<V> = sizeof(V) / sizeof(V{}[0]);
 template <Vector V>
 using Element = std::remove_cvref_t<decltype(V{}[0])>;
 
-// For kernels that run on Floats or on Doubles.
+// These two serve kernels that run on either Floats or Doubles.
 template <class V>
 inline constexpr bool kIsSingle = std::is_same_v<V, Floats>;
 template <class V>
@@ -86,6 +88,7 @@ TSEXTEND_INLINE void unrolled(Body&& body) {
   }(std::make_integer_sequence<int, N>{});
 }
 
+// Copies a value into every lane.
 template <class V, class T>
 TSEXTEND_INLINE V splat(T value) {
   if constexpr (Vector<V> && std::is_arithmetic_v<T>) {
@@ -123,7 +126,7 @@ TSEXTEND_INLINE double sum_of_lanes(V values) {
   return sum;
 }
 
-// 0, 1, 2, ... across the lanes.
+// Returns 0, 1, 2, ... across the lanes.
 template <Vector V>
 TSEXTEND_INLINE V lane_numbers() {
   V numbers{};
@@ -131,7 +134,8 @@ TSEXTEND_INLINE V lane_numbers() {
   return numbers;
 }
 
-// a * b + c, fused exactly where the level has the instruction, and alike for one lane and many.
+// Returns a * b + c. It is fused wherever the SIMD level has the instruction, and rounds alike for
+// a scalar and a vector.
 #ifdef TSEXTEND_FMA
 TSEXTEND_INLINE double mul_add(double a, double b, double c) { return __builtin_fma(a, b, c); }
 TSEXTEND_INLINE Doubles mul_add(Doubles a, Doubles b, Doubles c) {
@@ -195,7 +199,7 @@ TSEXTEND_INLINE V smaller(V a, V b) {
 }
 #endif
 
-// One bit a lane from the result of a comparison of 4-byte or 8-byte lanes.
+// Packs the result of a comparison of 4-byte or 8-byte lanes into one bit for each lane.
 template <Vector Mask>
 TSEXTEND_INLINE std::uint32_t lane_bits(Mask mask) {
   [[maybe_unused]] constexpr bool kNarrow = kLanes<Mask> == kFloatLanes;
@@ -233,8 +237,8 @@ TSEXTEND_INLINE bool any(Mask mask) {
 #endif
 }
 
-// any(a < b) for unsigned lanes. Spelt that way, AVX-512 would turn its mask into a vector and
-// back.
+// Returns any(a < b) for unsigned lanes. Written that way, it would make AVX-512 convert its mask
+// to a vector and back.
 template <Vector V>
 TSEXTEND_INLINE bool any_below(V a, V b) {
 #ifdef __AVX512F__
@@ -248,7 +252,8 @@ TSEXTEND_INLINE bool any_below(V a, V b) {
 
 namespace detail {
 
-// Lane I of one of the two results of swapping the off-diagonal S x S blocks of rows a and b.
+// Returns the source of lane i, in one of the two results of swapping the off-diagonal S x S blocks
+// of rows a and b.
 template <int N, int S, bool Upper>
 constexpr int swapped_lane(int i) {
   const bool from_b = (i & S) != 0;

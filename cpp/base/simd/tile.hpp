@@ -1,4 +1,5 @@
-// Moves values between rows in memory and a tile, whose element t holds position t of every row.
+// Transposes between series that each lie contiguously in memory and a tile. A tile is an array of
+// vectors whose element t holds position t of a different series in each lane.
 #pragma once
 
 #include <algorithm>
@@ -14,7 +15,8 @@ inline constexpr Index kTileLength = 128;
 template <class V, class T>
 using RowPointers = std::array<T*, kLanes<V>>;
 
-// Calls put(t, vector of rows[.][t]) for t below `size`, for some t twice.
+// Calls put(t, v) for each t below `size`, where lane i of v is rows[i][t]. The last few t may come
+// twice.
 template <class V, class T, class Put>
 TSEXTEND_INLINE void read_across(const RowPointers<V, T>& rows, Index size, Put put) {
   constexpr int kWidth = kLanes<V>;

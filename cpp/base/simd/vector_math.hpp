@@ -11,7 +11,8 @@
 
 namespace tsextend {
 
-// c[0] + c[1] x + ..., as two interleaved Horner chains to halve the latency.
+// Evaluates c[0] + c[1] x + ... by Horner's rule, with the even and odd terms apart to halve the
+// latency.
 template <class V, std::size_t N>
 TSEXTEND_INLINE V polynomial(V x, const std::array<double, N>& c) {
   static_assert(N >= 2);
@@ -37,7 +38,8 @@ constexpr auto bits_of(double value) {
 
 }  // namespace detail
 
-// Uniform on (0, 1), from as many of the top bits as a fraction holds.
+// Returns numbers that are uniform on (0, 1), from as many of the top bits as the significand
+// holds.
 template <class V>
 TSEXTEND_INLINE V open_unit(BitsOf<V> bits) {
   constexpr int kUnused = 8 * sizeof(Element<V>) - detail::kFractionBits<V>;
@@ -45,8 +47,10 @@ TSEXTEND_INLINE V open_unit(BitsOf<V> bits) {
   return std::bit_cast<V>((bits >> kUnused) | detail::bits_of<V>(1)) - kUnderOne;
 }
 
-// For positive, normal x. With x = 2^e f and f within a factor of sqrt 2 of 1,
-// log x = e log 2 + 2 atanh((f - 1) / (f + 1)).
+// Returns log x, for positive x that is not subnormal. With x = 2^e f and f within a factor of
+// sqrt(2) of 1,
+//
+//   log x = e log 2 + 2 atanh((f - 1) / (f + 1)).
 template <class V>
 TSEXTEND_INLINE V log_lanes(V x) {
   static constexpr auto kAtanh = [] {
@@ -66,7 +70,8 @@ TSEXTEND_INLINE V log_lanes(V x) {
   return mul_add(e, splat<V>(std::numbers::ln2), s * polynomial(s * s, kAtanh));
 }
 
-// For x whose result does not overflow. One that would underflow gives 0, and so does -inf.
+// Returns exp x = 2^n exp(r), where r = x - n log 2 is at most (log 2) / 2 in size. The result must
+// not overflow. One that would underflow is 0, and so is that of -inf.
 template <class V>
 TSEXTEND_INLINE V exp_lanes(V x) {
   using T = Element<V>;
@@ -76,9 +81,10 @@ TSEXTEND_INLINE V exp_lanes(V x) {
     return terms;
   }();
   constexpr int kShift = detail::kFractionBits<V>;
-  // log 2 in two parts, the first short enough that its product with n is exact.
+  // The constant log 2 is split in two, so that the product of the first part with n is exact.
   constexpr T kLn2High = kIsSingle<V> ? 0x1.62e4p-1 : 0x1.62e42feep-1;
   constexpr T kLn2Low = kIsSingle<V> ? 0x1.7f7d1cp-20 : 0x1.a39ef35793c76p-33;
+  // Adding this rounds a number to an integer, which is left in the lowest bits.
   constexpr T kRounder = 3ULL << (kShift - 1);
   constexpr T kLowest = kIsSingle<V> ? -87 : -708;
   const V shifted = x * std::numbers::log2e_v<T> + kRounder;

@@ -9,7 +9,7 @@
 namespace tsextend {
 namespace {
 
-// Empty if the file cannot be read.
+// Returns the text of a file, or nothing if it cannot be read.
 std::string contents(const std::string& path) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "re"),
                                                              &std::fclose);
@@ -34,7 +34,7 @@ bool lists(const std::string& list, const std::string& item) {
   return std::ranges::count(split(list, ','), item) > 0;
 }
 
-// Unlimited where the word is absent, "max" or negative.
+// Returns one word of a file as a number. It is infinite if the word is absent, "max" or negative.
 double number_in(const std::string& path, std::size_t word = 0) {
   const std::vector<std::string> words = split(contents(path), ' ');
   const long long value = word < words.size() ? std::strtoll(words[word].c_str(), nullptr, 10) : 0;
@@ -51,8 +51,8 @@ std::string unescaped(std::string path) {
   return path;
 }
 
-// The folders of this process's group and of those above it, in the version 1 hierarchy of a
-// controller, or in that of version 2 if the controller is empty.
+// Returns the folders of this process's group and of its ancestors. They are those of a
+// controller's version 1 hierarchy, or of the version 2 hierarchy if `controller` is empty.
 std::vector<std::string> folders(const std::string& root, const std::string& controller) {
   std::string group;
   for (const std::string& line : split(contents(root + "/proc/self/cgroup"), '\n')) {

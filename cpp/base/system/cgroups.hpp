@@ -1,11 +1,11 @@
-// The limits that Linux control groups put on this process, in versions 1 and 2. Those of every
-// group above its own hold too: Slurm, for one, limits the job and runs the process two levels
-// down.
+// Reads the limits that Linux control groups, of version 1 or 2, put on this process. The limits of
+// every ancestor of its own group hold too. Slurm, for example, limits a job and runs the process
+// two levels below it.
 #pragma once
 
 #include <string>
 
-#include "base/infinity.hpp"
+#include "base/constants.hpp"
 
 namespace tsextend {
 
@@ -14,7 +14,7 @@ struct GroupLimits {
   double bytes = kInfinity;
 };
 
-// `root` is put before every path, so that a test can lay out a tree of their own.
+// `root` is put before every path, so that a test can supply its own tree of files.
 GroupLimits read_group_limits(const std::string& root = "");
 
 }  // namespace tsextend

@@ -1,3 +1,4 @@
+// The functions of system.hpp on Linux.
 #include <sched.h>
 #include <sys/mman.h>
 

@@ -1,4 +1,5 @@
-// It needs nothing beyond POSIX, and so serves any other Unix too.
+// The functions of system.hpp on macOS. They need nothing beyond POSIX, and so serve any other Unix
+// too.
 #include <thread>
 
 #include "base/system/posix.hpp"

@@ -1,4 +1,4 @@
-// What Linux and macOS share.
+// The system calls that Linux and macOS share.
 #pragma once
 
 #include <sys/resource.h>
@@ -11,7 +11,7 @@
 
 namespace tsextend::posix {
 
-// The lesser of physical memory and the limit on address space.
+// Returns the lesser of the physical memory and the limit on address space.
 inline double allowed_bytes() {
   const double physical =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));

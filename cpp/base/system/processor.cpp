@@ -1,4 +1,5 @@
-// __builtin_cpu_supports would need a library that clang-cl does not link.
+// This asks CPUID directly, because __builtin_cpu_supports needs a library that clang-cl does not
+// link.
 #include "base/system/processor.hpp"
 
 #ifdef __x86_64__

@@ -1,4 +1,4 @@
-// What the processor can run.
+// Finds the SIMD instruction sets that the processor can run.
 #pragma once
 
 #include <string>
@@ -6,7 +6,7 @@
 
 namespace tsextend {
 
-// The SIMD levels that the CPU and the operating system support, slowest first.
+// Returns the SIMD levels that both the CPU and the operating system support, slowest first.
 std::vector<std::string> supported_levels();
 
 }  // namespace tsextend

@@ -4,20 +4,21 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "base/infinity.hpp"
+#include "base/constants.hpp"
 
 namespace tsextend {
 
 inline constexpr std::size_t kHugePage = std::size_t{1} << 21;
 
-// What this process may use, which can change while it runs.
+// These return the cores and the memory that this process may use. Both can change while it runs.
 double allowed_cores();
 double allowed_bytes();
 
-// Differs in a forked child.
+// Returns a number that differs in a forked child.
 std::int64_t process_number();
 
-// `bytes` is a multiple of `alignment`, and kHugePage asks for huge pages. Null if it fails.
+// `bytes` must be a multiple of `alignment`. An alignment of kHugePage asks for huge pages. Returns
+// null on failure.
 void* allocate_aligned(std::size_t bytes, std::size_t alignment);
 void free_aligned(void* memory);
 

@@ -1,3 +1,4 @@
+// The functions of system.hpp on Windows.
 #include <malloc.h>
 #include <windows.h>
 

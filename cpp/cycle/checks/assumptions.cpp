@@ -12,20 +12,20 @@ namespace {
 constexpr double kLeastAutocorrelation = 0.12;
 constexpr double kLeastReplicateCorrelation = 0.1;
 
-// Likewise for groups whose own cycles add less than this share to the power of the common one.
+// Nor do groups whose own cycles add less than this fraction to the power of the common one.
 constexpr double kLeastGroupPower = 0.02;
 
-// Normal deviates that about 2% and 0.5% of clean series exceed.
+// About 2% and 0.5% of the series that meet an assumption have scores above the first two of these.
 constexpr double kSuspect = 2;
 constexpr double kClear = 2.6;
 constexpr double kBeyondDoubt = 5;
 
-// The score of the best of many independent tries, by Bonferroni's bound.
+// Corrects a score for being the best of many independent tries, by Bonferroni's bound.
 double after_search(double score, double tries) {
   return score <= 0 ? score : std::sqrt(std::max(0.0, score * score - 2 * std::log(tries)));
 }
 
-// At the usual oversampling, the highest of F trial frequencies is as the highest of F / 2
+// At the default oversampling, the highest of F trial frequencies behaves like the highest of F / 2
 // independent ones.
 double independent_trials(const Design& design) {
   return std::max(1.0, static_cast<double>(design.trials.count) / 2);
@@ -35,7 +35,8 @@ double independent_trials(const Design& design) {
 bool is_correlated_at_lag_two(const std::vector<double>& residuals) {
   const Index n = std::ssize(residuals);
   const double* r = residuals.data();
-  return std::abs(dot(r, r + 2, n - 2)) * std::sqrt(static_cast<double>(n)) > kClear * dot(r, r, n);
+  return std::abs(dot(r, r + 2, n - 2)) * std::sqrt(static_cast<double>(n)) >
+         kClear * sum_of_squares(r, n);
 }
 
 }  // namespace
@@ -52,8 +53,8 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
   const auto rank = static_cast<double>(std::max<Index>(cycle.rank(), 1));
   dependence_.count_cycles(1 + (design.degrees_of_freedom(cycle.rank()) - degrees) / rank);
   const bool has_noise =
-      degrees >= 3 && dot(residuals, residuals, design.size()) > kLeastResidualShare;
-  const bool is_white = has_noise && !cycle.metric().has_lag();
+      degrees >= 3 && sum_of_squares(residuals, design.size()) > kLeastResidualShare;
+  const bool is_white = has_noise && cycle.whitening().is_diagonal();
   Dependence dependence =
       has_noise ? dependence_.measure(residuals, degrees, nullptr) : Dependence{};
   const OmittedTerms omitted = omitted_.test(cycle, tested, is_white ? residuals : nullptr, degrees,
@@ -75,11 +76,10 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
   out.multiple = omitted.multiple;
   // Among counts or rounded values, a cycle that is fitted to mere noise would show in the sizes of
   // the residuals. So only a clear one is taken off.
-  const double of_cycle = added_terms_score(1, dot(residuals, residuals, design.size()),
+  const double of_cycle = added_terms_score(1, sum_of_squares(residuals, design.size()),
                                             static_cast<double>(cycle.rank()), degrees);
   const bool is_clear = after_search(of_cycle, independent_trials(design)) > 3.5;
-  out.spread_score =
-      has_noise ? spread_.score(design.sampling, is_clear ? residuals : tested.z) : 0;
+  out.spread_score = has_noise ? spread_.score(design, is_clear ? residuals : tested.z) : 0;
   // Residuals that correlate by r have sizes that correlate by about r^2, which weakens the
   // evidence.
   const double of_sizes =
@@ -102,8 +102,7 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
 bool AssumptionChecker::check_own_cycles(const WaveFit& cycle, const Residuals& tested,
                                          const GroupComparison& comparison, double searched,
                                          CycleChecks& out) {
-  const double power =
-      1 - dot(cycle.residuals.data(), cycle.residuals.data(), cycle.design().size());
+  const double power = 1 - sum_of_squares(cycle.residuals.data(), cycle.design().size());
   const auto score = [&](double inflation) {
     return after_search(chi_squared_score(comparison.statistic / inflation, comparison.degrees),
                         searched);
@@ -127,12 +126,12 @@ bool AssumptionChecker::check_own_cycles(const WaveFit& cycle, const Residuals& 
 double AssumptionChecker::search_spread(const std::shared_ptr<SharedDesign>& shared) {
   const Design& design = shared->design;
   std::vector<double>& sizes = spread_.sizes();
-  const double squares = design.plain.remove_baseline(design.sampling, sizes.data());
+  const double squares = design.uniform.remove_baseline(sizes.data());
   const double least =
       kLeastSpreadVariation * kLeastSpreadVariation * static_cast<double>(design.size());
   if (squares < least) return 0;
   for (double& size : sizes) size /= std::sqrt(squares);
-  const double power = std::ranges::max(draws_.power(shared, {&design.plain, sizes.data()}));
+  const double power = std::ranges::max(draws_.power(shared, {&design.uniform, sizes.data()}));
   if (power * squares < least) return 0;
   const double score = added_terms_score(1, 1 - power, static_cast<double>(design.columns()),
                                          design.degrees_of_freedom(design.columns()));
@@ -150,19 +149,19 @@ double AssumptionChecker::search_own_cycles(const std::shared_ptr<SharedDesign>&
   for (const auto& [begin, end] : groups.first(std::min(std::ssize(groups), kMostGroups))) {
     alone.assign(design.size(), 0);
     std::copy(tested.z + begin, tested.z + end, alone.begin() + begin);
-    const double* scale = &tested.metric->scale()[begin];
-    add_multiple(total.data(), 1 / dot(scale, scale, end - begin),
-                 draws_.power(shared, {tested.metric, alone.data()}).data(), design.trials.count);
+    const double* scale = &tested.whitening->scale()[begin];
+    add_multiple(total.data(), 1 / sum_of_squares(scale, end - begin),
+                 draws_.power(shared, {tested.whitening, alone.data()}).data(),
+                 design.trials.count);
   }
   return design.trials[std::ranges::max_element(total) - total.begin()];
 }
 
 CycleChecks AssumptionChecker::check(const std::shared_ptr<SharedDesign>& shared,
-                                     const WaveFit& of_values, const Residuals& tested,
-                                     const CycleOptions& options) {
+                                     const WaveFit& of_values, const Residuals& tested) {
   const Design& design = shared->design;
-  if (options.ranks) of_ranks_.fit(shared, tested, of_values.frequency(), draws_.basis());
-  const WaveFit& cycle = options.ranks ? of_ranks_ : of_values;
+  if (options_.ranks) of_ranks_.fit(shared, tested, of_values.frequency(), draws_.basis());
+  const WaveFit& cycle = options_.ranks ? of_ranks_ : of_values;
   CycleChecks out{.groups_score = 0};
   // Ranks grow with the size of their group, so the groups are compared by their values.
   const GroupComparison comparison = groups_.compare(of_values);
@@ -172,9 +171,9 @@ CycleChecks AssumptionChecker::check(const std::shared_ptr<SharedDesign>& shared
   if (!check_own_cycles(cycle, tested, comparison, 1, out)) {
     const Dependence dependence = check_residuals(cycle, tested, cycle.residuals.data(),
                                                   design.degrees_of_freedom(cycle.rank()), out);
-    const bool is_searched = design.trials.count > 1 && !options.is_red;
+    const bool is_searched = design.trials.count > 1 && !shared->noise->is_serial();
     // A whole periodogram costs as much as the fit, and is worth that only beside the draws.
-    if (is_searched && options.is_tested && out.spread_score < kClear &&
+    if (is_searched && options_.is_tested && out.spread_score < kClear &&
         std::max(out.harmonics_score, out.multiple_score) < kBeyondDoubt &&
         spread_.has_heavy_tails() && dependence.between_degrees >= 10) {
       out.spread_score = std::max(out.spread_score, search_spread(shared));
@@ -188,7 +187,7 @@ CycleChecks AssumptionChecker::check(const std::shared_ptr<SharedDesign>& shared
     }
   }
   // The ranks of a sine wave are a triangle wave, which has harmonics.
-  if (options.ranks) out.harmonics_score = 0;
+  if (options_.ranks) out.harmonics_score = 0;
   return out;
 }
 

@@ -16,12 +16,11 @@ double DependenceCheck::lagged_products(const double* means) const {
 
 void DependenceCheck::find_visits(const Sampling& sampling) {
   // Red noise allows for close values within a group, so there they are not replicates.
-  const bool is_red = design_->red.has_value();
-  const double reach = reach_of_a_visit(sampling);
-  own_visits_.find_within_groups(sampling, is_red ? 0 : reach);
-  if (sampling.groups.size() > 1) across_groups_.find_across_groups(sampling, reach);
+  const double tolerance = replicate_tolerance(sampling);
+  own_visits_.find_within_groups(sampling, design_->noise->is_serial() ? 0 : tolerance);
+  if (sampling.groups.size() > 1) across_groups_.find_across_groups(sampling, tolerance);
   has_replicates_ = shared_visits().has_replicates();
-  repeats_a_time_ = std::ranges::any_of(sampling.groups, [&](const Stretch& group) {
+  repeats_a_time_ = std::ranges::any_of(sampling.groups, [&](const IndexRange& group) {
     const auto times = std::span(sampling.times).subspan(group.begin, group.size());
     return std::ranges::adjacent_find(times) != times.end();
   });
@@ -30,12 +29,12 @@ void DependenceCheck::find_visits(const Sampling& sampling) {
 void DependenceCheck::add_bias(const double* column, Bias& bias) {
   const double* means = own_visits_.means(column);
   bias.lagged_products += lagged_products(means);
-  const double squares = dot(means, means, own_visits_.count());
+  const double squares = sum_of_squares(means, own_visits_.count());
   bias.between_visits += squares;
   if (!has_replicates_) return;
   const bool is_one_group = &shared_visits() == &own_visits_;
   if (!is_one_group) means = across_groups_.means(column);
-  bias.between_shared += is_one_group ? squares : dot(means, means, across_groups_.count());
+  bias.between_shared += is_one_group ? squares : sum_of_squares(means, across_groups_.count());
 }
 
 void DependenceCheck::begin(const WaveFit& cycle) {
@@ -43,20 +42,20 @@ void DependenceCheck::begin(const WaveFit& cycle) {
   const bool is_new = design_ != cycle.shared_design();
   design_ = cycle.shared_design();
   if (is_new) find_visits(sampling);
-  if (is_new || !cycle.metric().is_plain()) {
-    own_visits_.weigh(cycle.metric());
-    if (sampling.groups.size() > 1) across_groups_.weigh(cycle.metric());
+  if (is_new || !cycle.whitening().is_uniform()) {
+    own_visits_.weigh(cycle.whitening());
+    if (sampling.groups.size() > 1) across_groups_.weigh(cycle.whitening());
   }
   of_baseline_ = of_cycle_ = {};
-  for (Index degree = 0; degree <= sampling.trend; ++degree) {
-    // One row of the baseline holds a column for each group.
-    const double* row = cycle.metric().baseline(degree);
-    const double* means = own_visits_.means(row);
-    of_baseline_.lagged_products += lagged_products(means);
-    of_baseline_.between_visits += dot(means, means, own_visits_.count());
-    for (const Stretch& group : sampling.groups)
-      of_baseline_.between_shared +=
-          has_replicates_ ? shared_visits().squares_in_group(row, group) : 0;
+  const OrthonormalColumns& baseline = cycle.whitening().baseline();
+  for (Index layer = 0; layer < baseline.layers(); ++layer) {
+    const double before = of_baseline_.between_shared;
+    add_bias(baseline[layer], of_baseline_);
+    if (!has_replicates_ || baseline.supports(layer).size() == 1) continue;
+    // A visit that spans several groups would mix the columns of this layer, so they go one by one.
+    of_baseline_.between_shared = before;
+    for (const IndexRange support : baseline.supports(layer))
+      of_baseline_.between_shared += shared_visits().squares_in_group(baseline[layer], support);
   }
   for (Index j = 0; j < cycle.design().columns(); ++j) add_bias(cycle.column(j), of_cycle_);
 }
@@ -66,7 +65,7 @@ void DependenceCheck::measure_replicates(const double* residuals, double degrees
   const Index size = design_->design.size();
   Visits& visits = shared_visits();
   const double* means = visits.means(residuals);
-  out.between = dot(means, means, visits.count());
+  out.between = sum_of_squares(means, visits.count());
   out.between_degrees = static_cast<double>(visits.count()) - bias.between_shared + 1e-9;
   const double within_degrees = degrees - out.between_degrees;
   if (out.between_degrees < 1 || within_degrees < 2 || !(out.between > 0)) return;
@@ -78,8 +77,8 @@ void DependenceCheck::measure_replicates(const double* residuals, double degrees
   clipped_.resize(size);
   for (Index i = 0; i < size; ++i) clipped_[i] = std::clamp(residuals[i], -largest, largest);
   means = visits.means(clipped_.data());
-  const double between = dot(means, means, visits.count());
-  const double all = dot(clipped_.data(), clipped_.data(), size);
+  const double between = sum_of_squares(means, visits.count());
+  const double all = sum_of_squares(clipped_.data(), size);
   const double within = std::max(all - between, 0.0);
   const double of_visit = between / out.between_degrees;
   const double of_value = within / within_degrees;
@@ -110,7 +109,7 @@ void DependenceCheck::measure_autocorrelation(const double* residuals, const Bia
   const Index count = own_visits_.count();
   const double degrees = out.visit_degrees;
   const double* means = own_visits_.means(residuals);
-  const double variance = dot(means, means, count) / degrees;
+  const double variance = sum_of_squares(means, count) / degrees;
   if (degrees < kFewestDegrees || !(variance > 0)) return;
   const auto pairs = static_cast<double>(count - std::ssize(own_visits_.groups()));
   const double products = lagged_products(means) + bias.lagged_products * variance;
@@ -134,7 +133,7 @@ Dependence DependenceCheck::measure(const double* residuals, double degrees,
   Dependence found{.between_degrees = degrees,
                    .visit_degrees = static_cast<double>(own_visits_.count()) - bias.between_visits};
   if (has_replicates_) measure_replicates(residuals, degrees, bias, found);
-  if (!design_->red) measure_autocorrelation(residuals, bias, found);
+  if (!design_->noise->is_serial()) measure_autocorrelation(residuals, bias, found);
   return found;
 }
 

@@ -15,13 +15,14 @@
 namespace tsextend {
 
 struct Dependence {
-  // By at most this factor, the autocorrelation raises the variance of a fitted coefficient.
+  // Returns the most by which the autocorrelation can multiply the variance of a fitted
+  // coefficient.
   double inflation() const {
     return autocorrelation > 0 ? (1 + autocorrelation) / (1.001 - autocorrelation) : 1;
   }
 
   double autocorrelation = 0;
-  double autocorrelation_score = 0;  // with its sign
+  double autocorrelation_score = 0;  // with the sign of the autocorrelation
   double replicate_correlation = 0;
   double replicate_score = 0;
 
@@ -29,16 +30,16 @@ struct Dependence {
   double between = 0;
   double between_degrees = 0;
 
-  double visit_degrees = 0;  // likewise, where each group has visits of its own
+  double visit_degrees = 0;  // the degrees of freedom if each group has its own visits
 };
 
-// One thread's working state.
 class DependenceCheck {
  public:
   // Finds the visits, and how the baseline and the cycle bias what is measured on them.
   void begin(const WaveFit& cycle);
 
-  // Says how many cycles the residuals have lost: 1, or more if each group has fitted its own.
+  // Sets how many cycles were fitted to the residuals. That is 1, or more if each group has its
+  // own.
   void count_cycles(double count) { cycles_ = count; }
 
   bool has_replicates() const { return has_replicates_; }
@@ -46,16 +47,16 @@ class DependenceCheck {
   // Whether some group has two values at exactly the same time.
   bool repeats_a_time() const { return repeats_a_time_; }
 
-  // `further` columns, if there are any, have also been fitted to these residuals, and they have
-  // `degrees` of freedom left.
+  // Tests residuals with this many `degrees` of freedom. `further` is null, or holds more columns
+  // that were fitted to them.
   Dependence measure(const double* residuals, double degrees, const OrthonormalColumns* further);
 
  private:
   // What the fitted columns take from the residuals, in units of the noise's variance.
   struct Bias {
     double lagged_products = 0;
-    double between_visits = 0;  // the degrees of freedom, of those within groups
-    double between_shared = 0;  // and of those across groups
+    double between_visits = 0;  // the degrees of freedom taken from the visits within groups
+    double between_shared = 0;  // and from the visits across groups
   };
 
   void find_visits(const Sampling& sampling);
@@ -66,10 +67,10 @@ class DependenceCheck {
 
   Visits& shared_visits() { return own_visits_.groups().size() > 1 ? across_groups_ : own_visits_; }
 
-  // The sum of the products of neighbouring visits in a group.
+  // Returns the sum of the products of neighbouring visits within each group.
   double lagged_products(const double* means) const;
 
-  std::shared_ptr<const SharedDesign> design_;  // whose visits these are
+  std::shared_ptr<const SharedDesign> design_;  // the design that these visits belong to
   Visits own_visits_;
   Visits across_groups_;
   bool has_replicates_ = false;

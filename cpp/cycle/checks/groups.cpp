@@ -18,7 +18,7 @@ void GroupCheck::fit_own_cycles(const WaveFit& common) {
   own_residuals_ = common.residuals;
   pools_.assign(1, {});
   pool_of_.clear();
-  for (const Stretch& group : design.sampling.groups) {
+  for (const IndexRange& group : design.sampling.groups) {
     columns_.reset(group.size());
     for (Index j = 0; j < design.columns(); ++j) {
       std::copy_n(common.column(j) + group.begin, group.size(), columns_.next());
@@ -27,12 +27,12 @@ void GroupCheck::fit_own_cycles(const WaveFit& common) {
     double* residuals = &own_residuals_[group.begin];
     columns_.remove_from(residuals);
     const auto degrees = static_cast<double>(
-        std::max<Index>(0, group.size() - design.sampling.trend - 1 - columns_.count()));
+        std::max<Index>(0, group.size() - design.baseline().layers() - columns_.count()));
     pool_of_.push_back(degrees < kFewestDegrees ? 0 : std::ssize(pools_));
     Pool& pool = degrees < kFewestDegrees ? pools_.front() : pools_.emplace_back();
     pool.terms += static_cast<double>(columns_.count());
     pool.degrees += degrees;
-    pool.own_squares += dot(residuals, residuals, group.size());
+    pool.own_squares += sum_of_squares(residuals, group.size());
   }
 }
 
@@ -40,7 +40,7 @@ void GroupCheck::fit_own_cycles(const WaveFit& common) {
 // Returns the rank of the fit.
 Index GroupCheck::fit_common_cycle(const WaveFit& common) {
   const Design& design = common.design();
-  const std::vector<Stretch>& groups = design.sampling.groups;
+  const std::vector<IndexRange>& groups = design.sampling.groups;
   const Index n = design.size();
   weights_.resize(n);
   for (std::size_t g = 0; g < groups.size(); ++g) {
@@ -65,8 +65,8 @@ Index GroupCheck::fit_common_cycle(const WaveFit& common) {
   for (std::size_t g = 0; g < groups.size(); ++g) {
     const auto [begin, end] = groups[g];
     if (weights_[begin] == 0) continue;
-    pools_[pool_of_[g]].common_squares += dot(&weighted_[begin], &weighted_[begin], end - begin) /
-                                          (weights_[begin] * weights_[begin]);
+    pools_[pool_of_[g]].common_squares +=
+        sum_of_squares(&weighted_[begin], end - begin) / (weights_[begin] * weights_[begin]);
   }
   return columns_.count();
 }

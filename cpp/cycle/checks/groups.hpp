@@ -1,8 +1,9 @@
-// Tests whether the groups share one cycle, against a cycle of its own for each at that frequency.
+// Tests whether the groups share one cycle, against the alternative that each has its own cycle at
+// the same frequency.
 //
-// Each group has its own variance, and so its own F test of the common cycle against its own. Those
-// are put on the chi-squared scale and added up. The terms of the common cycle come off the degrees
-// of freedom of all groups in proportion.
+// Each group has its own variance, and so its own F test of the common cycle against its own. The F
+// statistics are converted to the chi-squared scale and added up. The parameters of the common
+// cycle are subtracted from the degrees of freedom of the groups in proportion.
 #pragma once
 
 #include <vector>
@@ -18,19 +19,18 @@ struct GroupComparison {
   double excess = 0;     // the power that their own cycles add, less what chance would add
 };
 
-// One thread's working state.
 class GroupCheck {
  public:
   GroupComparison compare(const WaveFit& common);
 
-  // The residuals of the groups' own cycles, from the last comparison.
+  // Returns the residuals of the groups' own cycles, from the last comparison.
   const std::vector<double>& own_residuals() const { return own_residuals_; }
 
  private:
   // Groups whose variance is estimated together.
   struct Pool {
-    double terms = 0;    // of their own cycles
-    double degrees = 0;  // that those leave
+    double terms = 0;    // the number of columns in their own cycles
+    double degrees = 0;  // the residual degrees of freedom
     double own_squares = 0;
     double common_squares = 0;
   };
@@ -42,7 +42,7 @@ class GroupCheck {
   std::vector<double> weights_;
   std::vector<double> weighted_;
   std::vector<Pool> pools_;     // the first holds all groups that are too small to stand alone
-  std::vector<Index> pool_of_;  // each group
+  std::vector<Index> pool_of_;  // the pool of each group
   OrthonormalColumns columns_;
 };
 

@@ -5,12 +5,13 @@
 #include <cmath>
 
 #include "base/normal_scores.hpp"
-#include "cycle/power/fourier_sums.hpp"
+#include "cycle/periodogram/fourier_sums.hpp"
 
 namespace tsextend {
 namespace {
 
-// The frequencies that a cycle of twice and of three times the period adds, in the cycle's own.
+// The frequencies that a cycle of twice or three times the period would add, as multiples of the
+// fitted frequency.
 constexpr std::array kOfDoublePeriod{0.5, 1.5, 2.5};
 constexpr std::array kOfTriplePeriod{1.0 / 3, 2.0 / 3, 4.0 / 3};
 
@@ -25,7 +26,8 @@ struct AddedTerms {
   double count = 0;
 };
 
-// A period can be called wrong only if it was searched for, and its multiple seen twice.
+// A period can be called too short only if it was searched for, and if the span holds its multiple
+// twice.
 bool may_be_longer(const WaveFit& cycle, double multiple) {
   const Design& design = cycle.design();
   return design.trials.is_grid() && cycle.frequency() * design.sampling.span >= 2 * multiple;
@@ -34,9 +36,9 @@ bool may_be_longer(const WaveFit& cycle, double multiple) {
 }  // namespace
 
 double OmittedTermsCheck::project(const WaveFit& cycle, const double* column, double* out) {
-  cycle.metric().whiten(column, out);
-  const double before = dot(out, out, cycle.design().size());
-  cycle.metric().remove_baseline(cycle.design().sampling, out);
+  cycle.whitening().whiten(column, out);
+  const double before = sum_of_squares(out, cycle.design().size());
+  cycle.whitening().remove_baseline(out);
   return before;
 }
 
@@ -50,7 +52,8 @@ void OmittedTermsCheck::add_column(const WaveFit& cycle, const double* column) {
   columns_.add(std::max(1e-6 * before, 1e-14));
 }
 
-// This takes the new sinusoids to be orthogonal to the fitted terms, and so costs one pass.
+// This is a quick first test. It takes the new sinusoids to be orthogonal to the fitted terms, and
+// so needs only one pass.
 bool OmittedTermsCheck::is_any_promising(const WaveFit& cycle, const double* residuals,
                                          double degrees) {
   const Design& design = cycle.design();
@@ -61,10 +64,10 @@ bool OmittedTermsCheck::is_any_promising(const WaveFit& cycle, const double* res
   for (double& each : frequencies) each *= cycle.frequency();
   const std::size_t count = may_be_longer(cycle, 3) ? 6 : may_be_longer(cycle, 2) ? 4 : 2;
   std::array<std::complex<double>, frequencies.size()> sums{};
-  cycle.metric().whiten_transposed(residuals, work_.data());
+  cycle.whitening().whiten_transposed(residuals, work_.data());
   fourier_sums(design.sampling.times, work_.data(), std::span(frequencies).first(count),
                sums.data());
-  const double variance = dot(residuals, residuals, n) / degrees;
+  const double variance = sum_of_squares(residuals, n) / degrees;
   return std::ranges::any_of(
       sums, [&](std::complex<double> sum) { return 2 * std::norm(sum) > kPromising * variance; });
 }
@@ -79,16 +82,15 @@ OmittedTerms OmittedTermsCheck::test(const WaveFit& cycle, const Residuals& null
   next_degree_.resize(n);
   const double to_unit_size = std::sqrt(static_cast<double>(n)) / sampling.span;
   for (Index i = 0; i < n; ++i)
-    next_degree_[i] =
-        sampling.polynomials[sampling.trend * n + i] * sampling.times[i] * to_unit_size;
+    next_degree_[i] = design.baseline()[trend_][i] * sampling.times[i] * to_unit_size;
   const double before = project(cycle, next_degree_.data(), work_.data());
-  const double of_trend = dot(work_.data(), work_.data(), n);
+  const double of_trend = sum_of_squares(work_.data(), n);
   const auto trend_squares = [&](const double* z) {
     return of_trend > 1e-20 * before ? std::pow(dot(work_.data(), z, n), 2) / of_trend : 0;
   };
   OmittedTerms found{.trend_power = trend_squares(null.z)};
   if (residuals == nullptr) return found;
-  const double all = dot(residuals, residuals, n);
+  const double all = sum_of_squares(residuals, n);
   if (trend_squares(residuals) * degrees < kPromising / 2 * all &&
       !is_any_promising(cycle, residuals, degrees))
     return found;
@@ -96,7 +98,7 @@ OmittedTerms OmittedTermsCheck::test(const WaveFit& cycle, const Residuals& null
   columns_.reset(n);
   left_.assign(residuals, residuals + n);
   const auto fitted_from = [&](Index first) {
-    return AddedTerms{columns_.remove_from(left_.data(), first, columns_.count()),
+    return AddedTerms{columns_.remove_from(left_.data(), first),
                       static_cast<double>(columns_.count() - first)};
   };
   const auto fit_sinusoids = [&](std::span<const double> multiples) {
@@ -117,7 +119,7 @@ OmittedTerms OmittedTermsCheck::test(const WaveFit& cycle, const Residuals& null
   const AddedTerms thrice = may_be_longer(cycle, 3) ? fit_sinusoids(kOfTriplePeriod) : AddedTerms{};
 
   const double degrees_left = degrees - static_cast<double>(columns_.count());
-  const double left = dot(left_.data(), left_.data(), n);
+  const double left = sum_of_squares(left_.data(), n);
   const Dependence remaining = check.measure(left_.data(), degrees_left, &columns_);
   // With too few visits, dependent replicates cannot be told from a cycle of another shape.
   const bool has_visits_left = remaining.between_degrees >= 3;

@@ -18,12 +18,14 @@ struct OmittedTerms {
   double multiple_score = 0;
   double multiple = 2;  // or 3
 
-  double trend_power = 0;  // of one more degree, in the residuals of the baseline alone
+  double trend_power = 0;  // the power of one more degree, in the residuals of the baseline alone
 };
 
-// One thread's working state.
 class OmittedTermsCheck {
  public:
+  // `trend` is the degree of the polynomials that begin the baseline.
+  explicit OmittedTermsCheck(Index trend) : trend_(trend) {}
+
   // `null` holds the residuals of the baseline, and `residuals` those of the cycle. If further
   // terms clearly fit those, their `dependence` is replaced by the one that the terms leave.
   OmittedTerms test(const WaveFit& cycle, const Residuals& null, const double* residuals,
@@ -36,6 +38,7 @@ class OmittedTermsCheck {
   static double project(const WaveFit& cycle, const double* column, double* out);
   void add_column(const WaveFit& cycle, const double* column);
 
+  Index trend_;
   OrthonormalColumns columns_;
   std::vector<double> next_degree_;
   std::vector<double> work_;

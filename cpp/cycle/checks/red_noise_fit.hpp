@@ -1,4 +1,6 @@
-// Tests whether red noise describes what a cycle leaves.
+// Tests whether the fitted red noise describes the residuals of a cycle. If it does, the whitened
+// residuals are uncorrelated, which the Ljung-Box test checks at up to seven lags within each
+// group.
 #pragma once
 
 #include <algorithm>
@@ -17,14 +19,14 @@ inline double red_noise_score(const Sampling& sampling, const double* whitened) 
   constexpr Index kLags = 7;
   constexpr double kLeastCorrelation = 0.05;
   const Index n = sampling.size();
-  const double variance = dot(whitened, whitened, n) / static_cast<double>(n);
+  const double variance = sum_of_squares(whitened, n) / static_cast<double>(n);
   std::array<double, kLags> deviates{};
   Index lags = 0;
   double strongest = 0;
   for (; lags < std::min(kLags, n / 3) && variance > 0; ++lags) {
     double products = 0;
     double pairs = 0;
-    for (const Stretch& group : sampling.groups) {
+    for (const IndexRange& group : sampling.groups) {
       const Index count = group.size() - lags - 1;
       if (count <= 0) continue;
       products += dot(whitened + group.begin, whitened + group.begin + lags + 1, count);

@@ -9,20 +9,21 @@
 namespace tsextend {
 namespace {
 
-// Of a regressor whose mean is 1.
+// A regressor with a mean of 1 is used only if its variance is at least this.
 constexpr double kLeastVariance = 0.04;
 
 void centre_within_groups(const Sampling& sampling, double* values) {
   for (const auto& [begin, end] : sampling.groups) {
-    const double* constant = &sampling.polynomials[begin];
-    add_multiple(values + begin, -dot(values + begin, constant, end - begin), constant,
-                 end - begin);
+    const double mean =
+        std::reduce(values + begin, values + end) / static_cast<double>(end - begin);
+    for (Index i = begin; i < end; ++i) values[i] -= mean;
   }
 }
 
 }  // namespace
 
-// The distance to the nearest other time, over the number of values at this one.
+// A value's isolation is the distance to the nearest other time, divided by the number of values at
+// its own time.
 void SpreadCheck::find_isolation(const Sampling& sampling) {
   const Index n = sampling.size();
   const std::vector<double>& times = sampling.times;
@@ -60,11 +61,12 @@ void SpreadCheck::begin(const WaveFit& cycle) {
   add(cycle.cosines(), 1);
   add(cycle.sines(), 1);
   add(sampling.times.data(), 1 / sampling.span);
-  const Metric& metric = cycle.metric();
-  if (!metric.is_plain() && !metric.has_lag()) add(metric.scale().data(), std::sqrt(count));
+  const Whitening& whitening = cycle.whitening();
+  if (!whitening.is_uniform() && whitening.is_diagonal())
+    add(whitening.scale().data(), std::sqrt(count));
 
   leverage_.reset(n);
-  if (!metric.is_plain() || cycle.rank() == 0) return;
+  if (!whitening.is_uniform() || cycle.rank() == 0) return;
   double* leverage = leverage_.next();
   std::fill_n(leverage, n, 0);
   const double to_mean_of_one = count / static_cast<double>(cycle.rank());
@@ -76,8 +78,10 @@ void SpreadCheck::begin(const WaveFit& cycle) {
   leverage_.add(kLeastVariance * count);
 }
 
-double SpreadCheck::score(const Sampling& sampling, const double* residuals) {
-  // In mean sizes. One outlier can then not decide the test.
+double SpreadCheck::score(const Design& design, const double* residuals) {
+  const Sampling& sampling = design.sampling;
+  // Residuals are clipped at this many times their mean size, so that one outlier cannot decide the
+  // test.
   constexpr double kLargestSize = 4;
   const Index n = sampling.size();
   const auto count = static_cast<double>(n);
@@ -98,26 +102,23 @@ double SpreadCheck::score(const Sampling& sampling, const double* residuals) {
       clipped_[i] = std::clamp(residuals[i] * inverse, -kLargestSize, kLargestSize);
       sizes_[i] = std::abs(clipped_[i]) - mean_sign * clipped_[i];
     }
-    mean_square +=
-        dot(residuals + begin, residuals + begin, end - begin) * inverse * inverse / count;
+    mean_square += sum_of_squares(residuals + begin, end - begin) * inverse * inverse / count;
   }
   // For normal noise, the mean square is pi / 2 squared mean sizes, give or take 0.84 / sqrt(n).
   has_heavy_tails_ = mean_square > 1.57 + 0.4 / std::sqrt(count);
   centre_within_groups(sampling, sizes_.data());
   // What the sizes still share with the residuals is a change of level, and not of spread.
   centre_within_groups(sampling, clipped_.data());
-  const double squares = dot(clipped_.data(), clipped_.data(), n);
+  const double squares = sum_of_squares(clipped_.data(), n);
   if (!(squares > 0)) return 0;
   add_multiple(sizes_.data(), -dot(sizes_.data(), clipped_.data(), n) / squares, clipped_.data(),
                n);
 
   // With few degrees of freedom, residuals mirror each other and their sizes say nothing.
-  if (n < 2 * sampling.terms + 10) return 0;
-  const double all = dot(sizes_.data(), sizes_.data(), n);
+  if (n < 2 * design.baseline().count() + 10) return 0;
+  const double all = sum_of_squares(sizes_.data(), n);
   const auto score_of = [&](const OrthonormalColumns& columns) {
-    double explained = 0;
-    for (Index j = 0; j < columns.count(); ++j)
-      explained += std::pow(dot(sizes_.data(), columns[j], n), 2);
+    const double explained = columns.explained(sizes_.data());
     if (explained < kLeastSpreadVariation * kLeastSpreadVariation * count) return 0.0;
     const auto added = static_cast<double>(columns.count());
     const double left = count - static_cast<double>(sampling.groups.size()) - added;

@@ -16,15 +16,14 @@ namespace tsextend {
 // A smaller coefficient of variation of the spread does no harm, and gets no note.
 inline constexpr double kLeastSpreadVariation = 0.2;
 
-// One thread's working state.
 class SpreadCheck {
  public:
   void begin(const WaveFit& cycle);
 
   // Returns a normal deviate, or 0 if the spread varies little.
-  double score(const Sampling& sampling, const double* residuals);
+  double score(const Design& design, const double* residuals);
 
-  // Of the last residuals: their sizes over their group's mean, less 1.
+  // Returns the sizes of the last residuals, relative to their group's mean size and centred.
   std::vector<double>& sizes() { return sizes_; }
 
   // Whether those had heavier tails than normal noise, as a mixture of spreads has.
@@ -36,7 +35,7 @@ class SpreadCheck {
   OrthonormalColumns regressors_;
   OrthonormalColumns leverage_;  // each is empty if all values have about the same
   OrthonormalColumns isolation_;
-  std::shared_ptr<const SharedDesign> design_;  // whose isolation that is
+  std::shared_ptr<const SharedDesign> design_;  // the design that isolation_ belongs to
   std::vector<double> sizes_;
   std::vector<double> clipped_;
   bool has_heavy_tails_ = false;

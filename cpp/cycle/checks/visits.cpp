@@ -8,17 +8,17 @@
 
 namespace tsextend {
 
-double reach_of_a_visit(const Sampling& sampling) {
+double replicate_tolerance(const Sampling& sampling) {
   // The start of a long series shows its spacing well enough.
   constexpr Index kMostTimes = 40;
-  const Stretch largest = std::ranges::max(sampling.groups, {}, &Stretch::size);
+  const IndexRange largest = std::ranges::max(sampling.groups, {}, &IndexRange::size);
   const auto first = sampling.times.begin() + largest.begin;
   std::vector<double> distinct(first, first + std::min(largest.size(), kMostTimes));
   distinct.erase(std::ranges::unique(distinct).begin(), distinct.end());
   return distinct.size() < 2 ? 0 : usual_step(distinct) / kVisitSeparation;
 }
 
-void Visits::find_within_groups(const Sampling& sampling, double reach) {
+void Visits::find_within_groups(const Sampling& sampling, double tolerance) {
   count_ = 0;
   visit_of_.resize(sampling.size());
   groups_.clear();
@@ -26,7 +26,7 @@ void Visits::find_within_groups(const Sampling& sampling, double reach) {
     const Index first = count_;
     double start = 0;
     for (Index i = begin; i < end; ++i) {
-      if (i == begin || sampling.times[i] - start > reach) {
+      if (i == begin || sampling.times[i] - start > tolerance) {
         start = sampling.times[i];
         ++count_;
       }
@@ -36,7 +36,7 @@ void Visits::find_within_groups(const Sampling& sampling, double reach) {
   }
 }
 
-void Visits::find_across_groups(const Sampling& sampling, double reach) {
+void Visits::find_across_groups(const Sampling& sampling, double tolerance) {
   std::vector<Index> order(sampling.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](Index i) { return sampling.times[i]; });
@@ -44,7 +44,7 @@ void Visits::find_across_groups(const Sampling& sampling, double reach) {
   visit_of_.resize(sampling.size());
   double start = 0;
   for (const Index i : order) {
-    if (count_ == 0 || sampling.times[i] - start > reach) {
+    if (count_ == 0 || sampling.times[i] - start > tolerance) {
       start = sampling.times[i];
       ++count_;
     }
@@ -52,9 +52,9 @@ void Visits::find_across_groups(const Sampling& sampling, double reach) {
   }
 }
 
-void Visits::weigh(const Metric& metric) {
+void Visits::weigh(const Whitening& whitening) {
   if (!has_replicates()) return;
-  weights_ = metric.scale();
+  weights_ = whitening.scale();
   means(weights_.data());
   for (double& each : means_) each = 1 / std::sqrt(each);
   for (std::size_t i = 0; i < weights_.size(); ++i) weights_[i] *= means_[visit_of_[i]];
@@ -67,7 +67,7 @@ const double* Visits::means(const double* values) {
   return means_.data();
 }
 
-double Visits::squares_in_group(const double* values, Stretch group) const {
+double Visits::squares_in_group(const double* values, IndexRange group) const {
   double squares = 0;
   double mean = 0;
   for (Index i = group.begin; i < group.end; ++i) {

@@ -4,18 +4,19 @@
 
 #include <vector>
 
-#include "cycle/model/metric.hpp"
+#include "cycle/model/design.hpp"
 
 namespace tsextend {
 
 class Visits {
  public:
-  // Values at most `reach` apart share a visit: in the first case only those of one group.
-  void find_within_groups(const Sampling& sampling, double reach);
-  void find_across_groups(const Sampling& sampling, double reach);
+  // Values that are at most `tolerance` after the first of a visit belong to it. The first function
+  // keeps the groups apart, and the second does not.
+  void find_within_groups(const Sampling& sampling, double tolerance);
+  void find_across_groups(const Sampling& sampling, double tolerance);
 
-  // Call this before means(), and whenever the metric changes.
-  void weigh(const Metric& metric);
+  // Call this before means(), and whenever the whitening changes.
+  void weigh(const Whitening& whitening);
 
   Index count() const { return count_; }
   bool has_replicates() const { return count_ < std::ssize(visit_of_); }
@@ -24,24 +25,24 @@ class Visits {
   bool is_replicated(Index i) const { return weights_[i] < 1 - 1e-12; }
 
   // The visits of each group, if they were found within groups.
-  const std::vector<Stretch>& groups() const { return groups_; }
+  const std::vector<IndexRange>& groups() const { return groups_; }
 
-  // Each visit's weighted mean, scaled so that independent noise gives all the same variance. It is
-  // valid until the next call.
+  // Returns each visit's weighted mean, scaled so that independent noise gives all of them the same
+  // variance. The result is valid until the next call.
   const double* means(const double* values);
 
-  // The sum of the squares of those means, for a column that is zero outside one group.
-  double squares_in_group(const double* values, Stretch group) const;
+  // Returns the sum of the squares of those means, for a column that is zero outside one group.
+  double squares_in_group(const double* values, IndexRange group) const;
 
  private:
   Index count_ = 0;
-  std::vector<Index> visit_of_;  // each value
+  std::vector<Index> visit_of_;  // the visit of each value
   std::vector<double> weights_;  // of each value in its visit
-  std::vector<Stretch> groups_;
+  std::vector<IndexRange> groups_;
   std::vector<double> means_;
 };
 
-// How close two values must be to count as replicates.
-double reach_of_a_visit(const Sampling& sampling);
+// Returns how close two times must be for their values to count as replicates.
+double replicate_tolerance(const Sampling& sampling);
 
 }  // namespace tsextend

@@ -1,55 +1,59 @@
-// The largest power of a block of draws, roughly for all of them or exactly for one.
+// Computes the largest power of the draws of a series: approximately for a whole block of them, or
+// in double precision for one.
 #pragma once
 
 #include <memory>
 #include <optional>
 
-#include "cycle/draws/in_lanes.hpp"
-#include "cycle/power/periodogram.hpp"
-#include "cycle/screen/screen.hpp"
-#include "cycle/series/exchangeable.hpp"
+#include "cycle/draws/lane_draws.hpp"
+#include "cycle/periodogram/periodogram.hpp"
+#include "cycle/prefilter/prefilter.hpp"
+#include "cycle/series/residuals.hpp"
 #include "engine/run/statistic.hpp"
 
 namespace tsextend {
 
-// One thread's working state.
+// Each thread has its own object.
 class CycleDraws {
  public:
-  // Up to here, a float holds the number of a value.
-  static constexpr Index kLongestScreened = Index{1} << 24;
+  // The prefilter permutes the numbers of the values as floats, which are exact up to here.
+  static constexpr Index kLongestPrefiltered = Index{1} << 24;
 
-  // Valid until the next call of any function.
+  // Returns the periodogram, which is valid until the next call of any function.
   std::span<const double> power(const std::shared_ptr<SharedDesign>& shared,
                                 const Residuals& residuals);
 
-  // Scratch space, which any of the functions here may overwrite.
-  LocalBasis& basis() { return basis_; }
+  // Returns scratch space, which any of the functions here may overwrite.
+  SinusoidBasis& basis() { return basis_; }
 
-  double exact(const ExchangeableCycle& series, Permutations& block, Index lane);
-  void estimate(const ExchangeableCycle& series, Permutations& block, Index count, Estimates& out);
+  double exact(const ExchangeableResiduals& series, Permutations& permutations, Index lane);
+  void estimate(const ExchangeableResiduals& series, Permutations& permutations, Index count,
+                Estimates& out);
 
  private:
-  // Fits each draw's baseline in double precision, and keeps a row of floats for each part of it.
-  void stage(const ExchangeableCycle& series, Permutations& block, Index count);
-  void stage_one(const ExchangeableCycle& series, const NullFit& null, Index lane);
+  // Fits the noise and the baseline to each draw in double precision, and stores the prefilter's
+  // inputs as floats. They are a few arrays for each draw, called its parts.
+  void stage(const ExchangeableResiduals& series, Permutations& permutations, Index count);
+  void stage_one(const ExchangeableResiduals& series, const BaselineFit& null, Index lane);
 
-  // Screens the staged draws with this rung.
-  void screen_staged(const ExchangeableCycle& series, Index rung, Index count, Estimates& out);
+  // Runs the prefilter on those of the staged draws that chose this candidate of the noise model.
+  void prefilter_staged(const ExchangeableResiduals& series, Index candidate, Index count,
+                        Estimates& out);
 
-  std::shared_ptr<SharedDesign> shared_;  // whose periodogram this is
-  LocalBasis basis_;
+  std::shared_ptr<SharedDesign> shared_;  // the design that periodogram_ belongs to
+  SinusoidBasis basis_;
   std::optional<CyclePeriodogram> periodogram_;
-  Arranger arranger_;
-  CycleScreen screen_;
-  LaneDraws in_lanes_;
+  ResidualPermuter permuter_;
+  CyclePrefilter prefilter_;
+  LaneDraws lane_draws_;
 
   std::vector<std::uint32_t> in_order_;  // 0, 1, 2, ...
-  std::vector<std::uint32_t> offsets_;   // of those rows
+  std::vector<std::uint32_t> offsets_;   // the offsets that read the rows of a tile in order
   Buffer<double> work_;
   Index parts_ = 0;
   Buffer<float> staged_;  // by lane, part and value
-  std::array<Index, kBlockSize> rungs_{};
-  Buffer<Floats> across_;  // by part, vector and value
+  std::array<Index, kBlockSize> candidates_{};
+  Buffer<Floats> across_;  // the same as tiles, by part, vector and value
 };
 
 }  // namespace tsextend

@@ -7,13 +7,15 @@
 
 #include "base/random/stream.hpp"
 #include "cycle/draws/chains.hpp"
-#include "cycle/power/periodogram.hpp"
-#include "cycle/screen/tables.hpp"
+#include "cycle/periodogram/periodogram.hpp"
+#include "cycle/prefilter/tables.hpp"
 
 namespace tsextend {
 namespace {
 
-// The moduli of the mean phasor at the first multiples of each frequency, the higher counting less.
+// Measures how unevenly the times cover the phases of each frequency f. It is half the sum of the
+// spectral window at k f divided by k, for k from 1 to 4. A term with uneven phases has a heavier
+// tail.
 Doubles unevenness(std::span<const double> times, Doubles frequencies) {
   std::array<Phasor<Doubles>, 4> sums{};
   for (const double time : times) {
@@ -32,37 +34,37 @@ Doubles unevenness(std::span<const double> times, Doubles frequencies) {
 
 class CycleTerms final : public Terms {
  public:
-  explicit CycleTerms(const ExchangeableCycle& series)
-      : series_(series),
-        design_(series.shared->design),
-        periodogram_(design_, series.shared->red.has_value(), basis_) {
-    // Scaled so as to count for less than the values, in the choice of swaps.
-    const double most = series.precisions.empty() ? 1 : std::ranges::max(series.precisions);
-    for (const double precision : series.precisions) precisions_.push_back(precision / most);
+  explicit CycleTerms(const ExchangeableResiduals& series)
+      : series_(series), design_(series.design()), periodogram_(design_, series.noise(), basis_) {
+    // The inverse errors are scaled to at most 1, so that they count for less than the values in
+    // the choice of swaps.
+    const double most = series.inverse_errors.empty() ? 1 : std::ranges::max(series.inverse_errors);
+    for (const double inverse_error : series.inverse_errors)
+      inverse_errors_.push_back(inverse_error / most);
   }
 
   Index count() const override { return design_.trials.count; }
 
   Items items() const override {
-    Items items{series_.residuals, precisions_, {}};
-    for (const Stretch& group : design_.sampling.groups) items.ends.push_back(group.end);
+    Items items{series_.residuals, inverse_errors_, {}};
+    for (const IndexRange& block : design_.blocks) items.ends.push_back(block.end);
     return items;
   }
 
   std::span<const double> all(const std::uint32_t* items) override {
-    std::copy_n(items, design_.size(), arranger_.items(series_));
-    return periodogram_.compute(arranger_.fit_permuted(series_).residuals());
+    std::copy_n(items, design_.size(), permuter_.items(series_));
+    return periodogram_.compute(permuter_.fit_permuted(series_).residuals());
   }
 
   double cost_of_all() const override {
-    return 30 *
-           screen_nanoseconds(design_.size(), count(), design_.harmonics, design_.trials.is_grid());
+    return 30 * prefilter_nanoseconds(design_.size(), count(), design_.harmonics,
+                                      design_.trials.is_grid());
   }
 
   std::unique_ptr<Chains> chains() override { return make_cycle_chains(series_); }
 
-  // Where the grid is large, a scattered sample of the times serves.
-  std::vector<double> oddities() override {
+  // On a large grid, a random sample of the times keeps this to about 2 x 10^7 phasors.
+  std::vector<double> priority_scores() override {
     std::vector<double> times = design_.sampling.times;
     const Index most = std::max<Index>(256, 20'000'000 / count());
     if (design_.size() > most) {
@@ -72,27 +74,27 @@ class CycleTerms final : public Terms {
         times[i] = design_.sampling.times[hash % design_.sampling.times.size()];
       }
     }
-    std::vector<double> oddities(round_up(count(), kDoubleLanes));
-    Pacer pacer;
+    std::vector<double> priority_scores(round_up(count(), kDoubleLanes));
+    Poller poller;
     for (Index first = 0; first < count();
-         first += kDoubleLanes, pacer.spend(8 * std::ssize(times))) {
+         first += kDoubleLanes, poller.tick(8 * std::ssize(times))) {
       Doubles frequencies{};
       for (Index i = 0; i < kDoubleLanes; ++i)
         frequencies[i] = design_.trials[std::min(first + i, count() - 1)];
-      store(&oddities[first], unevenness(times, frequencies));
+      store(&priority_scores[first], unevenness(times, frequencies));
     }
-    oddities.resize(count());
-    return oddities;
+    priority_scores.resize(count());
+    return priority_scores;
   }
 
-  // Replicates of one time may change places.
+  // Values that share a time within a block can change places without changing any power.
   double log_symmetries(std::span<const std::uint32_t> kinds) const override {
     const std::vector<double>& times = design_.sampling.times;
     double sum = 0;
     std::map<std::uint32_t, double> seen;
-    for (const Stretch& group : design_.sampling.groups) {
-      for (Index t = group.begin, first = t; t < group.end; ++t) {
-        if (t == group.begin || times[t] != times[first]) {
+    for (const IndexRange& block : design_.blocks) {
+      for (Index t = block.begin, first = t; t < block.end; ++t) {
+        if (t == block.begin || times[t] != times[first]) {
           first = t;
           seen.clear();
         }
@@ -103,17 +105,17 @@ class CycleTerms final : public Terms {
   }
 
  private:
-  const ExchangeableCycle& series_;
+  const ExchangeableResiduals& series_;
   const Design& design_;
-  LocalBasis basis_;
+  SinusoidBasis basis_;
   CyclePeriodogram periodogram_;
-  Arranger arranger_;
-  std::vector<double> precisions_;
+  ResidualPermuter permuter_;
+  std::vector<double> inverse_errors_;
 };
 
 }  // namespace
 
-std::unique_ptr<Terms> make_cycle_terms(const ExchangeableCycle& series) {
+std::unique_ptr<Terms> make_cycle_terms(const ExchangeableResiduals& series) {
   return std::make_unique<CycleTerms>(series);
 }
 

@@ -5,16 +5,15 @@
 #include <numbers>
 #include <numeric>
 
-#include "base/infinity.hpp"
-#include "base/simd/dot.hpp"
+#include "cycle/model/polynomials.hpp"
 
 namespace tsextend {
 namespace {
 
-constexpr double kTurn = 2 * std::numbers::pi;
+constexpr double kTwoPi = 2 * std::numbers::pi;
 
-// The quantile of Student's t that has the tail area of a normal deviate of 2, over 2. This is the
-// series of Abramowitz and Stegun, 26.7.5, which is good to 2% from two degrees of freedom up.
+// Returns half the quantile of Student's t that has the tail area of a normal deviate of 2. This is
+// the series 26.7.5 of Abramowitz and Stegun, which is good to 2% from two degrees of freedom up.
 double student_inflation(double degrees) {
   const double x = 1 / std::max(degrees, 2.0);
   return 1 + x * (1.25 + x * (1.53125 + x * (1.4414 + x * 0.9315)));
@@ -35,54 +34,55 @@ double flat_top_inflation(double relative_error) {
 void CycleEstimator::fit_baseline(const double* values) {
   const Design& design = cycle_->design();
   const Sampling& sampling = design.sampling;
-  const Metric& metric = cycle_->metric();
+  const Whitening& whitening = cycle_->whitening();
   baseline_.resize(size_);
-  metric.colour(residuals_.data(), baseline_.data());
-  const double per_time = kTurn / sampling.span;
-  paced_for(size_, [&](Index i) {
+  whitening.colour(residuals_.data(), baseline_.data());
+  const double per_time = kTwoPi / sampling.span;
+  polling_for(size_, [&](Index i) {
     const auto [level, slope] = wave_.level_and_slope(cycle_->cosines()[i], cycle_->sines()[i]);
     baseline_[i] = values[i] - baseline_[i] - level;
     work_[i] = per_time * sampling.times[i] * slope;
   });
 
-  drift_along_.assign(design.columns(), 0);
-  drift_squares_ = 0;
+  derivative_along_.assign(design.columns(), 0);
+  derivative_squares_ = 0;
   if (!design.trials.is_grid()) return;
-  drift_.resize(size_);
-  metric.whiten(work_.data(), drift_.data());
-  metric.remove_baseline(sampling, drift_.data());
+  derivative_.resize(size_);
+  whitening.whiten(work_.data(), derivative_.data());
+  whitening.remove_baseline(derivative_.data());
   for (Index j = 0; j < design.columns(); ++j) {
-    drift_along_[j] = dot(drift_.data(), cycle_->column(j), size_);
-    add_multiple(drift_.data(), -drift_along_[j], cycle_->column(j), size_);
+    derivative_along_[j] = dot(derivative_.data(), cycle_->column(j), size_);
+    add_multiple(derivative_.data(), -derivative_along_[j], cycle_->column(j), size_);
   }
-  drift_squares_ = dot(drift_.data(), drift_.data(), size_);
+  derivative_squares_ = sum_of_squares(derivative_.data(), size_);
 }
 
-// The null hypothesis takes a cycle for red noise too. Errors come from the noise that the cycle
-// leaves.
+// A noise model that is fitted under the null hypothesis absorbs part of any cycle. So the standard
+// errors use a model that is fitted to the cycle's residuals.
 void CycleEstimator::fit_noise(const SharedDesign& shared) {
   const Design& design = shared.design;
-  noise_ = &cycle_->metric();
-  double squares = dot(residuals_.data(), residuals_.data(), size_);
-  if (shared.red) {
+  noise_ = &cycle_->whitening();
+  double squares = sum_of_squares(residuals_.data(), size_);
+  if (shared.noise->is_estimated()) {
     std::vector<double> left(size_);
-    cycle_->metric().colour(residuals_.data(), left.data());
-    noise_ = &shared.red->metric(shared.red->choose(design.sampling, left.data(), work_.data()));
+    cycle_->whitening().colour(residuals_.data(), left.data());
+    noise_ = shared.noise->fit(left.data(), nullptr, refitted_, work_.data()).whitening;
     whitened_noise_.resize(size_);
     noise_->whiten(left.data(), whitened_noise_.data());
-    squares = noise_->remove_baseline(design.sampling, whitened_noise_.data());
+    squares = noise_->remove_baseline(whitened_noise_.data());
   }
   deviation_ = std::sqrt(squares / design.degrees_of_freedom(cycle_->rank()));
 }
 
-// A group with a share h of the influence has residuals that are too small by about 1 - h. The
-// error is also widened, so that two of it cover as often as they would with many groups.
+// Returns the sandwich estimate. A group with a fraction h of the influence has residuals whose
+// variance is too small by about 1 - h. The result is also widened, so that two standard errors
+// cover the truth as often as they would with many groups.
 double CycleEstimator::error_between_groups() const {
-  const double all = dot(influence_.data(), influence_.data(), size_);
+  const double all = sum_of_squares(influence_.data(), size_);
   double variance = 0;
   double squared_shares = 0;
   for (const auto& [begin, end] : cycle_->design().sampling.groups) {
-    const double share = dot(&influence_[begin], &influence_[begin], end - begin) / all;
+    const double share = sum_of_squares(&influence_[begin], end - begin) / all;
     const double moved = dot(&influence_[begin], &residuals_[begin], end - begin);
     variance += moved * moved / std::max(1 - share, 0.1);
     squared_shares += share * share;
@@ -90,27 +90,25 @@ double CycleEstimator::error_between_groups() const {
   return all > 0 ? std::sqrt(variance) * student_inflation(1 / squared_shares - 1) : 0;
 }
 
-// The quantity moves by the whitened noise times an influence, whose norm is what counts.
 double CycleEstimator::standard_error(double by_cycles) {
   const Index count = std::ssize(gradient_);
   influence_.assign(size_, 0);
   for (Index j = 0; j < count; ++j) {
-    const double part = dot(gradient_.data(), cycle_->recipe(j), count);
+    const double part = dot(gradient_.data(), cycle_->r_inverse(j), count);
     add_multiple(influence_.data(), part, cycle_->column(j), size_);
-    by_cycles -= part * drift_along_[j];
+    by_cycles -= part * derivative_along_[j];
   }
-  if (drift_squares_ > 0)
-    add_multiple(influence_.data(), by_cycles / drift_squares_, drift_.data(), size_);
+  if (derivative_squares_ > 0)
+    add_multiple(influence_.data(), by_cycles / derivative_squares_, derivative_.data(), size_);
   const double between_groups = groups_vary_ ? error_between_groups() : 0;
-  if (noise_ != &cycle_->metric()) {
-    cycle_->metric().whiten_transposed(influence_.data(), work_.data());
+  if (noise_ != &cycle_->whitening()) {
+    cycle_->whitening().whiten_transposed(influence_.data(), work_.data());
     noise_->colour_transposed(work_.data(), influence_.data());
   }
-  return std::max(deviation_ * std::sqrt(dot(influence_.data(), influence_.data(), size_)),
-                  between_groups);
+  return std::max(deviation_ * std::sqrt(sum_of_squares(influence_.data(), size_)), between_groups);
 }
 
-void CycleEstimator::fit(const SharedDesign& shared, const NullFit& null, const WaveFit& cycle,
+void CycleEstimator::fit(const SharedDesign& shared, const BaselineFit& null, const WaveFit& cycle,
                          const double* values, CycleFit& out) {
   const Design& design = shared.design;
   const Sampling& sampling = design.sampling;
@@ -126,14 +124,14 @@ void CycleEstimator::fit(const SharedDesign& shared, const NullFit& null, const 
   fit_baseline(values);
   fit_noise(shared);
 
-  weights_ = (shared.red ? design.plain : *null.metric).scale();
+  weights_ = (shared.noise->is_serial() ? design.uniform : null.whitening()).scale();
   for (double& each : weights_) each *= each;
   out.baseline = dot(weights_.data(), baseline_.data(), size_);
-  // If the times hide a sine or a cosine, a cycle of any size could lie in it.
+  // If the times make a sine or a cosine vanish, a cycle of any size could hide in it.
   const bool is_determined = cycle.rank() == design.columns();
   out.rank = static_cast<double>(cycle.rank());
-  out.amplification =
-      is_determined ? cycle.amplification() / design.least_amplification() : kInfinity;
+  out.variance_inflation =
+      is_determined ? cycle.variance_inflation() / design.least_inflation() : kInfinity;
   out.span = sampling.span;
   out.amplitude = 0;
   if (cycle.rank() == 0) return;
@@ -143,7 +141,7 @@ void CycleEstimator::fit(const SharedDesign& shared, const NullFit& null, const 
   const double bottom = wave_.extreme(-1);
   gradient_.assign(design.columns(), 0);
   if (design.trials.is_grid())
-    out.period_error = drift_squares_ > 0 ? standard_error(1) / cycles / frequency : kInfinity;
+    out.period_error = derivative_squares_ > 0 ? standard_error(1) / cycles / frequency : kInfinity;
   out.amplitude = (wave_.at(top) - wave_.at(bottom)) / 2;
   wave_.terms(top, 0, gradient_.data());
   wave_.terms(bottom, 0, work_.data());
@@ -151,7 +149,7 @@ void CycleEstimator::fit(const SharedDesign& shared, const NullFit& null, const 
   out.amplitude_error = is_determined ? standard_error(0) / 2 : kInfinity;
 
   const double mean_time = dot(weights_.data(), sampling.times.data(), size_);
-  const double peak = (top / kTurn + std::round(frequency * mean_time - top / kTurn)) / frequency;
+  const double peak = (top / kTwoPi + std::round(frequency * mean_time - top / kTwoPi)) / frequency;
   out.peak_time = sampling.centre + peak;
   if (!design.trials.is_grid()) {
     const double period = 1 / frequency;
@@ -160,7 +158,7 @@ void CycleEstimator::fit(const SharedDesign& shared, const NullFit& null, const 
   }
   const double curvature = -wave_.at(top, 2);
   wave_.terms(top, 1, gradient_.data());
-  for (double& each : gradient_) each /= curvature * kTurn;
+  for (double& each : gradient_) each /= curvature * kTwoPi;
   out.peak_time_error =
       is_determined ? standard_error(-peak / sampling.span) / frequency : kInfinity;
   if (design.harmonics > 1 && is_determined) {
@@ -169,20 +167,14 @@ void CycleEstimator::fit(const SharedDesign& shared, const NullFit& null, const 
   }
 }
 
-std::vector<double> CycleEstimator::mean_baseline(const Sampling& sampling,
+std::vector<double> CycleEstimator::mean_baseline(const Sampling& sampling, Index trend,
                                                   std::span<const double> times) const {
   std::vector<double> levels(times.size());
   for (const auto& [begin, end] : sampling.groups) {
-    std::vector<double> all(sampling.times.begin() + begin, sampling.times.begin() + end);
-    all.insert(all.end(), times.begin(), times.end());
-    std::vector<double> rows((sampling.trend + 1) * all.size());
-    orthonormal_polynomials(all, end - begin, sampling.trend, rows.data(), std::ssize(all));
-    const double share = std::accumulate(weights_.begin() + begin, weights_.begin() + end, 0.0);
-    for (Index degree = 0; degree <= sampling.trend; ++degree) {
-      const double* row = &rows[degree * all.size()];
-      add_multiple(levels.data(), share * dot(row, &baseline_[begin], end - begin),
-                   row + (end - begin), std::ssize(levels));
-    }
+    const std::vector<double> own = extrapolate_polynomial(
+        std::span(sampling.times).subspan(begin, end - begin), &baseline_[begin], trend, times);
+    const double weight = std::accumulate(weights_.begin() + begin, weights_.begin() + end, 0.0);
+    add_multiple(levels.data(), weight, own.data(), std::ssize(levels));
   }
   return levels;
 }

@@ -1,42 +1,50 @@
-// The cycle at one frequency: its size, its timing and their standard errors.
+// Estimates the amplitude and the peak time of a cycle at one frequency, with standard errors for
+// those and for the period.
 //
-// Standard errors come from the delta method. Where the groups differ in their cycles, each group
-// counts as one observation instead, by the sandwich estimator with the small-sample corrections
-// of Bell and McCaffrey ("Bias reduction in standard errors for linear regression with multi-stage
-// samples", 2002).
+// The amplitude is half the range of the fitted wave, and the peak time is that of its maximum.
+// Standard errors come from the delta method, with the frequency as one more parameter if it was
+// searched for. To first order, an estimate moves by <u, e>, where e is the whitened noise and u is
+// the estimate's influence vector. Its standard error is then |u| times the deviation of e.
+//
+// If the groups differ in their cycles, each group counts as one observation instead. That is the
+// sandwich estimator, with the small-sample corrections of Bell and McCaffrey ("Bias reduction in
+// standard errors for linear regression with multi-stage samples", 2002).
 #pragma once
 
 #include <vector>
 
 #include "cycle/fit/wave_fit.hpp"
-#include "cycle/series/exchangeable.hpp"
+#include "cycle/series/residuals.hpp"
 
 namespace tsextend {
 
-// One thread's working state. All is in the unit of the standardised values.
+// All results are in the unit of the standardised values.
 class CycleEstimator {
  public:
-  // `null` is the fit of the baseline to these values, and `cycle` the fit to its residuals. `out`
-  // must hold the checks.
-  void fit(const SharedDesign& shared, const NullFit& null, const WaveFit& cycle,
+  // `null` is the fit of the baseline to these values, and `cycle` is the fit to its residuals.
+  // `out` must already hold the checks.
+  void fit(const SharedDesign& shared, const BaselineFit& null, const WaveFit& cycle,
            const double* values, CycleFit& out);
 
-  // Of the last fit: the cycle's coefficients, and the baseline at each value.
+  // These return the last fit's coefficients of the cycle, and its baseline at each value.
   const std::vector<double>& coefficients() const { return wave_.coefficients; }
   const std::vector<double>& baseline() const { return baseline_; }
 
-  // Under red noise, the residuals as the noise that they themselves follow whitens them.
+  // Under an estimated noise model, this returns the cycle's residuals, whitened by the model that
+  // fits them best.
   const std::vector<double>& whitened_noise() const { return whitened_noise_; }
 
-  // The weighted mean of the groups' baselines, at times from the centre.
-  std::vector<double> mean_baseline(const Sampling& sampling, std::span<const double> times) const;
+  // Returns the weighted mean of the groups' baselines, which are polynomials of degree `trend`, at
+  // times from the centre.
+  std::vector<double> mean_baseline(const Sampling& sampling, Index trend,
+                                    std::span<const double> times) const;
 
  private:
   void fit_baseline(const double* values);
   void fit_noise(const SharedDesign& shared);
 
-  // Of a quantity with the derivatives gradient_ by the coefficients, and this one by the number of
-  // cycles in the span.
+  // Returns the standard error of a quantity. gradient_ holds its derivatives by the coefficients,
+  // and `by_cycles` is its derivative by the number of cycles in the span.
   double standard_error(double by_cycles);
   double error_between_groups() const;
 
@@ -48,13 +56,15 @@ class CycleEstimator {
   std::vector<double> baseline_;
   std::vector<double> weights_;
 
-  // The whitened derivative by those cycles: its parts along the columns, and what is left.
-  std::vector<double> drift_along_;
-  std::vector<double> drift_;
-  double drift_squares_ = 0;
+  // The whitened derivative of the wave by that number of cycles: its coefficients on the cycle's
+  // columns, what those and the baseline leave of it, and the sum of squares of that.
+  std::vector<double> derivative_along_;
+  std::vector<double> derivative_;
+  double derivative_squares_ = 0;
 
-  const Metric* noise_ = nullptr;  // which the residuals of the cycle follow
-  double deviation_ = 0;           // of the whitened noise
+  const Whitening* noise_ = nullptr;  // the whitening that fits the cycle's residuals
+  double deviation_ = 0;              // of the whitened noise
+  Whitening refitted_;
   std::vector<double> whitened_noise_;
   std::vector<double> gradient_;
   std::vector<double> influence_;

@@ -3,25 +3,25 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <optional>
 #include <vector>
 
 #include "base/normal_scores.hpp"
-#include "cycle/fit/polisher.hpp"
-#include "cycle/power/fourier_sums.hpp"
+#include "cycle/fit/peak_refiner.hpp"
+#include "cycle/periodogram/fourier_sums.hpp"
 
 namespace tsextend {
 namespace {
 
-constexpr double kNoFrequency = std::numeric_limits<double>::quiet_NaN();
+constexpr double kNoFrequency = kMissing;
 
-// The upper 0.1% point of the chi-squared distribution.
+// Returns the upper 0.1% point of the chi-squared distribution.
 double chi_square_limit(Index degrees) {
   return chi_squared_at(3.09, static_cast<double>(degrees));
 }
 
-// The frequency itself if a grid reaches it, its like in a list, and else NaN.
+// Returns the frequency if the grid reaches it, or the listed frequency that equals it, or else
+// NaN.
 double among_trials(const TrialFrequencies& trials, double frequency) {
   if (trials.is_grid()) {
     return frequency - trials.step() <= trials.highest ? std::min(frequency, trials.highest)
@@ -32,8 +32,8 @@ double among_trials(const TrialFrequencies& trials, double frequency) {
   return found == trials.listed.end() ? kNoFrequency : *found;
 }
 
-// How well two frequencies stand in for each other at these times, from 0 to 1: the spectral window
-// at their difference or at their sum, whichever is higher.
+// Measures how well two frequencies stand in for each other at these times, from 0 to 1. It is the
+// higher of the spectral window at their difference and at their sum.
 double aliasing(std::span<const double> times, double one, double other) {
   std::array<std::complex<double>, 2> sums{};
   fourier_sums(times, nullptr, std::array{one - other, one + other}, sums.data());
@@ -43,10 +43,10 @@ double aliasing(std::span<const double> times, double one, double other) {
 class PeakChooser {
  public:
   PeakChooser(const Design& design, const Residuals& residuals, std::span<const double> power,
-              Index best, LocalBasis& basis)
+              Index best, SinusoidBasis& basis)
       : design_(design),
         trials_(design.trials),
-        polisher_(design, residuals, basis),
+        refiner_(design, residuals, basis),
         top_(power[best]),
         start_(trials_[best]),
         chosen_{start_, top_, 0} {
@@ -55,36 +55,36 @@ class PeakChooser {
 
   double start() const { return start_; }
 
-  // The chosen peak at its top.
+  // Returns the maximum of the chosen peak.
   const Trial& chosen() {
-    if (!is_polished_ && trials_.is_grid()) chosen_ = polisher_.polished(start_);
-    is_polished_ = true;
+    if (!is_refined_ && trials_.is_grid()) chosen_ = refiner_.refined(start_);
+    is_refined_ = true;
     return chosen_;
   }
 
-  // With harmonics, twice the true period fits as well as the true one. Its own first harmonic
-  // then fits next to nothing.
+  // With harmonics, twice the true period fits as well as the true one. It can be recognised
+  // because its own first harmonic explains almost nothing.
   void prefer_a_multiple() {
     if (design_.harmonics == 1 || !has_weak_fundamental(chosen())) return;
     for (Index k = design_.harmonics; k > 1; --k) {
       const double multiple = among_trials(trials_, static_cast<double>(k) * chosen().frequency);
       if (std::isnan(multiple)) continue;
-      const Trial shorter = polisher_.polished(multiple);
+      const Trial shorter = refiner_.refined(multiple);
       const Index lost_columns = 2 * (design_.harmonics - design_.harmonics / k);
       if (evidence(chosen().power, shorter.power) <= chi_square_limit(lost_columns))
         return choose(multiple, shorter);
     }
   }
 
-  // So does any period that has an upper harmonic near the true one, or near an alias of it. The
-  // two fits are not nested and the wrong one is the best of several, so the limit on the evidence
-  // is twice the usual one. A period that spans most of the data can do so even with a fair first
-  // harmonic, and gives way only to a fit that is about as good.
+  // Any period that has an upper harmonic near the true frequency, or near an alias of it, also
+  // fits well. The two fits are not nested, and the wrong one is the best of several, so the limit
+  // on the evidence is twice the usual one. A period that spans most of the data can fit well even
+  // with a strong first harmonic. It gives way only to a fit that is about as good.
   void prefer_a_strong_fundamental() {
     constexpr double kLeastAliasing = 0.7;
     if (design_.harmonics == 1) return;
     const Trial found = chosen();
-    const double own_fundamental = polisher_.fundamental_power(found.frequency);
+    const double own_fundamental = refiner_.fundamental_power(found.frequency);
     const bool is_weak = own_fundamental < found.power / 2;
     const double limit = (is_weak ? 2 : 0.5) * chi_square_limit(design_.columns() - 2);
     double strongest = 0;
@@ -96,40 +96,42 @@ class PeakChooser {
                    (is_weak && are_aliases(harmonic, peak.frequency, kLeastAliasing));
       }
       if (!is_alias ||
-          polisher_.fundamental_power(peak.frequency) <= std::max(peak.power / 2, own_fundamental))
+          refiner_.fundamental_power(peak.frequency) <= std::max(peak.power / 2, own_fundamental))
         continue;
-      const Trial other = polisher_.polished(peak.frequency);
+      const Trial other = refiner_.refined(peak.frequency);
       if (other.power <= strongest || evidence(found.power, other.power) > limit) continue;
       strongest = other.power;
       choose(peak.frequency, other);
     }
   }
 
-  // Of aliases that the data can hardly tell apart, the longest period is the likeliest. A prior
-  // that is uniform in the period favours it by 4 log(f / f') in the evidence. Within a range that
-  // the user has chosen, only times that tie almost exactly make an alias.
+  // Among aliases that the data can hardly tell apart, the longest period is the likeliest. A prior
+  // that is uniform in the period favours it by 4 log(f / f') in the evidence. If the user chose
+  // the range of periods, only frequencies that tie almost exactly count as aliases.
   void prefer_a_longer_alias() {
     constexpr double kMostEvidence = 12;
-    constexpr Index kMostPolished = 8;
+    constexpr Index kMostRefined = 8;
     const double least_aliasing = trials_.is_default ? 0.8 : 0.99;
-    Index polished = 0;
+    Index refined = 0;
     for (const Trial& peak : peaks_) {
       if (peak.frequency >= start_ - (trials_.is_grid() ? resolution() : 0)) return;
       const double allowed = std::min(4 * std::log(start_ / peak.frequency), kMostEvidence);
-      // A peak's top lies off the grid, which lowers the window a little.
+      // A peak's maximum lies between trial frequencies, so the window at the trial frequency is a
+      // little lower.
       if (!may_be_as_high(peak, allowed) ||
           !are_aliases(start_, peak.frequency, 0.85 * least_aliasing))
         continue;
-      const Trial other = polisher_.polished(peak.frequency);
+      const Trial other = refiner_.refined(peak.frequency);
       const bool ties = other.power > chosen().power - 1e-6;
       if ((ties || evidence(chosen().power, other.power) <= allowed) &&
           are_aliases(chosen().frequency, other.frequency, least_aliasing))
         return choose(peak.frequency, other);
-      if (++polished == kMostPolished) return;
+      if (++refined == kMostRefined) return;
     }
   }
 
-  // The highest peak that is no multiple or fraction of the chosen one, if it fits about as well.
+  // Returns the highest peak that is no multiple or fraction of the chosen one, if it fits about as
+  // well, or else NaN.
   double rival() {
     constexpr double kLeastEvidence = 6;  // a likelihood ratio of 20
     const auto is_related = [&](double frequency) {
@@ -146,7 +148,7 @@ class PeakChooser {
       if (!may_be_as_high(peak, kLeastEvidence)) break;
       if (design_.harmonics > 1 && has_weak_fundamental(peak) && !has_weak_fundamental(chosen()))
         continue;
-      const Trial other = polisher_.polished(peak.frequency);
+      const Trial other = refiner_.refined(peak.frequency);
       return evidence(chosen().power, other.power) < kLeastEvidence ? other.frequency
                                                                     : kNoFrequency;
     }
@@ -156,7 +158,8 @@ class PeakChooser {
  private:
   double resolution() const { return 1 / design_.sampling.span; }
 
-  // Twice the log of the likelihood ratio. Fits that are perfect but for rounding are equal.
+  // Returns twice the log of the likelihood ratio. Fits that are perfect but for rounding are
+  // equal.
   double evidence(double better, double worse) const {
     constexpr double kLeastLeft = 1e-10;
     return design_.degrees_of_freedom(design_.columns()) *
@@ -169,7 +172,7 @@ class PeakChooser {
   }
 
   bool has_weak_fundamental(const Trial& trial) {
-    return polisher_.fundamental_power(trial.frequency) < trial.power / 2;
+    return refiner_.fundamental_power(trial.frequency) < trial.power / 2;
   }
 
   // A few of the times rule out most pairs at little cost.
@@ -188,7 +191,7 @@ class PeakChooser {
   void choose(double start, const Trial& top) {
     start_ = start;
     chosen_ = top;
-    is_polished_ = true;
+    is_refined_ = true;
   }
 
   // Keeps the local maxima of at least half the highest power, from the lowest frequency up.
@@ -214,19 +217,19 @@ class PeakChooser {
 
   const Design& design_;
   const TrialFrequencies& trials_;
-  Polisher polisher_;
+  PeakRefiner refiner_;
   std::vector<Trial> peaks_;
   double top_;    // the highest power at a trial frequency
-  double start_;  // the frequency from which the chosen peak is polished
+  double start_;  // the trial frequency from which the chosen peak is refined
   Trial chosen_;
-  bool is_polished_ = false;
+  bool is_refined_ = false;
 };
 
 }  // namespace
 
 ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
                                  const Residuals& values, std::span<const double> power, Index best,
-                                 LocalBasis& basis) {
+                                 SinusoidBasis& basis) {
   if (design.trials.count == 1) return {design.trials[0], kNoFrequency};
   PeakChooser chooser(design, tested, power, best, basis);
   chooser.prefer_a_multiple();
@@ -235,7 +238,7 @@ ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
   const double frequency =
       tested.z == values.z || !design.trials.is_grid()
           ? chooser.chosen().frequency
-          : Polisher(design, values, basis).polished(chooser.start()).frequency;
+          : PeakRefiner(design, values, basis).refined(chooser.start()).frequency;
   return {frequency, chooser.rival()};
 }
 

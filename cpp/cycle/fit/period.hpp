@@ -1,13 +1,19 @@
-// From the power at the trial frequencies to the frequency that is reported.
+// Chooses the frequency to report, from the power at the trial frequencies.
 //
-// The highest peak is not always the one to report. Three rules prefer another that fits about as
-// well: a multiple of its frequency, a peak that one of its upper harmonics stands in for, and an
-// alias with a longer period. docs/methods.md gives the reasons.
+// The highest peak is not always the true one. With H harmonics, a period of k times the true one
+// fits as well, for any k up to H. And aliases, which are frequencies that the times can hardly
+// tell apart, fit about equally. So three rules may prefer another peak: a multiple of the
+// frequency, a peak that one of its upper harmonics stands in for, or an alias with a longer
+// period. Each weighs the evidence against the other peak,
+//
+//   (degrees of freedom) x log((1 - its power) / (1 - the highest power)),
+//
+// which is twice the log of the likelihood ratio. docs/methods.md has a table of the limits.
 #pragma once
 
 #include <span>
 
-#include "cycle/power/local_basis.hpp"
+#include "cycle/periodogram/sinusoid_basis.hpp"
 
 namespace tsextend {
 
@@ -16,10 +22,11 @@ struct ChosenFrequency {
   double rival;  // an unrelated frequency that fits about as well, or NaN
 };
 
-// `power` is that of the `tested` residuals, and `best` the number of its highest trial frequency.
-// Those choose the peak, and the residuals of the `values` then give its exact place.
+// `power` is the periodogram of the `tested` residuals, and `best` is the number of its highest
+// trial frequency. Those choose the peak. The residuals of the `values`, which differ if ranks are
+// tested, then give its exact frequency.
 ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
                                  const Residuals& values, std::span<const double> power, Index best,
-                                 LocalBasis& basis);
+                                 SinusoidBasis& basis);
 
 }  // namespace tsextend

@@ -1,4 +1,6 @@
-// A sum of harmonics, as a function of the phase in radians.
+// A periodic wave with H harmonics, as a function of the phase x in radians:
+//
+//   sum over k <= H of (a_k cos(k x) + b_k sin(k x)).
 #pragma once
 
 #include <cmath>
@@ -13,7 +15,7 @@
 namespace tsextend {
 
 struct Wave {
-  // Writes that derivative of each cosine and sine.
+  // Writes a derivative of cos(x), sin(x), cos(2 x), ... Derivative 0 is the functions themselves.
   void terms(double phase, int derivative, double* out) const {
     const std::complex<double> first = std::polar(1.0, phase);
     std::complex<double> unit = 1;
@@ -33,7 +35,7 @@ struct Wave {
     return sum;
   }
 
-  // The wave and its derivative, at the phase with this cosine and sine.
+  // Returns the wave and its derivative, at the phase that has this cosine and sine.
   std::pair<double, double> level_and_slope(double cosine, double sine) const {
     double level = 0;
     double slope = 0;
@@ -47,7 +49,9 @@ struct Wave {
     return {level, slope};
   }
 
-  // The phase of the maximum of sign x the wave, by Newton's method from each peak of a sample.
+  // Returns the phase at which sign x the wave is greatest. The slope is sampled at 16 phases for
+  // each harmonic. Each change of its sign is then located by Newton's method, with bisection as a
+  // safeguard.
   double extreme(double sign) {
     if (coefficients.size() == 2) return std::atan2(sign * coefficients[1], sign * coefficients[0]);
     const Index count = 8 * std::ssize(coefficients);
@@ -69,6 +73,7 @@ struct Wave {
     return best;
   }
 
+  // a_1, b_1, a_2, b_2, ...
   std::vector<double> coefficients;
   std::vector<double> scratch;
 };

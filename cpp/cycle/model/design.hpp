@@ -1,42 +1,70 @@
-// All that the power of a series depends on, but for its values and their errors.
+// The design of a cycle test: everything that the power depends on, except the values and their
+// noise. Series with the same times and groups share one design.
 #pragma once
 
+#include <algorithm>
 #include <utility>
 
 #include "cycle/model/frequencies.hpp"
-#include "cycle/model/metric.hpp"
+#include "cycle/model/sampling.hpp"
+#include "cycle/model/whitening.hpp"
 
 namespace tsextend {
 
 struct Design {
-  Design(Sampling sampled, const TrialFrequencies& trials, Index harmonics)
-      : sampling(std::move(sampled)), trials(trials), harmonics(harmonics) {
-    plain.set_plain(sampling);
-  }
+  // The first layer of the baseline must hold its intercepts: a constant on each of some ranges
+  // that cover all values. Any columns may follow. Every support must be a union of groups.
+  Design(Sampling sampled, OrthonormalColumns baseline, std::vector<IndexRange> blocks,
+         const TrialFrequencies& trials, Index harmonics)
+      : sampling(std::move(sampled)),
+        uniform(std::move(baseline)),
+        blocks(std::move(blocks)),
+        trials(trials),
+        harmonics(harmonics),
+        first_refitted_layer(std::ranges::includes(this->blocks, this->baseline().supports(0), {},
+                                                   &IndexRange::begin, &IndexRange::begin)
+                                 ? 1
+                                 : 0) {}
 
   Index size() const { return sampling.size(); }
 
-  // A cosine and then a sine, for each harmonic.
+  // The nuisance columns, which are fitted with and without the cycle.
+  const OrthonormalColumns& baseline() const { return uniform.baseline(); }
+  bool has_one_intercept() const { return baseline().supports(0).size() == 1; }
+  Index refitted_layers() const { return baseline().layers() - first_refitted_layer; }
+
+  // The number of the cycle's columns, which are a cosine and then a sine for each harmonic.
   Index columns() const { return 2 * harmonics; }
 
-  // The values less the terms that are fitted: so many columns, the baseline and a searched period.
+  // Returns the residual degrees of freedom after the baseline and this many of the cycle's
+  // columns. A frequency that was searched for on a grid takes one more.
   double degrees_of_freedom(Index fitted_columns) const {
-    return static_cast<double>(size() - sampling.terms - fitted_columns -
+    return static_cast<double>(size() - baseline().count() - fitted_columns -
                                (trials.is_grid() ? 1 : 0));
   }
 
-  // The trace of the inverse Gram matrix, where the times spread evenly over all phases.
-  double least_amplification() const { return 4 * static_cast<double>(harmonics); }
+  // The variance inflation of a fit is the trace of the inverse Gram matrix of the cycle's whitened
+  // columns, after the baseline is removed from them. It is least if the times cover all phases
+  // evenly, since each column then has a sum of squares of 1/2.
+  double least_inflation() const { return 2 * static_cast<double>(columns()); }
 
   Sampling sampling;
+  Whitening uniform;  // for equal errors
+
+  // The exchangeability blocks. They cover all values, and permutations stay within them.
+  std::vector<IndexRange> blocks;
+
   TrialFrequencies trials;
   Index harmonics;
-  Metric plain;
+
+  // If no block crosses from one intercept to another, permuted residuals still sum to zero under
+  // each intercept. A draw then needs to refit only the later layers of the baseline.
+  Index first_refitted_layer;
 };
 
-// Whitened residuals of a baseline, scaled to a norm of 1.
+// The whitened residuals of a baseline, scaled to a norm of 1.
 struct Residuals {
-  const Metric* metric;
+  const Whitening* whitening;
   const double* z;
 };
 

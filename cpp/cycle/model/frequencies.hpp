@@ -1,4 +1,4 @@
-// The trial frequencies of one series.
+// The trial frequencies of one series, which are either an even grid or a list from the user.
 #pragma once
 
 #include <span>
@@ -18,7 +18,7 @@ struct TrialFrequencies {
     return i + 1 == count ? highest : lowest + static_cast<double>(i) * step();
   }
 
-  // Within one test, which has one list if it has any.
+  // This does not compare the lists, because one test never has two.
   bool operator==(const TrialFrequencies& other) const {
     return lowest == other.lowest && highest == other.highest && count == other.count;
   }
@@ -28,7 +28,7 @@ struct TrialFrequencies {
   Index count = 0;                 // 0 if the times allow none
   std::span<const double> listed;  // in any order; empty for an even grid
   bool is_default = false;         // whether the times alone have chosen the range
-  double lattice_step = 0;         // if all times are whole multiples of one step apart
+  double lattice_step = 0;         // the step of a regular grid on which all times lie, or else 0
 };
 
 }  // namespace tsextend

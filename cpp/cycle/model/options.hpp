@@ -1,17 +1,17 @@
-// What the cycle test takes, and what it gives beside the engine's counts.
+// The inputs of the cycle test, and its outputs other than the engine's counts.
 #pragma once
 
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "base/obstacle.hpp"
+#include "base/failure_reason.hpp"
 #include "base/series/view.hpp"
 
 namespace tsextend {
 
-// Views of one shape. The others matter only where x is observed, but for the times, which all go
-// into the grid.
+// All views have the same shape. Errors and groups are read only where x is observed. All times
+// that are not NaN help to choose the trial frequencies.
 struct CycleInput {
   const SeriesView* x;
   const SeriesView* times;
@@ -31,9 +31,9 @@ struct CycleOptions {
   bool shares_times = true;  // if so, times that allow no cycle are an error
 };
 
-// What the residuals of one series say about the assumptions of its test. Each score is a standard
-// normal deviate if the assumption holds, and large if it does not. It is 0 where the departure is
-// too small to matter, or cannot be judged.
+// The tests of the assumptions, on the residuals of one series. Each score is a standard normal
+// deviate if its assumption holds, and is large if it does not. It is 0 where the departure is too
+// small to matter, or cannot be judged.
 struct CycleChecks {
   double autocorrelation_score = kMissing;  // with the sign of the correlation
   double red_noise_score = kMissing;        // NaN under white noise
@@ -45,23 +45,24 @@ struct CycleChecks {
   double multiple_score = kMissing;
 
   double autocorrelation = kMissing;  // from one time to the next
-  double multiple = kMissing;         // of the period, that multiple_score is for
-  double trend_power = kMissing;      // of one more degree in the baseline
-  double degrees = kMissing;  // of freedom that the fit leaves, with replicates counted as one
-  double repeats_a_time = 0;  // 1 if some group does, which red noise does not allow
-  bool groups_vary = false;   // whether standard errors should allow for that
+  double multiple = kMissing;         // the multiple of the period that multiple_score tests
+  double trend_power = kMissing;      // the power that one more degree of trend would have
+  double degrees = kMissing;  // the residual degrees of freedom, counting replicates as one value
+  double repeats_a_time = 0;  // 1 if some group repeats a time, which red noise does not allow
+  // whether the groups' cycles differ enough to widen the standard errors
+  bool groups_vary = false;
 };
 
-// Of one series. If it cannot be tested, all from the frequency on is NaN.
+// The results for one series. If it cannot be tested, all fields from `frequency` on are NaN.
 struct CycleFit {
   double observed = 0;
-  double lowest = kMissing;  // trial frequency
+  double lowest = kMissing;  // the lowest and the highest trial frequency
   double highest = kMissing;
   double trials = 0;
   double lattice_step = 0;
   double groups = 0;
   double smallest_group = 0;
-  Obstacle obstacle = Obstacle::kNone;
+  FailureReason failure = FailureReason::kNone;
 
   double frequency = kMissing;
   double amplitude = kMissing;
@@ -72,16 +73,15 @@ struct CycleFit {
   double peak_time_error = kMissing;
   double timescale = kMissing;
 
-  // For the notes of a report.
-  double span = kMissing;   // of the observed times
-  double rival = kMissing;  // another frequency that fits about as well
-  double amplification =
-      kMissing;            // of the coefficients' variance; infinite if a column is dropped
-  double rank = kMissing;  // the columns of the cycle that the times can tell apart
+  // These serve only the notes of a report.
+  double span = kMissing;                // of the observed times
+  double rival = kMissing;               // another frequency that fits about as well
+  double variance_inflation = kMissing;  // over its least value; infinite if a column was dropped
+  double rank = kMissing;  // the number of the cycle's columns that the times can tell apart
   CycleChecks checks{};
 };
 
-// What only a series that is tested alone keeps.
+// The periodogram and the fitted curve, which are kept only for a series that is tested alone.
 struct CycleCurve {
   std::vector<double> frequencies;
   std::vector<double> power;
@@ -89,7 +89,7 @@ struct CycleCurve {
   std::vector<double> coefficients;  // of a cosine and a sine for each harmonic
   std::vector<double> nodes;         // trend + 1 times
   std::vector<double> levels;        // the mean baseline at them
-  std::vector<double> baselines;     // each value's own, at its position in x
+  std::vector<double> baselines;     // the baseline of each value, at its position in x
 };
 
 }  // namespace tsextend

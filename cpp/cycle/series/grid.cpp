@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdio>
 #include <numeric>
 #include <stdexcept>
 #include <string>
@@ -13,16 +12,11 @@
 namespace tsextend {
 namespace {
 
+// This many frequencies take about 3 GB.
 constexpr double kMostTrials = 5e7;
 
 // Past so many cycles, a phase in double precision has under four digits.
 constexpr double kMostCycles = 1e11;
-
-std::string briefly(double number) {
-  std::array<char, 32> text{};
-  return {text.data(),
-          static_cast<std::size_t>(std::snprintf(text.data(), text.size(), "%.4g", number))};
-}
 
 std::vector<double> steps_of(const std::vector<double>& times) {
   std::vector<double> steps(times.size() - 1);
@@ -30,7 +24,7 @@ std::vector<double> steps_of(const std::vector<double>& times) {
   return steps;
 }
 
-// Reorders the numbers.
+// Returns the median, and reorders the numbers.
 double median_of(std::vector<double>& numbers) {
   const auto middle = numbers.begin() + std::ssize(numbers) / 2;
   std::ranges::nth_element(numbers, middle);
@@ -39,8 +33,8 @@ double median_of(std::vector<double>& numbers) {
              : std::midpoint(*middle, *std::max_element(numbers.begin(), middle));
 }
 
-// The step of a regular grid on which the times lie, with or without gaps, or else 0. It is judged
-// from a sample of the steps, and serves only the notes of a report.
+// Returns the step of a regular grid on which the times lie, with or without gaps, or else 0. It is
+// judged from a sample of the steps, and serves only the notes of a report.
 double lattice_step(const std::vector<double>& distinct) {
   constexpr Index kSample = 64;
   const Index count = std::min(std::ssize(distinct) - 1, kSample);
@@ -76,7 +70,7 @@ double usual_step(const std::vector<double>& distinct) {
   if (median > longest_within) return median;
 
   std::vector<double> centres;
-  std::vector<double> lengths;  // of its visit, for each time
+  std::vector<double> lengths;  // for each time, the length of its visit
   Index in_small_visits = 0;
   for (Index first = 0, end = 1; first < std::ssize(distinct); first = end++) {
     while (end < std::ssize(distinct) && distinct[end] - distinct[end - 1] <= longest_within) ++end;
@@ -121,7 +115,7 @@ TrialFrequencies trial_frequencies(const SeriesView& times, Index series,
                                          : options.period_range.value();
     trials.lowest = 1 / longest;
     trials.highest = 1 / shortest;
-    // A whole number of steps, but for rounding, is taken as one.
+    // A number of steps that is whole but for rounding is not rounded up.
     const double steps = (trials.highest - trials.lowest) * span * options.oversample * harmonics;
     const double count = std::ceil(steps * (1 - 1e-9)) + 1;
     if (!(count <= kMostTrials)) {

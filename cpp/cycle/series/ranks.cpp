@@ -8,65 +8,65 @@
 
 namespace tsextend {
 
-void Ranker::sort(const std::vector<double>& values, Stretch group) {
+void Ranker::sort(const std::vector<double>& values, IndexRange block) {
   sorted_.clear();
-  for (Index i = group.begin; i < group.end; ++i) sorted_.emplace_back(values[i], i);
+  for (Index i = block.begin; i < block.end; ++i) sorted_.emplace_back(values[i], i);
   std::ranges::sort(sorted_);
-  checkpoint();
+  check_interrupt();
 }
 
 // Values within `tolerance` of each other share their mean rank.
-void Ranker::rank(const Sampling& sampling, const std::vector<double>& values, double tolerance) {
+void Ranker::rank(const Design& design, const std::vector<double>& values, double tolerance) {
   ranks_.resize(values.size());
-  for (const Stretch& group : sampling.groups) {
-    sort(values, group);
-    for (Index first = 0, end = 0; first < group.size(); first = end) {
-      while (end < group.size() && sorted_[end].first - sorted_[first].first <= tolerance) ++end;
+  for (const IndexRange& block : design.blocks) {
+    sort(values, block);
+    for (Index first = 0, end = 0; first < block.size(); first = end) {
+      while (end < block.size() && sorted_[end].first - sorted_[first].first <= tolerance) ++end;
       for (Index i = first; i < end; ++i)
         ranks_[sorted_[i].second] = static_cast<double>(first + end + 1) / 2;
     }
   }
 }
 
-// Of the variance of n ranks, the share sum(c^3 - c) / (n^3 - n) comes from the order within ties
-// of c values each. If all of it followed one cycle, it would add n times that share to a
-// chi-squared statistic. Up to a quarter, that is harmless.
-bool Ranker::has_many_ties(const Sampling& sampling) {
+// Returns whether ties matter. If the ties have c values each, the order within them makes up the
+// fraction sum(c^3 - c) / (n^3 - n) of the variance of n ranks. If all of that followed one cycle,
+// it would add n times that fraction to a chi-squared statistic. Up to a quarter, that is harmless.
+bool Ranker::has_many_ties(const Design& design) {
   const auto cubic = [](Index count) { return std::pow(count, 3) - static_cast<double>(count); };
   double of_ties = 0;
   double of_all = 0;
-  for (const Stretch& group : sampling.groups) {
-    work_.assign(given_.begin() + group.begin, given_.begin() + group.end);
+  for (const IndexRange& block : design.blocks) {
+    work_.assign(given_.begin() + block.begin, given_.begin() + block.end);
     std::ranges::sort(work_);
-    for (Index first = 0, end = 0; first < group.size(); first = end) {
-      while (end < group.size() && work_[end] == work_[first]) ++end;
+    for (Index first = 0, end = 0; first < block.size(); first = end) {
+      while (end < block.size() && work_[end] == work_[first]) ++end;
       if (end > first + 1) of_ties += cubic(end - first);
     }
-    of_all += cubic(group.size());
+    of_all += cubic(block.size());
   }
-  return static_cast<double>(sampling.size()) * of_ties > 0.25 * of_all;
+  return static_cast<double>(design.size()) * of_ties > 0.25 * of_all;
 }
 
 // Least-squares residuals hold no trend. Their ranks hold a clear one only if outliers have drawn
 // the fit away from the other values.
-bool Ranker::holds_a_trend(const Sampling& sampling, const NullFit& of_ranks) const {
-  double about_means = dot(ranks_.data(), ranks_.data(), sampling.size());
-  for (const Stretch& group : sampling.groups) {
-    const auto size = static_cast<double>(group.size());
+bool Ranker::holds_a_trend(const Design& design, const BaselineFit& of_ranks) const {
+  double about_means = sum_of_squares(ranks_.data(), design.size());
+  for (const IndexRange& block : design.blocks) {
+    const auto size = static_cast<double>(block.size());
     about_means -= size * (size + 1) * (size + 1) / 4;
   }
-  const auto n = static_cast<double>(sampling.size());
+  const auto n = static_cast<double>(design.size());
   const double left = of_ranks.norm * of_ranks.norm * n;
-  const auto added = static_cast<double>(sampling.terms - std::ssize(sampling.groups));
-  const double degrees = n - static_cast<double>(sampling.terms);
+  const auto added = static_cast<double>(design.baseline().count() - std::ssize(design.blocks));
+  const double degrees = n - static_cast<double>(design.baseline().count());
   return left < 0.9 * about_means && added_terms_score(about_means, left, added, degrees) > 2;
 }
 
 // Writes the smoothed ranks of residuals_, and returns their mean slope against the residuals. The
 // width h is twice the median distance from the median, of the values that do not tie with it.
-double Ranker::smooth_ranks(Stretch group) {
-  const Index size = group.size();
-  sort(residuals_, group);
+double Ranker::smooth_ranks(IndexRange block) {
+  const Index size = block.size();
+  sort(residuals_, block);
   const auto [median, middle] = sorted_[size / 2];
   work_.clear();
   for (const auto& [residual, i] : sorted_) {
@@ -75,7 +75,7 @@ double Ranker::smooth_ranks(Stretch group) {
   std::ranges::nth_element(work_, work_.begin() + std::ssize(work_) / 2);
   const double width = work_.empty() ? 0 : 2 * work_[work_.size() / 2];
   if (!(width > 0)) {
-    std::fill_n(&ranks_[group.begin], size, 0);
+    std::fill_n(&ranks_[block.begin], size, 0);
     return 0;
   }
   double near_pairs = 0;
@@ -95,45 +95,46 @@ double Ranker::smooth_ranks(Stretch group) {
   return near_pairs / static_cast<double>(size) / (2 * width);
 }
 
-// By Newton's method, until the trend explains a negligible share of the smoothed ranks. Ranks say
-// nothing about a level, so that stays as it was fitted.
-void Ranker::refit_trend(const Metric& metric, Index trend, Stretch group) {
+// Refits the trend by Newton's method, until it explains a negligible fraction of the smoothed
+// ranks. Ranks say nothing about the intercept, which stays as it was.
+void Ranker::refit_trend(const Design& design, const Whitening& whitening, IndexRange block) {
   constexpr int kMostSteps = 30;
-  const Index size = group.size();
-  const double* ranks = &ranks_[group.begin];
+  const Index size = block.size();
+  const double* ranks = &ranks_[block.begin];
   for (int step = 0; step < kMostSteps; ++step) {
-    const double slope = smooth_ranks(group);
+    const double slope = smooth_ranks(block);
     if (slope == 0) return;
     double explained = 0;
-    for (Index degree = 1; degree <= trend; ++degree) {
-      const double* polynomial = metric.baseline(degree) + group.begin;
+    for (Index layer = design.first_refitted_layer; layer < design.baseline().layers(); ++layer) {
+      const double* polynomial = whitening.baseline()[layer] + block.begin;
       const double part = dot(ranks, polynomial, size);
-      add_multiple(&residuals_[group.begin], -part / slope, polynomial, size);
+      add_multiple(&residuals_[block.begin], -part / slope, polynomial, size);
       explained += part * part;
     }
-    if (explained * static_cast<double>(size) < 0.01 * dot(ranks, ranks, size)) return;
+    if (explained * static_cast<double>(size) < 0.01 * sum_of_squares(ranks, size)) return;
   }
 }
 
-bool Ranker::fit(const SharedDesign& shared, const NullFit& of_values, double rounding,
-                 NullFit& out) {
-  const Sampling& sampling = shared.design.sampling;
-  const Metric& metric = *of_values.metric;
-  if (sampling.trend == 0 && metric.is_plain()) {
-    rank(sampling, given_, 0);
-    return out.fit(shared, ranks_.data(), nullptr, 0);
+bool Ranker::fit(const SharedDesign& shared, const BaselineFit& of_values, double rounding,
+                 BaselineFit& out) {
+  const Design& design = shared.design;
+  const auto fit_ranks = [&] { return out.fit(shared, *shared.noise, ranks_.data(), nullptr, 0); };
+  const Whitening& whitening = of_values.whitening();
+  if (design.refitted_layers() == 0 && whitening.is_uniform()) {
+    rank(design, given_, 0);
+    return fit_ranks();
   }
-  if (!has_many_ties(sampling)) {
-    const double tolerance =
-        (1e-14 + 4 * std::min(rounding, 1e-7)) * std::ranges::max(metric.scale()) / of_values.norm;
-    rank(sampling, of_values.z, tolerance);
-    const bool is_left = out.fit(shared, ranks_.data(), nullptr, 0);
-    if (!holds_a_trend(sampling, out)) return is_left;
+  if (!has_many_ties(design)) {
+    const double tolerance = (1e-14 + 4 * std::min(rounding, 1e-7)) *
+                             std::ranges::max(whitening.scale()) / of_values.norm;
+    rank(design, of_values.z, tolerance);
+    const bool is_left = fit_ranks();
+    if (!holds_a_trend(design, out)) return is_left;
   }
   residuals_ = of_values.z;
   ranks_.resize(residuals_.size());
-  for (const Stretch& group : sampling.groups) refit_trend(metric, sampling.trend, group);
-  return out.fit(shared, ranks_.data(), nullptr, 0);
+  for (const IndexRange& block : design.blocks) refit_trend(design, whitening, block);
+  return fit_ranks();
 }
 
 }  // namespace tsextend

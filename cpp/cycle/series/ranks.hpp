@@ -14,29 +14,29 @@
 
 #include <vector>
 
-#include "cycle/series/exchangeable.hpp"
+#include "cycle/series/residuals.hpp"
 
 namespace tsextend {
 
-// One thread's working state.
 class Ranker {
  public:
-  // Keeps the values as they were given, whose ties no centring has rounded away.
+  // Saves the values as they were given, because centring them could create or break ties.
   void begin(const std::vector<double>& values) { given_ = values; }
 
-  // Fits the baseline to the ranks, given its fit to the values, and returns false if nothing is
-  // left. The values have this much `rounding`, in standard deviations.
-  bool fit(const SharedDesign& shared, const NullFit& of_values, double rounding, NullFit& out);
+  // Ranks the residuals in `of_values`, and fits the baseline to the ranks. Returns false if that
+  // leaves nothing. `rounding` is the error of the values, in standard deviations.
+  bool fit(const SharedDesign& shared, const BaselineFit& of_values, double rounding,
+           BaselineFit& out);
 
  private:
   using Sorted = std::vector<std::pair<double, Index>>;
 
-  void sort(const std::vector<double>& values, Stretch group);
-  void rank(const Sampling& sampling, const std::vector<double>& values, double tolerance);
-  bool has_many_ties(const Sampling& sampling);
-  bool holds_a_trend(const Sampling& sampling, const NullFit& of_ranks) const;
-  double smooth_ranks(Stretch group);
-  void refit_trend(const Metric& metric, Index trend, Stretch group);
+  void sort(const std::vector<double>& values, IndexRange block);
+  void rank(const Design& design, const std::vector<double>& values, double tolerance);
+  bool has_many_ties(const Design& design);
+  bool holds_a_trend(const Design& design, const BaselineFit& of_ranks) const;
+  double smooth_ranks(IndexRange block);
+  void refit_trend(const Design& design, const Whitening& whitening, IndexRange block);
 
   std::vector<double> given_;
   std::vector<double> residuals_;

@@ -32,9 +32,9 @@ void CycleRow::sort() {
   if (is_sorted) return;
   std::vector<Index> order(values.count);
   std::iota(order.begin(), order.end(), 0);
-  Pacer pacer;
+  Poller poller;
   std::ranges::stable_sort(order, [&](Index a, Index b) {
-    pacer.spend(1);
+    poller.tick(1);
     return key(a) < key(b);
   });
   const auto reorder = [&](auto& items) {
@@ -45,7 +45,7 @@ void CycleRow::sort() {
   reorder(values.values);
   reorder(values.positions);
   reorder(times);
-  reorder(precisions);
+  reorder(inverse_errors);
   reorder(labels_);
 }
 
@@ -53,16 +53,17 @@ void CycleRow::read(const CycleInput& input, Index series) {
   values.read(*input.x, series);
   gather(*input.times, series, times);
   if (input.errors != nullptr && values.count > 0) {
-    gather(*input.errors, series, precisions);
+    gather(*input.errors, series, inverse_errors);
     for (Index i = 0; i < values.count; ++i) {
-      if (precisions[i] > 0 && std::isfinite(precisions[i])) continue;
-      throw std::invalid_argument("errors must be positive and finite, but is not at " +
+      if (inverse_errors[i] > 0 && std::isfinite(inverse_errors[i])) continue;
+      throw std::invalid_argument("errors is " + briefly(inverse_errors[i]) + " at " +
                                   input.errors->describe(series, values.positions[i]) +
-                                  "; give that value its standard error, or make the value NaN");
+                                  ", but every error must be positive and finite; give that value "
+                                  "its standard error, or make the value NaN");
     }
-    // No weight underflows, and one so small adds nothing to any sum.
-    const double least = std::ranges::min(precisions);
-    for (double& each : precisions) each = std::max(least / each, 1e-50);
+    // The floor keeps a weight from underflowing. One that small adds nothing to any sum.
+    const double least = std::ranges::min(inverse_errors);
+    for (double& each : inverse_errors) each = std::max(least / each, 1e-50);
   }
   labels_.assign(values.count, 0);
   if (input.groups != nullptr) {

@@ -1,11 +1,11 @@
-// Reads the observed values of a series with what belongs to them, by group and then by time.
+// Reads the observed values of one series with their times, errors and groups. They are sorted by
+// group, and by time within a group.
 #pragma once
 
 #include <vector>
 
 #include "base/series/observations.hpp"
 #include "cycle/model/options.hpp"
-#include "cycle/model/sampling.hpp"
 
 namespace tsextend {
 
@@ -15,10 +15,12 @@ struct CycleRow {
 
   Observations values;
   std::vector<double> times;
-  std::vector<double> precisions;  // the least error over each; empty without errors
-  std::vector<Stretch> groups;     // in the order of their first values in x
+  // the least error divided by each error; empty without errors
+  std::vector<double> inverse_errors;
+  std::vector<IndexRange> groups;  // in the order of their first values in x
 
  private:
+  // Reads a view at the positions where x is observed.
   void gather(const SeriesView& view, Index series, std::vector<double>& out);
   void sort();
 

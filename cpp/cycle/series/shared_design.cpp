@@ -6,6 +6,8 @@
 #include <thread>
 #include <utility>
 
+#include "cycle/model/polynomials.hpp"
+
 namespace tsextend {
 namespace {
 
@@ -17,26 +19,32 @@ std::size_t hash_of(const std::vector<T>& items) {
 
 }  // namespace
 
-SharedDesign::SharedDesign(Design given, bool is_red)
+SharedDesign::SharedDesign(Design given, NoiseKind of_values, NoiseKind of_tested)
     : design(std::move(given)),
-      red(is_red ? std::optional<RedNoise>(design.sampling) : std::nullopt),
-      lazy_(is_red ? RedNoise::kRungs : 1) {}
+      noise_of_values(make_noise_model(of_values, design)),
+      noise(of_tested == of_values ? noise_of_values : make_noise_model(of_tested, design)),
+      lazy_(noise->candidates()) {}
 
-const ScreenTables& SharedDesign::tables(Index rung, bool is_weighted) {
-  Lazy& lazy = lazy_[rung];
+const PrefilterTables& SharedDesign::tables(Index candidate) {
+  Lazy& lazy = lazy_[candidate];
   while (!lazy.is_made) {
     // A thread that only waited for the lock would not hear Ctrl-C.
     const std::unique_lock lock(lazy.mutex, std::try_to_lock);
     if (!lock.owns_lock()) {
       std::this_thread::sleep_for(std::chrono::microseconds(100));
-      checkpoint();
+      check_interrupt();
     } else if (!lazy.is_made) {
-      const Metric* metric = red ? &red->metric(rung) : &design.plain;
-      lazy.tables = std::make_unique<ScreenTables>(design, is_weighted ? nullptr : metric);
+      lazy.tables = std::make_unique<PrefilterTables>(design, *noise, candidate);
       lazy.is_made = true;
     }
   }
   return *lazy.tables;
+}
+
+DesignCache::DesignCache(const CycleInput& input, const CycleOptions& options)
+    : options_(options),
+      noise_(input.errors != nullptr ? NoiseKind::kGivenErrors : NoiseKind::kEqualErrors) {
+  if (options.is_red) noise_ = NoiseKind::kRed;
 }
 
 std::shared_ptr<SharedDesign> DesignCache::find(const CycleRow& row,
@@ -53,11 +61,11 @@ std::shared_ptr<SharedDesign> DesignCache::find(const CycleRow& row,
       return found;
     }
   }
-  Sampling sampling(row.times, row.groups, options_.trend);
-  const Index terms = sampling.terms + 2 * options_.harmonics + (trials.is_grid() ? 1 : 0);
-  if (sampling.size() <= terms || sampling.span == 0) return nullptr;
-  auto made = std::make_shared<SharedDesign>(
-      Design(std::move(sampling), trials, options_.harmonics), options_.is_red);
+  Sampling sampling(row.times, row.groups);
+  OrthonormalColumns baseline = polynomial_baseline(sampling, options_.trend);
+  Design design(std::move(sampling), std::move(baseline), row.groups, trials, options_.harmonics);
+  if (design.degrees_of_freedom(design.columns()) < 1 || design.sampling.span == 0) return nullptr;
+  auto made = std::make_shared<SharedDesign>(std::move(design), noise_, tested_noise());
   const std::scoped_lock lock(mutex_);
   if (entries_.size() >= purge_at_) {
     std::erase_if(entries_, [](const auto& item) { return item.second.design.expired(); });

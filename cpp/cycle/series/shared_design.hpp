@@ -1,45 +1,49 @@
-// A design with what is precomputed for it, which series with the same times and groups share.
+// A design together with what is precomputed for it. Series with the same times and groups share
+// one.
 #pragma once
 
-#include <array>
 #include <atomic>
 #include <memory>
 #include <mutex>
-#include <optional>
 #include <unordered_map>
 
-#include "cycle/model/red_noise.hpp"
-#include "cycle/screen/tables.hpp"
+#include "cycle/prefilter/tables.hpp"
 #include "cycle/series/rows.hpp"
 
 namespace tsextend {
 
-// Any thread may use one.
+// All threads may share one object.
 class SharedDesign {
  public:
-  SharedDesign(Design given, bool is_red);
+  SharedDesign(Design given, NoiseKind of_values, NoiseKind of_tested);
 
-  // For a rung of red noise, or else for rung 0. They are made when they are first wanted.
-  const ScreenTables& tables(Index rung, bool is_weighted);
+  // Returns the tables for one candidate of the noise model. They are made on first use.
+  const PrefilterTables& tables(Index candidate);
 
   const Design design;
-  const std::optional<RedNoise> red;
+
+  // The noise model of the values, and that of what the test permutes. They differ only if ranks
+  // are tested, because ranks have equal errors.
+  const std::shared_ptr<const NoiseModel> noise_of_values;
+  const std::shared_ptr<const NoiseModel> noise;
 
  private:
   struct Lazy {
     std::mutex mutex;
-    std::unique_ptr<ScreenTables> tables;
+    std::unique_ptr<PrefilterTables> tables;
     std::atomic<bool> is_made = false;
   };
   std::vector<Lazy> lazy_;
 };
 
-// Finds a design again for as long as some series holds it.
+// Makes the design of each series, or finds an equal one that another series still holds.
 class DesignCache {
  public:
-  explicit DesignCache(const CycleOptions& options) : options_(options) {}
+  DesignCache(const CycleInput& input, const CycleOptions& options);
 
-  // Returns null if the row has too few values or times for its terms.
+  NoiseKind tested_noise() const { return options_.ranks ? NoiseKind::kEqualErrors : noise_; }
+
+  // Returns null if the row has too few values or times for the terms of the model.
   std::shared_ptr<SharedDesign> find(const CycleRow& row, const TrialFrequencies& trials);
 
  private:
@@ -49,9 +53,10 @@ class DesignCache {
   };
 
   const CycleOptions& options_;
+  NoiseKind noise_;
   std::mutex mutex_;
   std::unordered_map<std::size_t, Entry> entries_;
-  std::size_t purge_at_ = 16;
+  std::size_t purge_at_ = 16;  // the size at which expired entries are next removed
 };
 
 }  // namespace tsextend

@@ -1,4 +1,5 @@
-// Draws are made, tested and numbered in blocks, one for each bit of a word.
+// A draw is one random permutation of a test. Draws are generated, evaluated and counted in blocks
+// of 64, so that one word holds a bit for each.
 #pragma once
 
 #include "base/index.hpp"
@@ -7,8 +8,8 @@ namespace tsextend {
 
 inline constexpr Index kBlockSize = 64;
 
-// So many draws are independent shuffles. Later ones share a tile, up to each multiple of
-// kTileDraws; see permutations.hpp.
+// The first kIndependentDraws draws are independent shuffles. Later draws share a tile of shuffles
+// with their neighbours, up to each multiple of kTileDraws. permutations.hpp explains this.
 inline constexpr Index kIndependentDraws = 1024;
 inline constexpr Index kTileDraws = kBlockSize * kBlockSize;
 

@@ -1,4 +1,6 @@
 // The inside-out Fisher-Yates shuffle (Knuth, "The Art of Computer Programming", section 3.4.2).
+// For i = 0, 1, ..., it draws a target j that is uniform on 0, ..., i, moves out[j] to out[i], and
+// puts item i at out[j].
 #pragma once
 
 #include <algorithm>
@@ -10,17 +12,17 @@
 
 namespace tsextend {
 
-// Draws the places of a shuffle, a step at a time: place i is uniform on 0 to i.
+// Draws the targets of a shuffle, kStep at a time.
 //
-// The top half of (a 32-bit word) x bound is a place. While bounds are small, the bottom half times
-// the next bound gives a second one, and together they are one bounded integer under the product of
-// the bounds. As in RandomStream::below, rejection removes all bias.
+// The upper half of (a random 32-bit word) x bound is a target. While the bounds are small, the
+// lower half times the next bound gives a second target. The two together are one random integer
+// below the product of the bounds, so rejection removes all bias, as in RandomStream::below.
 class SwapTargets {
  public:
   static constexpr int kStep = 32;
 
-  // Each place is the top half of a 64-bit product.
-  struct alignas(kDrawBytes) Step {
+  // Each target is the upper half of a 64-bit product.
+  struct alignas(kRandomBytes) Step {
     TSEXTEND_INLINE std::uint32_t operator[](Index i) const {
       return halves[2 * i + (std::endian::native == std::endian::little ? 1 : 0)];
     }
@@ -43,30 +45,33 @@ class SwapTargets {
   }
 
  private:
-  // Past this, the product of two bounds makes too many words suspect.
+  // Beyond this position, the product of two bounds would send too many words to the slow test for
+  // rejection.
   static constexpr Index kMostPaired = 4096;
-  static constexpr int kWords = kDrawBytes / 8;
+  static constexpr int kWords = kRandomBytes / 8;
 
-  // Takes `PerWord` places from each of sixteen 32-bit words. Returns false if one is rejected.
+  // Takes `PerWord` targets from each of sixteen 32-bit words. Returns false if any word is
+  // rejected.
   template <int PerWord>
   TSEXTEND_INLINE bool try_draw(Index start, Step& step, int offset) {
-    const Draw<Uint64s> words = stream_.next();
+    const RandomBits<Uint64s> words = stream_.next();
     const Uint64s first_bounds =
         lane_numbers<Uint64s>() + static_cast<std::uint64_t>(start + offset + 1);
     auto least = ~Uint32s{};
-    unrolled<2 * kDrawParts>([&](auto i) TSEXTEND_LAMBDA {
-      constexpr int kPart = i % kDrawParts;
-      constexpr int kHalf = i / kDrawParts;
+    unrolled<2 * kRandomVectors>([&](auto i) TSEXTEND_LAMBDA {
+      constexpr int kPart = i % kRandomVectors;
+      constexpr int kHalf = i / kRandomVectors;
       Uint64s product = words[kPart] >> (32 * kHalf);
       unrolled<PerWord>([&](auto turn) TSEXTEND_LAMBDA {
-        constexpr int kPlace = (2 * turn + kHalf) * kWords + kPart * kDoubleLanes;
-        product = product_of_low_halves(product, first_bounds + kPlace);
-        store(&step.halves[2 * Index{offset + kPlace}], product);
+        constexpr int kPosition = (2 * turn + kHalf) * kWords + kPart * kDoubleLanes;
+        product = product_of_low_halves(product, first_bounds + kPosition);
+        store(&step.halves[2 * Index{offset + kPosition}], product);
       });
       const auto left = std::bit_cast<Uint32s>(product);
       least = left < least ? left : least;
     });
-    // A rejected word leaves less than the product of its bounds, which is rare.
+    // A word can be rejected only if its last lower half is under the product of its bounds, which
+    // is rare.
     const auto most = static_cast<std::uint64_t>(start + kStep);
     const Uint64s limit = splat<Uint64s>(PerWord == 2 ? most * most : most);
     if (!any_below(least, std::bit_cast<Uint32s>(limit))) [[likely]]
@@ -90,18 +95,16 @@ class SwapTargets {
   RandomStream stream_;
 };
 
-// Writes permutation `number` of value(0), value(1), ... to `out`.
-//
-// SwapTargets are drawn one step ahead of their use, so the generator works while the moves wait
-// for memory.
+// Writes shuffle `number` of value(0), value(1), ... to `out`. The targets are drawn one step ahead
+// of their use, so that the generator works while the moves wait for memory.
 template <class T, class Value>
 void shuffle(const Key& key, Index number, Value value, Index size, T* __restrict out) {
   constexpr int kStep = SwapTargets::kStep;
-  const auto move = [&](Index i, std::uint32_t place) TSEXTEND_LAMBDA {
-    // As bytes, which go through the integer registers and their faster stores.
-    std::memmove(out + i, out + place, sizeof(T));
+  const auto move = [&](Index i, std::uint32_t target) TSEXTEND_LAMBDA {
+    // Values are copied as bytes, which go through the integer registers and their faster stores.
+    std::memmove(out + i, out + target, sizeof(T));
     const T moved = value(i);
-    std::memcpy(out + place, &moved, sizeof(T));
+    std::memcpy(out + target, &moved, sizeof(T));
   };
   SwapTargets targets(key, number);
   std::array<SwapTargets::Step, 2> steps;
@@ -113,7 +116,7 @@ void shuffle(const Key& key, Index number, Value value, Index size, T* __restric
     targets.draw(start + kStep, *next);
     unrolled<kStep>([&](auto i) TSEXTEND_LAMBDA { move(start + i, (*now)[i]); });
     if (((start + kStep) & 0xffff) == 0) [[unlikely]]
-      checkpoint();
+      check_interrupt();
   }
   for (Index i = start; i < size; ++i) move(i, (*now)[i - start]);
 }

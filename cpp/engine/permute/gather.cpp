@@ -93,14 +93,15 @@ void ShortTable::set(const float* values, Index size) {
 
 namespace {
 
-// Two places of both groups at a time. An odd size does its last place twice.
+// Gathers two positions of both vectors at a time. If the size is odd, the last but one position is
+// done twice.
 template <int Sections, class Planes>
 void pick(const Planes& planes, const std::uint8_t* items, Index size, LaneTarget target) {
   for (Index next = 0; next < size; next += 2) {
     const Index t = std::min(next, size - 2);
     const __m256i both = _mm256_set_m128i(load<__m128i>(items + (t + 1) * kBlockSize),
                                           load<__m128i>(items + t * kBlockSize));
-    // In the order that the unpacking below undoes.
+    // The items are put in the order that the unpacking below undoes.
     const __m256i item =
         _mm256_permutevar8x32_epi32(both, _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7));
     std::array<Int8s, 4> bytes{};
@@ -112,9 +113,9 @@ void pick(const Planes& planes, const std::uint8_t* items, Index size, LaneTarge
       });
     });
     const auto raw = [&](int byte) TSEXTEND_LAMBDA { return std::bit_cast<__m256i>(bytes[byte]); };
-    const auto put = [&](Index place, __m256i low, __m256i high) TSEXTEND_LAMBDA {
-      target[0][place] = std::bit_cast<Floats>(_mm256_unpacklo_epi16(low, high));
-      target[1][place] = std::bit_cast<Floats>(_mm256_unpackhi_epi16(low, high));
+    const auto put = [&](Index position, __m256i low, __m256i high) TSEXTEND_LAMBDA {
+      target[0][position] = std::bit_cast<Floats>(_mm256_unpacklo_epi16(low, high));
+      target[1][position] = std::bit_cast<Floats>(_mm256_unpackhi_epi16(low, high));
     };
     put(t, _mm256_unpacklo_epi8(raw(0), raw(1)), _mm256_unpacklo_epi8(raw(2), raw(3)));
     put(t + 1, _mm256_unpackhi_epi8(raw(0), raw(1)), _mm256_unpackhi_epi8(raw(2), raw(3)));

@@ -1,4 +1,5 @@
-// Fills lanes with the values that the items of permutations name.
+// Applies permutations to a series: out[t] = values[item at position t], with a different
+// permutation in each lane.
 #pragma once
 
 #include <array>
@@ -8,13 +9,15 @@
 
 namespace tsextend {
 
-// The values to permute are padded by this many, to be read as whole vectors.
+// The values to permute must be followed by this many floats of padding, since they are read as
+// whole vectors.
 inline constexpr Index kTablePadding = 32;
 
-// Where two vectors of permutations go, each with a row for each place.
+// The destinations of two vectors of permuted series. Each has a row for each position.
 using LaneTarget = std::array<Floats*, 2>;
 
-// Place t starts at items[t x stride]. Hardware gathers are slower than this on many CPUs.
+// The items of position t start at items[t x stride]. These scalar loads are faster than gather
+// instructions on many CPUs.
 template <class Item>
 void gather(const float* values, const Item* items, Index stride, Index size, Floats* out) {
   for (Index t = 0; t < size; ++t, items += stride) {
@@ -24,12 +27,13 @@ void gather(const float* values, const Item* items, Index stride, Index size, Fl
   }
 }
 
-// The same for a short series, which serves as a table for the processor's shuffle instructions.
+// Does the same for a short series, which is held in registers and looked up by the processor's
+// shuffle instructions.
 class ShortTable {
  public:
   void set(const float* values, Index size);
 
-  // `items` are those of a LehmerBlock, from the first lane that is wanted.
+  // `items` points into a LehmerBlock, at the first lane that is wanted.
   void gather(const std::uint8_t* items, LaneTarget target) const;
 
  private:

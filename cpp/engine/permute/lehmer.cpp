@@ -5,31 +5,33 @@ namespace {
 
 using Uint8s = std::uint8_t __attribute__((vector_size(kVectorBytes)));
 
-// 2^16 mod bound
+// The threshold for rejection, 2^16 mod bound, for each bound.
 constexpr auto kRejected = [] {
   std::array<std::uint16_t, LehmerBlock::kMaxSize + 1> table{};
   for (std::size_t bound = 1; bound < table.size(); ++bound) table[bound] = 65536 % bound;
   return table;
 }();
 
-// The digits of 0 to 63, which are zero from place 5 on.
+// The factorial digits of 0 to 63, which are zero from digit 5 on. Adding them to a block's first
+// number gives all its numbers.
 constexpr auto kLaneDigits = [] {
   std::array<std::array<std::int8_t, kBlockSize>, 6> table{};
   for (int lane = 0; lane < kBlockSize; ++lane) {
-    for (int place = 0, rest = lane; place < 6; rest /= ++place) {
-      table[place][lane] = static_cast<std::int8_t>(rest % (place + 1));
+    for (int position = 0, rest = lane; position < 6; rest /= ++position) {
+      table[position][lane] = static_cast<std::int8_t>(rest % (position + 1));
     }
   }
   return table;
 }();
 
+// Adds one to each rank that exceeds its digit.
 TSEXTEND_INLINE Int8s move_up(Int8s rank, Int8s digit) {
 #ifdef __AVX512F__
   const auto raw = std::bit_cast<__m512i>(rank);
   const __mmask64 above = _mm512_cmpgt_epi8_mask(raw, std::bit_cast<__m512i>(digit));
   return std::bit_cast<Int8s>(_mm512_mask_add_epi8(raw, above, raw, _mm512_set1_epi8(1)));
 #else
-  // Unsigned, since the places that pad the last tile wrap round.
+  // The arithmetic is unsigned, because the ranks that pad the last tile wrap round.
   return std::bit_cast<Int8s>(std::bit_cast<Uint8s>(rank) - std::bit_cast<Uint8s>(rank > digit));
 #endif
 }
@@ -42,9 +44,9 @@ void LehmerBlock::draw(const Key& key, Index size, Index block) {
   for (Index i = 1; i < size; ++i) {
     const auto bound = splat<Uint16s>(i + 1);
     const auto excess = splat<Uint16s>(kRejected[i + 1]);
-    const Draw<Uint16s> even = stream.below(bound, excess);
-    const Draw<Uint16s> odd = stream.below(bound, excess);
-    unrolled<kDrawParts>([&](auto part) TSEXTEND_LAMBDA {
+    const RandomBits<Uint16s> even = stream.below(bound, excess);
+    const RandomBits<Uint16s> odd = stream.below(bound, excess);
+    unrolled<kRandomVectors>([&](auto part) TSEXTEND_LAMBDA {
       digits_[i][part] = std::bit_cast<Int8s>((even[part] | (odd[part] << 8)) ^ 0x8080);
     });
   }
@@ -52,7 +54,7 @@ void LehmerBlock::draw(const Key& key, Index size, Index block) {
 }
 
 void LehmerBlock::enumerate(Index size, Index block) {
-  for (Index part = 0; part < kDrawParts; ++part) {
+  for (Index part = 0; part < kRandomVectors; ++part) {
     Index rest = block * kBlockSize;
     Int8s carry{};
     for (Index i = 0; i < size; rest /= ++i) {
@@ -66,10 +68,11 @@ void LehmerBlock::enumerate(Index size, Index block) {
   decode(size);
 }
 
-// Ranks are held less 127, so that "at least the digit" is one signed comparison.
+// Ranks are stored less 127 and digits less 128, so that "rank >= digit" is one signed comparison
+// by >.
 void LehmerBlock::decode(Index size) {
   for (Index i = size; i < round_up(size, kTile); ++i) digits_[i].fill(splat<Int8s>(126));
-  for (int part = 0; part < kDrawParts; ++part) {
+  for (int part = 0; part < kRandomVectors; ++part) {
     for (Index first = 0; first < size; first += kTile) {
       std::array<Int8s, kTile> ranks;
       unrolled<kTile>([&](auto i) TSEXTEND_LAMBDA {

@@ -1,5 +1,5 @@
-// The tile that starts at draw n holds shuffles n, n + 1, ..., and its orders are the shuffles from
-// n + kBlockSize on. No other draw uses those.
+// Shuffles are numbered. The tile that starts at draw n holds shuffles n, n + 1, ..., and its
+// orders are the shuffles from n + kBlockSize on. No other draw uses those shuffles.
 #include "engine/permute/permutations.hpp"
 
 #include <algorithm>
@@ -33,7 +33,7 @@ void Permutations::draw(Index size, Index block, Index uses) {
   tile_start_ = start;
   is_enumerated_ = false;
   width_ = is_product() ? tile_width(size) : kBlockSize;
-  orders_block_ = order_strip_ = kNone;
+  orders_block_ = order_view_ = kNone;
   shuffles_.draw(size, is_product() ? start / kBlockSize : block, width_ == kBlockSize ? uses : 0);
   forget_values();
 }
@@ -49,49 +49,50 @@ void Permutations::enumerate(Index size, Index block) {
   forget_values();
 }
 
-void Permutations::draw_orders(Index strip) {
-  const Index block = tile_start_ / kBlockSize + 1 + strip / kBlockSize;
+void Permutations::draw_orders(Index view) {
+  const Index block = tile_start_ / kBlockSize + 1 + view / kBlockSize;
   if (block != orders_block_) orders_.draw(size_, orders_block_ = block, 0);
 }
 
 const std::uint32_t* Permutations::order(Index lane) {
-  const Index strip = strip_of(lane);
+  const Index view = view_of(lane);
   std::uint32_t* out = order_.reserve(size_ + 1);
-  if (strip == order_strip_) return out;
-  draw_orders(strip);
-  orders_.write_items(strip % kBlockSize, out);
+  if (view == order_view_) return out;
+  draw_orders(view);
+  orders_.write_items(view % kBlockSize, out);
   out[size_] = size_;
-  order_strip_ = strip;
+  order_view_ = view;
   return out;
 }
 
 const std::uint32_t* Permutations::offsets(Index lane) {
-  const Index count = std::ssize(places_);
-  const Index strip = is_product() ? strip_of(lane) : 0;
+  const Index count = std::ssize(positions_);
+  const Index view = is_product() ? view_of(lane) : 0;
   if (is_product() && size_ <= LehmerBlock::kMaxSize && count <= 2 * size_) {
-    // Those of all the tile's strips are made at once.
+    // For a short series, the offsets of all the tile's views are made at once.
     const Index stride = round_up(count, kFloatLanes);
-    if (std::exchange(offsets_strip_, 0) == kNone) {
-      draw_orders(strip);
-      orders_.write_offsets(places_, offsets_.reserve(kBlockSize * stride), stride);
+    if (std::exchange(offsets_view_, 0) == kNone) {
+      draw_orders(view);
+      orders_.write_offsets(positions_, offsets_.reserve(kBlockSize * stride), stride);
     }
-    return &offsets_[strip * stride];
+    return &offsets_[view * stride];
   }
   std::uint32_t* __restrict out = offsets_.reserve(count);
-  if (std::exchange(offsets_strip_, strip) == strip) return out;
-  const std::uint32_t* places = places_.data();
+  if (std::exchange(offsets_view_, view) == view) return out;
+  const std::uint32_t* positions = positions_.data();
   if (is_product()) {
     const std::uint32_t* items = order(lane);
 #pragma GCC unroll 4
-    for (Index i = 0; i < count; ++i) out[i] = items[places[i]] * LaneRows::kStep;
+    for (Index i = 0; i < count; ++i) out[i] = items[positions[i]] * PermutedRows::kStep;
   } else {
-    for (Index i = 0; i < count; ++i) out[i] = places[i] * LaneRows::kStep;
+    for (Index i = 0; i < count; ++i) out[i] = positions[i] * PermutedRows::kStep;
   }
   return out;
 }
 
-Strip Permutations::apply(int part, const float* values, Index first_lane) {
-  // Plain shuffles of a longer series are made as they are needed, to stay in the cache.
+PermutedView Permutations::apply(int part, const float* values, Index first_lane) {
+  // Independent shuffles of a longer series are applied two vectors at a time, so that they stay in
+  // the cache.
   constexpr Index kLongestWhole = 64;
   const Index lanes = is_product() || size_ <= kLongestWhole ? width_ : Index{2} * kFloatLanes;
   const Index skipped = first_lane & (lanes - 1);
@@ -105,7 +106,7 @@ Strip Permutations::apply(int part, const float* values, Index first_lane) {
     for (Index i = 0; i < vectors; ++i) tile[i * stride + size_] = Floats{};
     tile_lane_[part] = tile_lane;
   }
-  const Strip all{{tiles_[part].data(), offsets(first_lane)}, stride, vectors};
+  const PermutedView all{{tiles_[part].data(), offsets(first_lane)}, stride, vectors};
   return all.part(skipped / kFloatLanes, vectors);
 }
 
@@ -117,7 +118,7 @@ void Permutations::apply_one(const double* values, Index lane, double* out) {
   double* shuffled = shuffled_.reserve(size_);
   shuffles_.apply_one(values, lane % width_, shuffled);
   const std::uint32_t* items = order(lane);
-  paced_for(size_, [&](Index t) { out[t] = shuffled[items[t]]; });
+  polling_for(size_, [&](Index t) { out[t] = shuffled[items[t]]; });
 }
 
 }  // namespace tsextend

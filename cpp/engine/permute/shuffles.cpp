@@ -1,13 +1,14 @@
 #include "engine/permute/shuffles.hpp"
 
-#include "base/simd/rows.hpp"
+#include "base/simd/permuted_view.hpp"
 #include "base/simd/tile.hpp"
 #include "engine/permute/fisher_yates.hpp"
 
 namespace tsextend {
 namespace {
 
-// Stored items save the generator and a store for each value, until they overflow the cache.
+// A long shuffle that is used several times is stored, which saves running the generator again.
+// That pays until the stored indices overflow the cache.
 constexpr Index kMaxStoredSize = 1 << 14;
 constexpr Index kMinStoredUses = 3;
 
@@ -79,21 +80,22 @@ void Shuffles::write_items(Index lane, std::uint32_t* out) const {
 }
 
 // Items are bytes, so each word that is transposed carries those of four shuffles.
-void Shuffles::write_offsets(std::span<const std::uint32_t> places, std::uint32_t* out,
+void Shuffles::write_offsets(std::span<const std::uint32_t> positions, std::uint32_t* out,
                              Index stride) const {
-  alignas(kDrawBytes) std::array<std::uint8_t, kBlockSize> kept;
+  alignas(kRandomBytes) std::array<std::uint8_t, kBlockSize> kept;
   kept.fill(size_);
-  for (Index first = 0; first < std::ssize(places); first += kFloatLanes) {
+  for (Index first = 0; first < std::ssize(positions); first += kFloatLanes) {
     RowPointers<Uint32s, const std::uint32_t> rows;
     for (Index i = 0; i < kFloatLanes; ++i) {
-      const Index place = first + i < std::ssize(places) ? places[first + i] : size_;
+      const Index position = first + i < std::ssize(positions) ? positions[first + i] : size_;
       rows[i] = reinterpret_cast<const std::uint32_t*>(
-          place < size_ ? lehmer_.items() + place * kBlockSize : kept.data());
+          position < size_ ? lehmer_.items() + position * kBlockSize : kept.data());
     }
     read_across<Uint32s>(rows, kBlockSize / 4, [&](Index word, Uint32s items) TSEXTEND_LAMBDA {
       unrolled<4>([&](auto byte) TSEXTEND_LAMBDA {
         constexpr int kShift = 8 * (std::endian::native == std::endian::little ? byte : 3 - byte);
-        store(out + (4 * word + byte) * stride + first, (items >> kShift & 255) * LaneRows::kStep);
+        store(out + (4 * word + byte) * stride + first,
+              (items >> kShift & 255) * PermutedRows::kStep);
       });
     });
   }

@@ -1,5 +1,6 @@
-// A block of independent uniform permutations, applied to any series with that many values.
-// Shuffle j depends only on the key, j and the number of values.
+// A block of 64 independent uniform permutations, which can be applied to any series of the right
+// length. Short ones come from lehmer.hpp, and long ones from fisher_yates.hpp. Shuffle j depends
+// only on the key, on j and on the length.
 #pragma once
 
 #include <cstdint>
@@ -11,28 +12,31 @@
 
 namespace tsextend {
 
-// One thread's working state.
 class Shuffles {
  public:
   explicit Shuffles(const Key& key) : key_(key) {}
 
-  // `uses` says how many sets of values will be permuted.
+  // `uses` is the number of arrays that will be permuted.
   void draw(Index size, Index block, Index uses);
   void enumerate(Index size, Index block);
 
-  // Sets the values, padded, that apply() permutes: one of up to two sets.
+  // Sets one of the two padded arrays, numbered by `part`, that apply() can permute.
   void set_values(int part, const float* values);
 
-  // Applies `vectors` x kFloatLanes shuffles from `first_lane` on. Each vector takes a row for each
-  // place, and they start `stride` rows apart. For a short series, they come in pairs.
+  // Applies `vectors` x kFloatLanes shuffles, from `first_lane` on. Each vector of shuffles fills a
+  // tile with a row for each position, and the tiles start `stride` rows apart. For a short series,
+  // `vectors` must be even.
   void apply(int part, Index first_lane, Index vectors, Floats* out, Index stride);
 
+  // These two apply one shuffle, to the given values or to the indices 0, 1, 2, ...
   void apply_one(const double* values, Index lane, double* out) const;
   void write_items(Index lane, std::uint32_t* out) const;
 
-  // For a short series: the offsets of the items at these places, for one shuffle after another.
-  // A place that is the number of values keeps its item. `stride` is a multiple of kFloatLanes.
-  void write_offsets(std::span<const std::uint32_t> places, std::uint32_t* out, Index stride) const;
+  // For a short series, this writes the row offsets (see PermutedRows) of the items at these
+  // positions, for one shuffle after another. A position equal to the length stands for itself.
+  // `stride` is a multiple of kFloatLanes.
+  void write_offsets(std::span<const std::uint32_t> positions, std::uint32_t* out,
+                     Index stride) const;
 
  private:
   bool is_short() const { return size_ <= LehmerBlock::kMaxSize; }
@@ -47,7 +51,7 @@ class Shuffles {
   Index size_ = 0;
   Index block_ = 0;
   bool has_items_ = false;
-  Buffer<std::uint16_t> items_;  // of long shuffles that are used often, by vector and place
+  Buffer<std::uint16_t> items_;  // long shuffles that are used often, by vector and position
   Buffer<float> rows_;
 };
 

@@ -16,120 +16,123 @@ Population::Population(Terms& terms, const Swaps& swaps)
 
 void Population::start(const RandomWords& random, const PerChain<Index>& terms) {
   RandomWords& own = random_.emplace(random);
-  PerChain<const std::uint32_t*> places;
+  PerChain<const std::uint32_t*> positions;
   for (Index chain = 0; chain < kChains; ++chain) {
     swaps_.shuffle(own, kept(chain));
-    places[chain] = kept(chain);
+    positions[chain] = kept(chain);
     origins_[chain] = chain;
   }
   chains_->set_terms(terms);
-  chains_->load(origins_, places);
+  chains_->load(origins_, positions);
   work_ += 4 * kChains * costs_.load;
 }
 
-void Population::start_in(RandomWords random, std::span<const Index> family) {
-  const Index count = std::ssize(family);
+void Population::start_in(RandomWords random, std::span<const Index> stratum) {
+  const Index count = std::ssize(stratum);
   const Index offset = random.below(count);
   PerChain<Index> terms;
   for (Index chain = 0; chain < kChains; ++chain)
-    terms[chain] = family[(chain * count + offset) / kChains];
+    terms[chain] = stratum[(chain * count + offset) / kChains];
   start(random, terms);
 }
 
-void Population::set_reach(Gait& gait, Index reach) {
-  gait.reach = reach;
+void Population::set_distance(SwapProposal& proposal, Index distance) {
+  proposal.distance = distance;
   if (costs_.is_recomputed) return;
-  std::vector<Swap> stock(8 * size() + 512);
-  swaps_.draw(random_.value(), reach, 1, stock);
-  gait.stock = std::make_shared<const std::vector<Swap>>(std::move(stock));
+  std::vector<Swap> pool(8 * size() + 512);
+  swaps_.draw(random_.value(), distance, 1, pool);
+  proposal.pool = std::make_shared<const std::vector<Swap>>(std::move(pool));
 }
 
-std::span<const Swap> Population::offer(const Gait& gait, Index moves) {
-  if (gait.stock) {
-    const Index start = random_.value().below(std::ssize(*gait.stock) - moves + 1);
-    return std::span(*gait.stock).subspan(start, moves);
+std::span<const Swap> Population::propose(const SwapProposal& proposal, Index moves) {
+  if (proposal.pool) {
+    const Index start = random_.value().below(std::ssize(*proposal.pool) - moves + 1);
+    return std::span(*proposal.pool).subspan(start, moves);
   }
-  offered_.resize(moves * kChains * gait.joined);
-  swaps_.draw(random_.value(), gait.reach, gait.joined, offered_);
-  return offered_;
+  proposed_.resize(moves * kChains * proposal.per_move);
+  swaps_.draw(random_.value(), proposal.distance, proposal.per_move, proposed_);
+  return proposed_;
 }
 
-Index Population::walk(const Gait& gait, Index moves, const PerChain<double>& levels) {
-  const Index at_once = gait.stock ? 256 : ceil_div(64, gait.joined);
-  Index made = 0;
+Index Population::advance(const SwapProposal& proposal, Index moves,
+                          const PerChain<double>& levels) {
+  const Index at_once = proposal.pool ? 256 : ceil_div(64, proposal.per_move);
+  Index accepted = 0;
   for (Index left = moves; left > 0; left -= at_once) {
-    const std::span<const Swap> swaps = offer(gait, std::min(left, at_once));
-    made += chains_->move(swaps, gait.joined, levels);
-    pacer_.spend(kChains * std::ssize(swaps));
+    const std::span<const Swap> swaps = propose(proposal, std::min(left, at_once));
+    accepted += chains_->move(swaps, proposal.per_move, levels);
+    poller_.tick(kChains * std::ssize(swaps));
   }
   work_ += kChains * (static_cast<double>(moves) * costs_.move + 2);
-  return made;
+  return accepted;
 }
 
-double Population::watch(const Gait& gait, double level, double next, Index looks) {
+double Population::sample_above(const SwapProposal& proposal, double level, double next,
+                                Index samples) {
   RandomWords& random = random_.value();
-  visits_.fill(0);
+  hits_.fill(0);
   PerChain<double> levels;
   levels.fill(level);
-  // Beside a move that is recomputed, a look costs nothing.
-  const Index moves = costs_.is_recomputed ? 1 : gait.stride;
-  looks *= gait.stride / moves;
-  for (Index look = 0; look < looks; ++look) {
-    walk(gait, moves, levels);
+  // A sample costs nothing beside a recomputed move, so those chains are not thinned.
+  const Index moves = costs_.is_recomputed ? 1 : proposal.thinning;
+  samples *= proposal.thinning / moves;
+  for (Index step = 0; step < samples; ++step) {
+    advance(proposal, moves, levels);
     std::uint32_t above = 0;
     for (Index first = 0; first < kChains; first += kDoubleLanes)
       above |= lane_bits(load<Doubles>(&values()[first]) >= next) << first;
     for (; above != 0; above &= above - 1) {
       const int chain = std::countr_zero(above);
-      if (random.below(++visits_[chain]) == 0) chains_->save(chain, kept(chain));
+      if (random.below(++hits_[chain]) == 0) chains_->save(chain, kept(chain));
     }
   }
-  return static_cast<double>(std::reduce(visits_.begin(), visits_.end())) /
-         static_cast<double>(kChains * looks);
+  return static_cast<double>(std::reduce(hits_.begin(), hits_.end())) /
+         static_cast<double>(kChains * samples);
 }
 
-// Systematic resampling.
-void Population::restart(const Gait& gait, double level) {
-  const Index total = std::reduce(visits_.begin(), visits_.end());
+// Chains are chosen as parents in proportion to their hits, by systematic resampling.
+void Population::restart(const SwapProposal& proposal, double level) {
+  const Index total = std::reduce(hits_.begin(), hits_.end());
   const Index offset = random_.value().below(total);
   const PerChain<Index> before = origins_;
-  PerChain<const std::uint32_t*> places;
-  for (Index chain = 0, parent = 0, passed = visits_[0]; chain < kChains; ++chain) {
-    while (kChains * passed <= chain * total + offset) passed += visits_[++parent];
+  PerChain<const std::uint32_t*> positions;
+  for (Index chain = 0, parent = 0, passed = hits_[0]; chain < kChains; ++chain) {
+    while (kChains * passed <= chain * total + offset) passed += hits_[++parent];
     origins_[chain] = before[parent];
-    places[chain] = kept(parent);
+    positions[chain] = kept(parent);
   }
-  chains_->load(origins_, places);
+  chains_->load(origins_, positions);
   work_ += kChains * costs_.load;
-  if (!costs_.is_recomputed) part(gait, level);
+  if (!costs_.is_recomputed) decorrelate(proposal, level);
 }
 
-// Copies of one visit would never part under the same swaps, so each sits out half of a sweep.
-void Population::part(const Gait& gait, double level) {
+// Copies of one parent would stay identical under the same proposals. So each chain skips a random
+// half of one sweep.
+void Population::decorrelate(const SwapProposal& proposal, double level) {
   constexpr Index kPieces = 6;
   for (Index piece = 0; piece < kPieces; ++piece) {
     PerChain<double> levels;
     std::uint64_t bits = random_.value().next();
     for (double& each : levels) {
-      each = bits % 2 == 0 ? std::numeric_limits<double>::infinity() : level;
+      each = bits % 2 == 0 ? kInfinity : level;
       bits /= 2;
     }
-    walk(gait, ceil_div(size(), kPieces), levels);
+    advance(proposal, ceil_div(size(), kPieces), levels);
   }
 }
 
-double Population::share_of_own(double level) {
+double Population::mean_inverse_count(double level) {
   if (terms_.count() == 1) return 1;
   double sum = 0;
-  for (Index chain = 0; chain < kChains; ++chain, pacer_.spend(size() + terms_.count())) {
-    if (visits_[chain] == 0) continue;
+  for (Index chain = 0; chain < kChains; ++chain, poller_.tick(size() + terms_.count())) {
+    if (hits_[chain] == 0) continue;
     for (Index item = 0; item < size(); ++item) items_[kept(chain)[item]] = item;
     const Index reaching = std::ranges::count_if(terms_.all(items_.data()),
                                                  [&](double term) { return term >= level; });
-    sum += static_cast<double>(visits_[chain]) / static_cast<double>(std::max<Index>(reaching, 1));
+    sum += static_cast<double>(hits_[chain]) / static_cast<double>(std::max<Index>(reaching, 1));
     work_ += terms_.cost_of_all();
   }
-  return sum / static_cast<double>(std::reduce(visits_.begin(), visits_.end()));
+  return sum / static_cast<double>(std::reduce(hits_.begin(), hits_.end()));
 }
 
 }  // namespace tsextend

@@ -1,9 +1,10 @@
-// A set of chains that rises through levels, by the splitting of Dau and Chopin ("Waste-free
-// sequential Monte Carlo", 2022).
+// A set of Markov chains that passes from one splitting level to the next, as in Dau and Chopin
+// ("Waste-free sequential Monte Carlo", 2022).
 //
-// The share of their time that the chains spend above the next level estimates its conditional
-// chance, and they start afresh from some of those visits. With levels that were fixed beforehand,
-// the product of the shares is unbiased, however badly the chains mix.
+// The chains move above one level. The fraction of their samples that reach the next level
+// estimates its conditional probability, and the chains then restart from some of those samples. If
+// the levels were fixed beforehand, the product of the fractions is unbiased, however badly the
+// chains mix.
 #pragma once
 
 #include <limits>
@@ -16,69 +17,71 @@
 
 namespace tsextend {
 
-// How the chains move above one level.
-struct Gait {
-  Index reach;
-  Index joined;
-  Index stride;  // the moves from one look at them to the next
+// The settings of the proposals above one level.
+struct SwapProposal {
+  // The greatest distance in rank between two swapped items, and the number of swaps in a move.
+  Index distance;
+  Index per_move;
+  Index thinning;  // the number of moves from one sample to the next
 
-  // Swaps with that reach, unless the chains are recomputed. Since any swaps will do, stretches of
-  // these serve all runs.
-  std::shared_ptr<const std::vector<Swap>> stock;
+  // A pool of swaps that were drawn in advance, or null if the chains are recomputed. Any sequence
+  // of swaps is valid, so all runs can take random runs of this pool.
+  std::shared_ptr<const std::vector<Swap>> pool;
 };
 
-// One thread's working state.
 class Population {
  public:
-  // Both must outlive it.
+  // Both arguments must outlive the population.
   Population(Terms& terms, const Swaps& swaps);
 
   Index size() const { return swaps_.size(); }
   ChainCosts costs() const { return costs_; }
 
-  // The moves that it has made since this was last asked.
+  // Returns the work, in moves, since the last call.
   double take_work() { return std::exchange(work_, 0); }
 
-  // Uniform arrangements, with these terms.
+  // Starts each chain at a uniform random permutation, and has it follow the given term.
   void start(const RandomWords& random, const PerChain<Index>& terms);
 
-  // With terms that are spread evenly over a family.
-  void start_in(RandomWords random, std::span<const Index> family);
+  // Does the same, with terms that are a systematic sample of a stratum.
+  void start_in(RandomWords random, std::span<const Index> stratum);
 
-  void set_reach(Gait& gait, Index reach);
+  void set_distance(SwapProposal& proposal, Index distance);
 
-  // One stride above these levels. Returns how many moves were made.
-  Index walk(const Gait& gait, const PerChain<double>& levels) {
-    return walk(gait, gait.stride, levels);
+  // Advances each chain to its next sample, staying above its level. Returns the number of accepted
+  // moves.
+  Index advance(const SwapProposal& proposal, const PerChain<double>& levels) {
+    return advance(proposal, proposal.thinning, levels);
   }
   const PerChain<double>& values() const { return chains_->values(); }
 
-  // Returns the share of the looks at which a chain had reached `next`. Unless that is 0, some of
-  // those visits are kept, for one of the two functions below.
-  double watch(const Gait& gait, double level, double next, Index looks);
-  void restart(const Gait& gait, double level);
+  // Takes `samples` samples of each chain above `level`, and returns the fraction that reach
+  // `next`. One such sample of each chain is saved, for restart() or mean_inverse_count().
+  double sample_above(const SwapProposal& proposal, double level, double next, Index samples);
+  void restart(const SwapProposal& proposal, double level);
 
-  // The mean of 1 / (how many terms reach the level), by which an arrangement counts only once.
-  double share_of_own(double level);
+  // Returns the mean of 1 / (the number of terms that reach the level) over the saved samples. This
+  // weight makes a permutation count once in the union of the terms.
+  double mean_inverse_count(double level);
 
  private:
   std::uint32_t* kept(Index chain) { return &kept_[chain * size()]; }
-  Index walk(const Gait& gait, Index moves, const PerChain<double>& levels);
-  std::span<const Swap> offer(const Gait& gait, Index moves);
-  void part(const Gait& gait, double level);
+  Index advance(const SwapProposal& proposal, Index moves, const PerChain<double>& levels);
+  std::span<const Swap> propose(const SwapProposal& proposal, Index moves);
+  void decorrelate(const SwapProposal& proposal, double level);
 
   Terms& terms_;
   const Swaps& swaps_;
   std::unique_ptr<Chains> chains_;
   ChainCosts costs_;
   std::optional<RandomWords> random_;
-  std::vector<Swap> offered_;
+  std::vector<Swap> proposed_;
   PerChain<Index> origins_{};
-  PerChain<Index> visits_{};
-  std::vector<std::uint32_t> kept_;  // the places at a uniform one of each chain's visits
+  PerChain<Index> hits_{};
+  std::vector<std::uint32_t> kept_;  // for each chain, the positions at a random one of its hits
   std::vector<std::uint32_t> items_;
   double work_ = 0;
-  Pacer pacer_;
+  Poller poller_;
 };
 
 }  // namespace tsextend

@@ -14,7 +14,7 @@ double companion_of(const Items& items, Index item) {
   return items.companions.empty() ? 0 : items.companions[item];
 }
 
-// From 32 random bits.
+// Returns an integer below `count`, from the lower 32 random bits.
 TSEXTEND_INLINE std::uint32_t pick(std::uint64_t bits, std::uint64_t count) {
   return (bits & 0xffffffffU) * count >> 32;
 }
@@ -23,20 +23,20 @@ TSEXTEND_INLINE std::uint32_t pick(std::uint64_t bits, std::uint64_t count) {
 
 Swaps::Swaps(const Items& items) : ranked_(items.size()) {
   for (Index begin = 0; const Index end : items.ends) {
-    rank_group(items, begin, end);
+    rank_block(items, begin, end);
     begin = end;
   }
   if (exist()) list_outlying(items);
 }
 
-// Values that only the rounding of a baseline has parted are of one kind.
-void Swaps::rank_group(const Items& items, Index begin, Index end) {
+// Values that differ only by the rounding of a fitted baseline count as one kind.
+void Swaps::rank_block(const Items& items, Index begin, Index end) {
   std::vector<std::tuple<double, double, std::uint32_t>> sorted;
   for (Index i = begin; i < end; ++i)
     sorted.emplace_back(items.values[i], companion_of(items, i), i);
-  Pacer pacer;
+  Poller poller;
   std::ranges::sort(sorted, [&](const auto& a, const auto& b) {
-    pacer.spend(1);
+    poller.tick(1);
     return a < b;
   });
   const double rounding = 0x1p-50 * (std::get<0>(sorted.back()) - std::get<0>(sorted.front()));
@@ -64,12 +64,13 @@ void Swaps::list_outlying(const Items& items) {
   double total = 0;
   for (const std::uint32_t rank : movable_) {
     const Ranked& own = ranked_[rank];
-    const Index middle = ranked_[std::midpoint(own.group_begin, own.group_end)].item;
+    const Index middle = ranked_[std::midpoint(own.block_begin, own.block_end)].item;
     total += std::pow(items.values[own.item] - items.values[middle], 2) +
              std::pow(companion_of(items, own.item) - companion_of(items, middle), 2);
     running.push_back(total);
   }
-  // No sum of equal squares falls on this offset, where rounding would decide.
+  // This is systematic sampling. Its offset is irrational, so that rounding never decides between
+  // equal squares.
   constexpr double kOffset = 0.3819660112501051;
   const Index count = std::ssize(movable_);
   for (Index i = 0, at = 0; i < count; ++i) {
@@ -87,30 +88,30 @@ std::vector<std::uint32_t> Swaps::kinds() const {
 
 double Swaps::log_share_of_equals() const {
   double sum = 0;
-  paced_for(size(), [&](Index rank) {
+  polling_for(size(), [&](Index rank) {
     sum += std::log(static_cast<double>(rank + 1 - ranked_[rank].kind_begin) /
-                    static_cast<double>(rank + 1 - ranked_[rank].group_begin));
+                    static_cast<double>(rank + 1 - ranked_[rank].block_begin));
   });
   return sum;
 }
 
-void Swaps::draw(RandomWords& random, Index reach, Index joined, std::span<Swap> out) const {
+void Swaps::draw(RandomWords& random, Index distance, Index per_move, std::span<Swap> out) const {
   const Ranked* ranked = ranked_.data();
   bool is_far = false;
-  Pacer pacer;
+  Poller poller;
   for (Index left = 0; Swap& swap : out) {
-    pacer.spend(4);
+    poller.tick(4);
     const std::uint64_t bits = random.next();
     const std::uint64_t more = random.next();
     if (left-- == 0) {
       is_far = more >> 61 == 0;
-      left = joined - 1;
+      left = per_move - 1;
     }
     const std::uint32_t* list = is_far ? outlying_.data() : movable_.data();
-    const std::uint32_t most = is_far ? ~std::uint32_t{0} : static_cast<std::uint32_t>(reach);
+    const std::uint32_t most = is_far ? ~std::uint32_t{0} : static_cast<std::uint32_t>(distance);
     const Ranked& own = ranked[list[pick(bits, movable_.size())]];
-    const std::uint32_t below = std::min(most, own.kind_begin - own.group_begin);
-    const std::uint32_t above = std::min(most, own.group_end - own.kind_end);
+    const std::uint32_t below = std::min(most, own.kind_begin - own.block_begin);
+    const std::uint32_t above = std::min(most, own.block_end - own.kind_end);
     const std::uint32_t choice = pick(bits >> 32, below + above);
     const std::uint32_t skipped = choice < below ? 0 : own.kind_end - own.kind_begin;
     const Ranked& other = ranked[own.kind_begin - below + choice + skipped];
@@ -119,11 +120,11 @@ void Swaps::draw(RandomWords& random, Index reach, Index joined, std::span<Swap>
   }
 }
 
-void Swaps::shuffle(RandomWords& random, std::uint32_t* places) const {
-  paced_for(size(), [&](Index i) {
-    const Index begin = ranked_[i].group_begin;
-    places[i] = i;
-    std::swap(places[i], places[begin + random.below(i + 1 - begin)]);
+void Swaps::shuffle(RandomWords& random, std::uint32_t* positions) const {
+  polling_for(size(), [&](Index i) {
+    const Index begin = ranked_[i].block_begin;
+    positions[i] = i;
+    std::swap(positions[i], positions[begin + random.below(i + 1 - begin)]);
   });
 }
 

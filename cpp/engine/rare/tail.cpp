@@ -6,55 +6,63 @@
 #include <numbers>
 #include <utility>
 
-#include "engine/rare/families.hpp"
-#include "engine/rare/ladder.hpp"
-#include "engine/rare/replicates.hpp"
+#include "engine/rare/splitting.hpp"
+#include "engine/rare/strata.hpp"
+#include "engine/rare/weighted_runs.hpp"
 
 namespace tsextend {
 namespace {
 
-constexpr double kMostWork = 3e10;    // moves for one series
-constexpr double kCheapWork = 3e8;    // up to here, runs are added for as long as they are needed
-constexpr double kMostOverrun = 16;   // and beyond, up to so many times the work of the first ones
-constexpr double kNegligible = 1e-7;  // a pilot's estimate, as a share of the rest
-constexpr double kPastTheLeast = 1e-5;  // or of the least p-value
-constexpr std::uint64_t kPilots = 16;   // the most for one family
+// Work is counted in moves of the simplest chain. One series gets at most kMostWork. Runs are added
+// freely up to kCheapWork, and beyond that up to kMostOverrun times the work of the first runs.
+constexpr double kMostWork = 3e10;
+constexpr double kCheapWork = 3e8;
+constexpr double kMostOverrun = 16;
+// A pilot gives up when its estimate falls under kNegligible times that of the other strata, or
+// under kPastTheLeast times the least p-value. Pilots are rough, so both margins are wide.
+constexpr double kNegligible = 1e-7;
+constexpr double kPastTheLeast = 1e-5;
+constexpr std::uint64_t kPilots = 16;  // the most pilot runs for one stratum
 
-// The relative error to aim at. It is let grow past 1e-20, since the work grows as log^2 p.
+// Returns the relative standard error to aim at. It may grow below p = 1e-20, because the work for
+// a fixed error grows as (log p)^2.
 double wanted_error(double pvalue) {
   return 0.15 * std::sqrt(std::max(1.0, std::log10(std::max(pvalue, kLeastPValue)) / -20));
 }
 
-struct Family {
-  bool is_reached() const { return ladder.end == Ladder::End::kReached; }
+// The terms of one stratum, with its levels and its runs.
+struct Stratum {
+  bool is_reached() const { return plan.end == SplittingPlan::End::kReached; }
 
-  // The pilot stands in until there are runs.
-  double guess() const { return is_reached() ? ladder.chance : 0; }
-  double mean() const { return runs.count() > 0 ? runs.mean() : guess(); }
+  // The pilot's estimate is used until there are runs.
+  double pilot_estimate() const { return is_reached() ? plan.probability : 0; }
+  double mean() const { return runs.count() > 0 ? runs.mean() : pilot_estimate(); }
   double variance() const {
-    return runs.count() > 0 ? runs.variance(run_variance) : guess() * guess();
+    return runs.count() > 0 ? runs.variance(run_variance) : pilot_estimate() * pilot_estimate();
   }
 
-  // Whether a few runs could carry most of the mean, so that only many can show it.
-  bool is_rugged() const {
+  // Returns whether a few runs could carry most of the mean, so that many are needed to estimate
+  // it. The limits are a coefficient of variation of 1.2, or among fewer than 8 runs a ratio of 20.
+  bool is_heavy_tailed() const {
     if (runs.count() == 0 || runs.mean() == 0) return true;
     if (runs.count() >= 8)
       return variance() * static_cast<double>(runs.count()) > 1.5 * mean() * mean();
-    return std::max(runs.highest(), guess()) > 20 * std::min(runs.lowest(), guess());
+    return std::max(runs.highest(), pilot_estimate()) >
+           20 * std::min(runs.lowest(), pilot_estimate());
   }
 
-  // Runs that disagree for long are made longer, so that their chains mix.
+  // If many runs still disagree, the later ones are made longer, so that their chains mix. The
+  // length doubles after every 160 runs.
   double effort() const { return std::exp2(std::min<Index>(runs.count() / 160, 6)); }
 
   std::vector<Index> terms;
   std::uint64_t number = 0;
-  std::uint64_t streams = 0;  // that it has used
-  Ladder ladder{};
+  std::uint64_t streams = 0;  // the number of random streams that it has used
+  SplittingPlan plan{};
   WeightedRuns runs{};
-  double run_variance = 0;  // the least, over the square of the mean
+  double run_variance = 0;  // a lower bound on the relative variance of one run
 };
 
-// One thread's working state.
 struct Worker {
   Worker(std::unique_ptr<Terms> given, const Swaps& swaps)
       : terms(std::move(given)), population(*terms, swaps) {}
@@ -71,23 +79,24 @@ class TailSampler {
     Worker& first = *idle_.emplace_back(std::make_unique<Worker>(std::move(terms), swaps));
     costs_ = first.population.costs();
     cost_of_all_ = first.terms->cost_of_all();
-    for (auto& own : form_families(*first.terms, first.population, problem.key, target))
-      families_.push_back({.terms = std::move(own), .number = families_.size()});
+    for (auto& own : form_strata(*first.terms, first.population, problem.key, target))
+      strata_.push_back({.terms = std::move(own), .number = strata_.size()});
     work_ = first.population.take_work();
   }
 
   TailEstimate estimate() {
-    send_pilots();
-    if (total(&Family::guess) == 0 || is_cut_short()) return upper_bound();
-    best_ladder_ = &std::ranges::max_element(families_, {}, &Family::guess)->ladder;
+    run_pilots();
+    if (total(&Stratum::pilot_estimate) == 0 || is_cut_short()) return upper_bound();
+    best_plan_ = &std::ranges::max_element(strata_, {}, &Stratum::pilot_estimate)->plan;
     const double before = work_;
     run_first();
     const double most = std::min(kMostWork, std::max(kCheapWork, kMostOverrun * (work_ - before)));
     work_before_runs_ = before;
     most_work_ = most;
-    while (run_neglected(most) || (!is_settled() && run_more(most))) continue;
-    if (total(&Family::mean) == 0) return {total(&Family::guess), total(&Family::guess)};
-    return {total(&Family::mean), std::sqrt(total(&Family::variance))};
+    while (run_neglected(most) || (!is_accurate() && run_more(most))) continue;
+    if (total(&Stratum::mean) == 0)
+      return {total(&Stratum::pilot_estimate), total(&Stratum::pilot_estimate)};
+    return {total(&Stratum::mean), std::sqrt(total(&Stratum::variance))};
   }
 
   double progress() const { return progress_; }
@@ -96,28 +105,31 @@ class TailSampler {
   template <class Part>
   double total(Part part) const {
     double sum = 0;
-    for (const Family& family : families_) sum += std::invoke(part, family);
+    for (const Stratum& stratum : strata_) sum += std::invoke(part, stratum);
     return sum;
   }
 
-  RandomWords stream(const Family& family, std::uint64_t number) const {
-    return {problem_.key, Purpose::kSplitting, family.number << 32 | number};
+  RandomWords stream(const Stratum& stratum, std::uint64_t number) const {
+    return {problem_.key, Purpose::kSplitting, stratum.number << 32 | number};
   }
 
-  // The work that is still to come, for the progress bar. The error falls as the root of the runs.
+  // Predicts the work that is still to come, for the progress bar. The variance falls in inverse
+  // proportion to the number of runs.
   double expected_work() const {
-    constexpr double kRunsAtFirst = 60;  // with a margin for what they may show
-    if (best_ladder_ == nullptr) return kRunsAtFirst / 4 * work_;
+    // about three times the first runs, since they often show that more are needed
+    constexpr double kRunsAtFirst = 60;
+    if (best_plan_ == nullptr) return kRunsAtFirst / 4 * work_;
     if (most_work_ == 0)
-      return kRunsAtFirst * (ladder_work(costs_, *best_ladder_, 1) + kChains * cost_of_all_);
-    const double mean = total(&Family::mean);
+      return kRunsAtFirst * (splitting_work(costs_, *best_plan_, 1) + kChains * cost_of_all_);
+    const double mean = total(&Stratum::mean);
     const double room = most_work_ - work_;
-    if (mean == 0 || is_rugged()) return room;
-    const double excess = total(&Family::variance) / std::pow(wanted_error(mean) * mean, 2);
+    if (mean == 0 || is_heavy_tailed()) return room;
+    const double excess = total(&Stratum::variance) / std::pow(wanted_error(mean) * mean, 2);
     return std::min(room, (work_ - work_before_runs_) * std::max(excess - 1, 0.25));
   }
 
-  // Gives the work since the last report its part of the progress that is left.
+  // Advances the progress bar by the work since the last report, as a fraction of the work that was
+  // then left.
   void report() {
     const double done = work_ - std::exchange(reported_work_, work_);
     const double step =
@@ -126,76 +138,79 @@ class TailSampler {
     progress_ += step;
   }
 
-  // Keeps the ladder that gets highest.
-  void send_pilot(Family& family) {
+  // Runs a pilot, and keeps its levels if they get higher than the earlier ones.
+  void run_pilot(Stratum& stratum) {
     Population& population = idle_.back()->population;
-    population.start_in(stream(family, family.streams++), family.terms);
-    const PilotLimits limits{negligible(), kMostWork / 2 / static_cast<double>(families_.size())};
-    Ladder ladder = build_ladder(population, std::ssize(family.terms), target_, limits, work_);
-    if (family.ladder.rungs.empty() || ladder.end == Ladder::End::kNegligible ||
-        (!ladder.rungs.empty() && ladder.rungs.back().next > family.ladder.rungs.back().next)) {
-      family.ladder = std::move(ladder);
+    population.start_in(stream(stratum, stratum.streams++), stratum.terms);
+    const PilotLimits limits{negligible(), kMostWork / 2 / static_cast<double>(strata_.size())};
+    SplittingPlan plan =
+        choose_levels(population, std::ssize(stratum.terms), target_, limits, work_);
+    if (stratum.plan.stages.empty() || plan.end == SplittingPlan::End::kNegligible ||
+        (!plan.stages.empty() && plan.stages.back().next > stratum.plan.stages.back().next)) {
+      stratum.plan = std::move(plan);
     }
   }
 
-  // A family whose pilot is stuck may be unable to get there, or its chains were trapped.
-  void send_pilots() {
-    for (Family& family : families_) {
-      send_pilot(family);
+  // A stuck pilot means either that the stratum cannot reach the target or that its chains were
+  // trapped. So pilots are repeated until one stratum reaches it.
+  void run_pilots() {
+    for (Stratum& stratum : strata_) {
+      run_pilot(stratum);
       report();
     }
     const double most = std::min(kMostWork / 2, std::max(kCheapWork, 4 * work_));
-    for (std::uint64_t round = 1; round < kPilots && total(&Family::guess) == 0; ++round) {
-      for (Family& family : families_) {
-        if (family.ladder.end == Ladder::End::kStuck && matters(family) && work_ < most)
-          send_pilot(family);
+    for (std::uint64_t round = 1; round < kPilots && total(&Stratum::pilot_estimate) == 0;
+         ++round) {
+      for (Stratum& stratum : strata_) {
+        if (stratum.plan.end == SplittingPlan::End::kStuck && matters(stratum) && work_ < most)
+          run_pilot(stratum);
       }
     }
   }
 
-  // Pilots are rough, and so must go well past what could matter.
   double negligible() const {
-    return std::max(kPastTheLeast * least_, kNegligible * total(&Family::guess));
+    return std::max(kPastTheLeast * least_, kNegligible * total(&Stratum::pilot_estimate));
   }
-  bool matters(const Family& family) const { return family.ladder.chance > negligible(); }
+  bool matters(const Stratum& stratum) const { return stratum.plan.probability > negligible(); }
 
-  // The levels are the same for all terms, so one ladder may serve another family.
-  const Ladder& ladder_of(const Family& family) const {
-    return family.is_reached() ? family.ladder : *best_ladder_;
+  // All terms have the same target, so a stratum whose pilot failed can use the levels of the best
+  // one.
+  const SplittingPlan& plan_of(const Stratum& stratum) const {
+    return stratum.is_reached() ? stratum.plan : *best_plan_;
   }
 
   bool is_cut_short() const {
-    return std::ranges::any_of(families_, [&](const Family& family) {
-      return family.ladder.end == Ladder::End::kOutOfWork && matters(family);
+    return std::ranges::any_of(strata_, [&](const Stratum& stratum) {
+      return stratum.plan.end == SplittingPlan::End::kOutOfWork && matters(stratum);
     });
   }
 
-  // The chance of the highest levels that were reached.
+  // Returns the probability of the highest levels that were reached, which is an upper bound.
   TailEstimate upper_bound() const {
-    const double bound = total([](const Family& family) { return family.ladder.chance; });
+    const double bound = total([](const Stratum& stratum) { return stratum.plan.probability; });
     return {bound, bound};
   }
 
-  bool is_rugged() const {
-    return std::ranges::any_of(families_, [](const Family& family) {
-      return family.runs.count() >= 16 && family.mean() > 0 && family.is_rugged();
+  bool is_heavy_tailed() const {
+    return std::ranges::any_of(strata_, [](const Stratum& stratum) {
+      return stratum.runs.count() >= 16 && stratum.mean() > 0 && stratum.is_heavy_tailed();
     });
   }
 
-  // Rugged runs tend to understate their error.
-  bool is_settled() const {
-    const double mean = total(&Family::mean);
-    const double error = std::sqrt(total(&Family::variance)) * (is_rugged() ? 1.25 : 1);
+  // Heavy-tailed runs tend to understate their error, so it is then taken to be a quarter larger.
+  bool is_accurate() const {
+    const double mean = total(&Stratum::mean);
+    const double error = std::sqrt(total(&Stratum::variance)) * (is_heavy_tailed() ? 1.25 : 1);
     return mean > 0 && (error <= wanted_error(mean) * mean || mean + 10 * error < kLeastPValue);
   }
 
-  double work_of_run(const Family& family) const {
-    return ladder_work(costs_, ladder_of(family), family.effort()) + kChains * cost_of_all_;
+  double work_of_run(const Stratum& stratum) const {
+    return splitting_work(costs_, plan_of(stratum), stratum.effort()) + kChains * cost_of_all_;
   }
 
-  // As many of them as the work allows. Returns whether there were any.
-  bool run(Family& family, Index count, double most_work) {
-    const double each = work_of_run(family);
+  // Makes up to `count` runs, as far as `most_work` allows. Returns whether it made any.
+  bool run(Stratum& stratum, Index count, double most_work) {
+    const double each = work_of_run(stratum);
     count = std::min(count, static_cast<Index>((most_work - work_) / each));
     if (count <= 0) return false;
     std::vector<double> estimates(count);
@@ -204,18 +219,19 @@ class TailSampler {
         {count, each * static_cast<double>(count), 8 * kChains * costs_.load}, [&](Tasks& tasks) {
           std::unique_ptr<Worker> worker = take_worker();
           while (const auto task = tasks.next()) {
-            worker->population.start_in(stream(family, family.streams + *task), family.terms);
-            estimates[*task] = climb_ladder(worker->population, ladder_of(family), family.effort());
+            worker->population.start_in(stream(stratum, stratum.streams + *task), stratum.terms);
+            estimates[*task] =
+                run_splitting(worker->population, plan_of(stratum), stratum.effort());
             work[*task] = worker->population.take_work();
           }
           const std::scoped_lock lock(mutex_);
           idle_.push_back(std::move(worker));
         });
-    family.streams += count;
-    family.run_variance = least_variance(ladder_of(family));
-    const double effort = family.effort();
+    stratum.streams += count;
+    stratum.run_variance = least_variance(plan_of(stratum));
+    const double effort = stratum.effort();
     for (Index i = 0; i < count; ++i) {
-      family.runs.add(estimates[i] * static_cast<double>(family.terms.size()), effort);
+      stratum.runs.add(estimates[i] * static_cast<double>(stratum.terms.size()), effort);
       work_ += work[i];
     }
     report();
@@ -233,40 +249,42 @@ class TailSampler {
     return worker;
   }
 
+  // Shares about 18 runs among the strata, in proportion to the pilots' estimates.
   void run_first() {
-    const double all = total(&Family::guess);
+    const double all = total(&Stratum::pilot_estimate);
     const double room = kMostWork - work_;
-    for (Family& family : families_) {
-      if (!matters(family)) continue;
-      const double share = family.guess() / all;
+    for (Stratum& stratum : strata_) {
+      if (!matters(stratum)) continue;
+      const double share = stratum.pilot_estimate() / all;
       const double count = std::clamp(std::ceil(18 * share), 2.0, 16.0);
-      run(family, static_cast<Index>(count), work_ + room * std::max(share, 0.02));
+      run(stratum, static_cast<Index>(count), work_ + room * std::max(share, 0.02));
     }
   }
 
-  // A rugged family keeps pace with the others, whatever it has shown so far. Once one is known to
-  // be, no pilot and no few runs are trusted.
+  // A heavy-tailed stratum gets at least half as many runs as any other, whatever its estimate so
+  // far. Once any stratum is known to be heavy-tailed, that holds for all of them.
   bool run_neglected(double most_work) {
     Index most = 0;
-    for (const Family& family : families_) most = std::max(most, family.runs.count());
-    const bool trusts = !is_rugged();
+    for (const Stratum& stratum : strata_) most = std::max(most, stratum.runs.count());
+    const bool trusts = !is_heavy_tailed();
     const Index least = std::clamp<Index>(most / 2, 24, 96);
-    for (Family& family : families_) {
-      const Index count = family.runs.count();
-      if (count < least && (!trusts || (matters(family) && family.is_rugged())))
-        return run(family, count < 8 ? 8 - count : 8, most_work);
+    for (Stratum& stratum : strata_) {
+      const Index count = stratum.runs.count();
+      if (count < least && (!trusts || (matters(stratum) && stratum.is_heavy_tailed())))
+        return run(stratum, count < 8 ? 8 - count : 8, most_work);
     }
     return false;
   }
 
-  // Where they lower the variance most for their work.
+  // Adds runs to the stratum where they lower the variance most for their work.
   bool run_more(double most_work) {
-    const bool has_none = total(&Family::mean) == 0;
-    const auto gain = [&](const Family& family) {
-      if (has_none) return family.guess();
-      return family.variance() / (family.runs.weight() + 1) * family.effort() / work_of_run(family);
+    const bool has_none = total(&Stratum::mean) == 0;
+    const auto gain = [&](const Stratum& stratum) {
+      if (has_none) return stratum.pilot_estimate();
+      return stratum.variance() / (stratum.runs.weight() + 1) * stratum.effort() /
+             work_of_run(stratum);
     };
-    Family& best = *std::ranges::max_element(families_, {}, gain);
+    Stratum& best = *std::ranges::max_element(strata_, {}, gain);
     return run(best, std::clamp<Index>(best.runs.count() / 8 * 2, 2, 16), most_work);
   }
 
@@ -276,8 +294,8 @@ class TailSampler {
   double least_;
   ChainCosts costs_{};
   double cost_of_all_ = 0;
-  std::vector<Family> families_;
-  const Ladder* best_ladder_ = nullptr;
+  std::vector<Stratum> strata_;
+  const SplittingPlan* best_plan_ = nullptr;
   std::mutex mutex_;
   std::vector<std::unique_ptr<Worker>> idle_;
   double work_ = 0;
@@ -287,7 +305,7 @@ class TailSampler {
   double progress_ = 0;
 };
 
-// The standard deviation of max(0, z + distance), for a standard normal z.
+// Returns the standard deviation of max(0, z + distance), for a standard normal z.
 double spread_after_clipping(double distance) {
   const double d = std::clamp(distance, 0.0, 8.0);
   const double below = std::erfc(-d / std::numbers::sqrt2) / 2;
@@ -317,7 +335,8 @@ TailEstimate estimate_tail(const TailProblem& problem) {
     progress = sampler.progress();
   }
   add_progress(problem.share * (1 - progress));
-  // The p-value cannot lie under the share of the ties, so raising it to that takes error away.
+  // The p-value cannot be less than the fraction of permutations that tie. Raising an estimate to
+  // that bound also reduces its error.
   if (of_ties > kLeastPValue && estimate.error > 0 && estimate.error < estimate.pvalue)
     estimate.error *= spread_after_clipping((estimate.pvalue - of_ties) / estimate.error);
   return {std::min(1.0, std::max(least, estimate.pvalue)), std::min(1.0, estimate.error)};

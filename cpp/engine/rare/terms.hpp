@@ -1,5 +1,6 @@
-// All that rare-event sampling knows of one series' statistic: that it is the largest of some
-// terms, such as the powers at some frequencies. Any statistic is the largest of one term.
+// The interface by which rare-event sampling sees the statistic of one series. The statistic is the
+// largest of some terms, such as the powers at some frequencies. Any other statistic can be given
+// as a single term.
 #pragma once
 
 #include <memory>
@@ -10,16 +11,16 @@
 
 namespace tsextend {
 
-// What is permuted. Item i was observed at place i.
+// The items that are permuted. Item i was observed at position i.
 struct Items {
   Index size() const { return std::ssize(values); }
 
   std::span<const double> values;
-  std::span<const double> companions;  // what moves with each value, if anything
-  std::vector<Index> ends;             // of the groups within which they move
+  std::span<const double> companions;  // a second number that moves with each value, or empty
+  std::vector<Index> ends;  // the end of each exchangeability block, within which items move
 };
 
-// One thread's working state.
+// Each thread has its own object.
 class Terms {
  public:
   virtual ~Terms() = default;
@@ -27,24 +28,26 @@ class Terms {
   virtual Index count() const = 0;
   virtual Items items() const = 0;
 
-  // The value that the largest term has where the statistic has this one.
+  // Converts a value of the statistic to the scale of the terms.
   virtual double term_at(double statistic) const { return statistic; }
 
-  // Every term, with item items[t] at place t. Valid until the next call.
+  // Returns all terms for the permutation with item items[t] at position t. They are valid until
+  // the next call.
   virtual std::span<const double> all(const std::uint32_t* items) = 0;
-  virtual double cost_of_all() const = 0;  // in moves
+  virtual double cost_of_all() const = 0;  // in moves of the simplest chain
 
-  // They must not outlive the terms.
+  // The chains must not outlive the terms.
   virtual std::unique_ptr<Chains> chains() = 0;
 
-  // A quick guess at how unlike the other terms each one is, from 0 to about 1. It only saves work.
-  virtual std::vector<double> oddities() { return std::vector<double>(count()); }
+  // Returns a score from 0 to about 1 for each term, which is high if its tail may be heavier than
+  // the others'. The scores affect only the efficiency.
+  virtual std::vector<double> priority_scores() { return std::vector<double>(count()); }
 
-  // Of how many sequences of kinds are known to tie with the observed one, itself included. Items
-  // of one kind are alike.
+  // Returns the log of the number of arrangements that tie with the observed one by symmetry,
+  // itself included. Items with equal `kinds` count as identical.
   virtual double log_symmetries(std::span<const std::uint32_t> /*kinds*/) const { return 0; }
 
-  // Of a bound on the chance that any term reaches this value.
+  // Returns the log of an upper bound on the probability that any term reaches this value.
   virtual double log_bound(double /*term*/) const { return 0; }
 };
 

@@ -19,7 +19,7 @@ std::uint64_t Counter::exceedances(const SeriesTest& test, Index size, double* s
 
   std::uint64_t above = 0;
   std::uint64_t below = 0;
-  if (evaluator_->screen(test.slot, permutations_, size, estimates_)) {
+  if (evaluator_->prefilter(test.slot, permutations_, size, estimates_)) {
     const auto upper = static_cast<float>(observed);
     const auto lower = static_cast<float>(threshold);
     for (Index lane = 0; lane < size; lane += kFloatLanes) {
@@ -34,10 +34,11 @@ std::uint64_t Counter::exceedances(const SeriesTest& test, Index size, double* s
   for (std::uint64_t doubtful = used & ~(above | below); doubtful != 0; doubtful &= doubtful - 1) {
     const int lane = std::countr_zero(doubtful);
     double statistic = evaluator_->exact(test.slot, permutations_, lane);
-    pacer_.spend(static_cast<Index>(plan_.costs.nanoseconds_per_draw));
+    poller_.tick(static_cast<Index>(plan_.costs.nanoseconds_per_draw));
     if (statistic >= threshold) {
       above |= std::uint64_t{1} << lane;
-      // A tie is kept as one, so that counting the stored draws gives the same p-value.
+      // A tie is stored as the observed value, so that counting the stored draws gives the same
+      // p-value.
       statistic = std::max(observed, statistic);
     }
     if (statistics != nullptr) statistics[lane] = statistic;
@@ -56,8 +57,8 @@ std::uint64_t Counter::keep_exceedances(const SeriesTest& test, const KeptDraws&
     return exceedances(test, size, out + (begin - origin));
   std::array<double, kBlockSize> statistics;
   const std::uint64_t found = exceedances(test, size, statistics.data());
-  for (Index place = begin; place < end; ++place) {
-    out[place - origin] = statistics[kept.draw(place) - first];
+  for (Index position = begin; position < end; ++position) {
+    out[position - origin] = statistics[kept.draw(position) - first];
   }
   return found;
 }
@@ -79,7 +80,7 @@ void Counter::count_one(const SeriesTest& test, Tally& tally, Index begin, Index
         size);
     if (unreported_ >= draws_per_report_) {
       report(test);
-      checkpoint();
+      check_interrupt();
     }
   }
 }
@@ -89,17 +90,18 @@ void Counter::report(const SeriesTest& test) {
   add_progress(draws * plan_.share_per_series / static_cast<double>(test.total));
 }
 
-// Each series takes its turn with all the draws that share their shuffles, so that one tile serves.
-void Counter::count(Team team, std::span<Tally> tallies, Index begin, Index end) {
-  const SeriesTest& typical = *team.front();
+// Each series in turn runs all the draws that share a tile of shuffles, so that its tile is filled
+// only once.
+void Counter::count(TestGroup group, std::span<Tally> tallies, Index begin, Index end) {
+  const SeriesTest& typical = *group.front();
   while (begin < end) {
     const Index open = std::ranges::count_if(tallies, &Tally::is_open);
     if (open == 0) break;
     const Index last = std::min(
         end, typical.is_enumerated ? begin + kBlockSize : Permutations::shared_until(begin));
-    for (Index i = 0; i < std::ssize(team); ++i) {
+    for (Index i = 0; i < std::ssize(group); ++i) {
       if (!tallies[i].is_open()) continue;
-      count_one(*team[i], tallies[i], begin, last, open * plan_.costs.screened_sets);
+      count_one(*group[i], tallies[i], begin, last, open * plan_.costs.permuted_arrays);
     }
     begin = last;
   }

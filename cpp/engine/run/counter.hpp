@@ -1,8 +1,10 @@
-// Counts the exceedances in a range of permutations. The screen decides nearly all of them, and
-// those within its error of the observed statistic are redone in double precision.
+// Counts the exceedances in a range of draws: those whose statistic is at least the observed one.
+//
+// A single-precision prefilter gives each draw's statistic with a bound on its error, and so
+// decides nearly all draws. Those that lie within that bound of the observed statistic are computed
+// again in double precision. The count is therefore always that of double precision.
 #pragma once
 
-#include <limits>
 #include <memory>
 #include <span>
 
@@ -13,19 +15,20 @@
 
 namespace tsextend {
 
-// The test of the series in one slot.
+// The state of one series' test. Its slot is where the statistic keeps the prepared series.
 struct SeriesTest {
   Index slot = 0;
-  Observed observed{0, std::numeric_limits<double>::quiet_NaN(), 0};
-  Index total = 0;  // its permutations; 0 if it cannot be tested, or is only to be observed
+  Observed observed{0, kMissing, 0};
+  Index total = 0;  // the number of its draws; 0 if it cannot be tested or if sims is 0
   bool is_enumerated = false;
   Count count;
 };
 
-// Tests that agree in their size and total, and so can share each block of permutations.
-using Team = std::span<SeriesTest* const>;
+// Tests with the same number of values and of draws, which can therefore share each block of
+// permutations.
+using TestGroup = std::span<SeriesTest* const>;
 
-// What all threads share.
+// The settings that all threads share.
 struct BatchPlan {
   KeptDraws kept_draws(const SeriesTest& test) const {
     return {test.total, test.is_enumerated, options.kept};
@@ -35,23 +38,25 @@ struct BatchPlan {
   Costs costs;
   const DrawOptions& options;
   std::span<double> null_distribution;
-  double share_per_series;  // of the job's progress, for its draws
+  double share_per_series;  // the fraction of the job's progress that one series' draws stand for
 };
 
-// One thread's working state.
+// Each thread has its own counter.
 class Counter {
  public:
   explicit Counter(const BatchPlan& plan);
 
-  // Adds to a tally for each test of the team. `begin` is a multiple of kBlockSize.
-  void count(Team team, std::span<Tally> tallies, Index begin, Index end);
+  // Runs the draws from `begin` up to `end`, and adds to one tally for each test. `begin` is a
+  // multiple of kBlockSize.
+  void count(TestGroup group, std::span<Tally> tallies, Index begin, Index end);
 
  private:
-  // One bit for each of the first `size` permutations of the block that is an exceedance.
-  // `statistics`, unless it is null, receives the best that is known of each.
+  // Returns a word with one bit set for each exceedance among the first `size` draws of the block.
+  // Unless `statistics` is null, it receives the most accurate value that is known of each draw.
   std::uint64_t exceedances(const SeriesTest& test, Index size, double* statistics);
 
-  // The same, adding to the null distribution. `first` is the number of the block's first draw.
+  // Does the same, and stores draws in the null distribution. `first` is the number of the block's
+  // first draw.
   std::uint64_t keep_exceedances(const SeriesTest& test, const KeptDraws& kept, Index first,
                                  Index size);
   void count_one(const SeriesTest& test, Tally& tally, Index begin, Index end, Index uses);
@@ -61,8 +66,8 @@ class Counter {
   Estimates estimates_{};
   const BatchPlan& plan_;
   std::unique_ptr<Evaluator> evaluator_;
-  Pacer pacer_;
-  Index slot_ = -1;  // whose values the permutations hold
+  Poller poller_;
+  Index slot_ = -1;  // the slot whose values permutations_ holds
   Index draws_per_report_;
   Index unreported_ = 0;
 };

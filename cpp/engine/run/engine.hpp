@@ -1,4 +1,6 @@
-// Counts, for each series of a batch, the permutations whose statistic reaches the observed one.
+// The permutation engine. For each series of a batch, it counts the permutations whose statistic is
+// at least the observed one. Python turns b exceedances in m random draws into the p-value (b + 1)
+// / (m + 1).
 #pragma once
 
 #include <optional>
@@ -13,10 +15,11 @@ class Statistic;
 
 struct DrawOptions {
   Key key;
-  Index sims;  // with no more arrangements than this, all are tried
+  Index sims;  // the number of draws; if there are no more arrangements than this, all are tried
+  // A series stops at this many exceedances; see stopping.hpp.
   std::optional<Index> stop_after;
 
-  // The permutations to run, which lets one test be split between machines. `begin` is a multiple
+  // The range of draws to run, which lets one test be split between machines. `begin` is a multiple
   // of kBlockSize.
   Index begin = 0;
   Index end = sims;
@@ -30,14 +33,14 @@ struct DrawOptions {
 // The caller's arrays, with an element for each series.
 struct CountOutputs {
   double* statistic;  // NaN if it cannot be tested
-  Index* total;       // the permutations of the whole test
+  Index* total;       // the number of draws in the whole test
   bool* exact;        // whether those are all the arrangements
-  Index* draws;       // how many were counted, from `begin` on
+  Index* draws;       // the number of draws that were counted, from `begin` on
   Index* exceedances;
-  double* estimate;  // of the p-value; NaN unless it was refined
+  double* estimate;  // the p-value from rare-event sampling, or NaN if that was not run
   double* estimate_error;
 
-  // Empty unless there is a single series: the kept draws from `begin` on.
+  // For a single series, this receives the stored draws from `begin` on. It is empty for a batch.
   std::span<double> null_distribution;
 };
 

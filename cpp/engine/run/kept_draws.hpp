@@ -1,7 +1,9 @@
-// Which draws are stored as the null distribution, when they are too many to store them all.
+// Chooses the draws that are stored as the null distribution, when there are too many to store them
+// all.
 //
-// Any random draws are a sample, so the first ones serve. Neighbours in an enumeration are alike,
-// so it is cut into equal stretches, and one arrangement is taken from each by a fixed hash.
+// Random draws are a random sample, so the first ones serve. Neighbours in an enumeration are
+// alike, so an enumeration is cut into equal intervals, and one arrangement is taken from each by a
+// fixed hash.
 #pragma once
 
 #include <algorithm>
@@ -12,40 +14,41 @@ namespace tsextend {
 
 class KeptDraws {
  public:
-  // `most` is below 2^24.
+  // `most` is the largest number to store, and must be below 2^24.
   KeptDraws(Index total, bool is_enumerated, Index most)
       : total_(total),
         count_(std::min(total, most)),
-        stretch_(is_enumerated && total > most && most > 0
-                     ? static_cast<double>(total) / static_cast<double>(most)
-                     : 1) {}
+        interval_(is_enumerated && total > most && most > 0
+                      ? static_cast<double>(total) / static_cast<double>(most)
+                      : 1) {}
 
   // Whether the stored draws are just the first ones.
-  bool is_in_order() const { return stretch_ == 1; }
+  bool is_in_order() const { return interval_ == 1; }
 
-  // The number of the draw that is stored in this place. It never falls as the place rises.
-  Index draw(Index place) const {
-    if (is_in_order()) return place;
-    const auto hash = static_cast<double>(detail::split_mix<std::uint64_t>(place, 0) >> 35);
-    const double exact_sum = static_cast<double>(place) + hash * 0x1p-29;
-    return std::min(static_cast<Index>(exact_sum * stretch_), total_ - 1);
+  // Returns the number of the draw that is stored at this position. It is a non-decreasing
+  // function.
+  Index draw(Index position) const {
+    if (is_in_order()) return position;
+    const auto hash = static_cast<double>(detail::split_mix<std::uint64_t>(position, 0) >> 35);
+    const double exact_sum = static_cast<double>(position) + hash * 0x1p-29;
+    return std::min(static_cast<Index>(exact_sum * interval_), total_ - 1);
   }
 
   bool keeps_any_from(Index number) const { return !is_in_order() || number < count_; }
 
-  // How many stored draws have a lower number.
+  // Returns how many stored draws have a lower number than this one.
   Index before(Index number) const {
     if (is_in_order()) return std::min(number, count_);
-    const auto near = static_cast<Index>(static_cast<double>(number) / stretch_);
-    Index place = std::clamp<Index>(near - 1, 0, count_);
-    while (place < count_ && draw(place) < number) ++place;
-    return place;
+    const auto near = static_cast<Index>(static_cast<double>(number) / interval_);
+    Index position = std::clamp<Index>(near - 1, 0, count_);
+    while (position < count_ && draw(position) < number) ++position;
+    return position;
   }
 
  private:
   Index total_;
   Index count_;
-  double stretch_;
+  double interval_;
 };
 
 }  // namespace tsextend

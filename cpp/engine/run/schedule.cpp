@@ -1,10 +1,10 @@
-// Shares a batch of tests between threads.
+// Shares a batch of permutation tests between threads.
 //
-// Series are loaded a slab at a time, which bounds memory. Those with equally many values form
-// teams that share each block of permutations. Permutations run in rounds, after each of which the
-// series that have not stopped form new teams. When teams are too few to occupy the threads, a
-// round is also cut into ranges of permutations. Counts are integers, so none of this can change a
-// result.
+// The series are prepared one sub-batch at a time, which bounds the memory. Tests with equally many
+// values form groups that share each block of permutations. The draws run in rounds, and after each
+// round the tests that have not stopped form new groups. If there are too few groups to occupy the
+// threads, a round is also cut into ranges of draws. Counts are integers, so none of this can
+// change a result.
 #include <algorithm>
 #include <atomic>
 #include <bit>
@@ -21,33 +21,36 @@
 namespace tsextend {
 namespace {
 
-constexpr Index kSlabBytes = Index{1} << 24;
-constexpr Index kTeamSize = 64;
-constexpr double kShortestTask = 100e3;  // nanoseconds
+// The prepared series of a sub-batch take about 16 MB.
+constexpr Index kSubbatchBytes = Index{1} << 24;
+// With this many tests in a group, generating the permutations is a negligible part of the work.
+constexpr Index kGroupSize = 64;
+// in nanoseconds; a shorter task would not repay its overhead
+constexpr double kShortestTask = 100e3;
 
-auto team_key(const SeriesTest* test) {
+auto group_key(const SeriesTest* test) {
   return std::tuple(test->observed.size, test->total, test->is_enumerated);
 }
 
-std::vector<Team> form_teams(Team sorted) {
-  std::vector<Team> teams;
+std::vector<TestGroup> form_groups(TestGroup sorted) {
+  std::vector<TestGroup> groups;
   while (!sorted.empty()) {
     Index size = 1;
-    const Index most = std::min(kTeamSize, std::ssize(sorted));
-    while (size < most && team_key(sorted[size]) == team_key(sorted[0])) ++size;
-    teams.push_back(sorted.first(size));
+    const Index most = std::min(kGroupSize, std::ssize(sorted));
+    while (size < most && group_key(sorted[size]) == group_key(sorted[0])) ++size;
+    groups.push_back(sorted.first(size));
     sorted = sorted.subspan(size);
   }
-  return teams;
+  return groups;
 }
 
-// Runs the permutations from `begin` up to `end` for the series that are still open.
+// A round runs the draws from `begin` up to `end`, for the tests that are still open.
 class Round {
  public:
-  Round(const BatchPlan& plan, Team open, Index begin, Index end)
+  Round(const BatchPlan& plan, TestGroup open, Index begin, Index end)
       : plan_(plan),
         open_(open),
-        teams_(form_teams(open)),
+        groups_(form_groups(open)),
         begin_(begin),
         end_(end),
         found_(open.size()) {
@@ -60,9 +63,10 @@ class Round {
     const int workers = nanoseconds_ < 2 * kShortestTask ? 1 : available_workers();
     const double tasks =
         workers == 1 ? 1 : std::min(nanoseconds_ / kShortestTask, kTasksPerWorker * workers);
-    const Index ranges = ceil_div(static_cast<Index>(tasks), std::ssize(teams_));
-    // Each thread that enters a tile must make it, so ranges hold whole ones while enough are left.
-    const Index most = (end - begin) * std::ssize(teams_) / (kLeastTasksPerWorker * workers);
+    const Index ranges = ceil_div(static_cast<Index>(tasks), std::ssize(groups_));
+    // Each thread that uses a tile of shuffles must generate it. So ranges hold whole tiles, unless
+    // that would leave too few tasks.
+    const Index most = (end - begin) * std::ssize(groups_) / (kLeastTasksPerWorker * workers);
     const Index unit = std::clamp(static_cast<Index>(std::bit_floor<std::uint64_t>(most)),
                                   Index{kBlockSize}, Index{kTileDraws});
     origin_ = begin / unit * unit;
@@ -73,11 +77,11 @@ class Round {
 
   void run() {
     const Costs& costs = plan_.costs;
-    parallel({ranges_ * std::ssize(teams_), nanoseconds_, costs.bytes_per_worker},
+    parallel({ranges_ * std::ssize(groups_), nanoseconds_, costs.bytes_per_worker},
              [&](Tasks& tasks) {
                const auto counter = std::make_unique<Counter>(plan_);
                while (const auto task = tasks.next()) {
-                 count(*counter, *task / std::ssize(teams_), teams_[*task % std::ssize(teams_)]);
+                 count(*counter, *task / std::ssize(groups_), groups_[*task % std::ssize(groups_)]);
                }
              });
 
@@ -99,17 +103,17 @@ class Round {
   }
 
  private:
-  // A range leaves off once it and the ranges that have finished hold enough exceedances.
-  void count(Counter& counter, Index range, Team team) {
-    const Index first = team.data() - open_.data();
-    const std::span tallies(&tallies_[range * std::ssize(open_) + first], team.size());
-    for (Index i = 0; i < std::ssize(team); ++i) {
-      tallies[i] = {team[i]->count.wanted() - found_[first + i]};
+  // A range stops early once it and the finished ranges together hold enough exceedances.
+  void count(Counter& counter, Index range, TestGroup group) {
+    const Index first = group.data() - open_.data();
+    const std::span tallies(&tallies_[range * std::ssize(open_) + first], group.size());
+    for (Index i = 0; i < std::ssize(group); ++i) {
+      tallies[i] = {group[i]->count.wanted() - found_[first + i]};
     }
     const Index begin = origin_ + range * range_size_;
-    counter.count(team, tallies, std::max(begin, begin_),
-                  std::min({begin + range_size_, end_, team[0]->total}));
-    for (Index i = 0; i < std::ssize(team); ++i) found_[first + i] += tallies[i].exceedances;
+    counter.count(group, tallies, std::max(begin, begin_),
+                  std::min({begin + range_size_, end_, group[0]->total}));
+    for (Index i = 0; i < std::ssize(group); ++i) found_[first + i] += tallies[i].exceedances;
   }
 
   // Adds a series' ranges in order. Returns false on reaching one that must be run again.
@@ -122,24 +126,24 @@ class Round {
   }
 
   const BatchPlan& plan_;
-  Team open_;
-  std::vector<Team> teams_;
+  TestGroup open_;
+  std::vector<TestGroup> groups_;
   Index begin_;
   Index end_;
   double nanoseconds_ = 0;
-  Index origin_;  // of the ranges, the first of which starts at begin_
+  Index origin_;  // ranges are cut at origin_ + k x range_size_, but the first starts at begin_
   Index range_size_;
   Index ranges_;
   std::vector<Tally> tallies_;  // by range and then by series
   std::vector<std::atomic<Index>> found_;
 };
 
-void run_rounds(const BatchPlan& plan, std::span<SeriesTest> slab) {
+void run_rounds(const BatchPlan& plan, std::span<SeriesTest> subbatch) {
   std::vector<SeriesTest*> open;
-  for (SeriesTest& test : slab) {
+  for (SeriesTest& test : subbatch) {
     if (test.total > 0) open.push_back(&test);
   }
-  std::ranges::stable_sort(open, {}, team_key);
+  std::ranges::stable_sort(open, {}, group_key);
   while (true) {
     std::erase_if(open, [&](const SeriesTest* test) {
       if (!test->count.is_finished()) return false;
@@ -149,7 +153,8 @@ void run_rounds(const BatchPlan& plan, std::span<SeriesTest> slab) {
       return true;
     });
     if (open.empty()) return;
-    // All are equally far. Those that may stop set the pace, and else the longest.
+    // All open tests have run equally many draws. The end of the round is set by a test that may
+    // stop early, or else by the longest test.
     const auto pace = [](const SeriesTest* test) {
       return std::tuple(test->count.may_stop(), test->count.end());
     };
@@ -158,7 +163,8 @@ void run_rounds(const BatchPlan& plan, std::span<SeriesTest> slab) {
   }
 }
 
-// How many arrangements need testing, unless that is above `sims`.
+// Returns the number of arrangements that an enumeration must try, or nothing if that is above
+// `sims`.
 std::optional<Index> arrangements(const Observed& observed, Index sims) {
   if (observed.symmetry == Symmetry::kNotEnumerable || sims == 0) return std::nullopt;
   if (const auto own = observed.own_arrangements) {
@@ -173,62 +179,65 @@ std::optional<Index> arrangements(const Observed& observed, Index sims) {
   return count;
 }
 
-// Large series are still prepared one to a thread, if memory allows.
-Index slab_size(const Costs& costs) {
-  const Index usual = ceil_div(kSlabBytes, costs.bytes_per_slot);
+// Returns the number of series in a sub-batch. Even long series get one for each thread, if memory
+// allows.
+Index subbatch_size(const Costs& costs) {
+  const Index usual = ceil_div(kSubbatchBytes, costs.bytes_per_slot);
   if (usual >= 1024) return usual;
   const auto most = static_cast<Index>(std::min(allowed_bytes() / 16, 1e9)) / costs.bytes_per_slot;
   return std::max(usual, std::min<Index>(available_workers(), most));
 }
 
-void prepare_slab(const BatchPlan& plan, Index first, std::span<SeriesTest> slab) {
+void prepare_subbatch(const BatchPlan& plan, Index first, std::span<SeriesTest> subbatch) {
   const double each = plan.costs.nanoseconds_to_prepare;
-  const Index size = std::ssize(slab);
+  const Index size = std::ssize(subbatch);
   const auto per_task = static_cast<Index>(kShortestTask / each) + 1;
   parallel({ceil_div(size, per_task), each * static_cast<double>(size)}, [&](Tasks& tasks) {
     const std::unique_ptr<Evaluator> evaluator = plan.statistic.evaluator();
     while (const auto task = tasks.next()) {
       for (Index slot = *task * per_task; slot < std::min(size, (*task + 1) * per_task); ++slot) {
-        slab[slot] = {};
+        subbatch[slot] = {};
         const std::optional<Observed> observed = evaluator->prepare(first + slot, slot);
         if (!observed || plan.options.sims == 0) add_progress(plan.share_per_series);
         if (!observed) continue;
         const std::optional<Index> all = arrangements(*observed, plan.options.sims);
         const Index total = all.value_or(plan.options.sims);
-        slab[slot] = {
+        subbatch[slot] = {
             slot, *observed, total, all.has_value(), {plan.options, total, all.has_value()}};
       }
     }
   });
 }
 
-// The share of a series' progress that its draws get. Refining takes about as long as so many more.
+// Returns the fraction of a series' progress that its ordinary draws stand for. Rare-event sampling
+// takes about as long as kDrawsToRefine draws.
 double share_of_draws(const DrawOptions& options) {
   constexpr double kDrawsToRefine = 5e5;
   const auto draws = static_cast<double>(options.end - options.begin) + 1;
   return options.refine ? draws / (draws + kDrawsToRefine) : 1;
 }
 
-void refine_slab(const BatchPlan& plan, std::span<const SeriesTest> slab, double* estimates,
-                 double* errors) {
+void refine_subbatch(const BatchPlan& plan, std::span<const SeriesTest> subbatch, double* estimates,
+                     double* errors) {
   std::vector<Index> rare;
-  for (Index slot = 0; slot < std::ssize(slab); ++slot) {
-    if (slab[slot].count.is_rare()) rare.push_back(slot);
+  for (Index slot = 0; slot < std::ssize(subbatch); ++slot) {
+    if (subbatch[slot].count.is_rare()) rare.push_back(slot);
   }
-  const double of_slab = (1 - share_of_draws(plan.options)) * static_cast<double>(slab.size()) /
-                         static_cast<double>(plan.statistic.series_count());
+  const double of_subbatch = (1 - share_of_draws(plan.options)) *
+                             static_cast<double>(subbatch.size()) /
+                             static_cast<double>(plan.statistic.series_count());
   if (rare.empty()) {
-    add_progress(of_slab);
+    add_progress(of_subbatch);
     return;
   }
   const auto count = static_cast<double>(rare.size());
-  const double share = of_slab / count;
+  const double share = of_subbatch / count;
   const double bytes =
-      plan.costs.bytes_per_worker + 1e3 * static_cast<double>(slab[rare[0]].observed.size);
+      plan.costs.bytes_per_worker + 1e3 * static_cast<double>(subbatch[rare[0]].observed.size);
   parallel({std::ssize(rare), 1e6 * count, bytes}, [&](Tasks& tasks) {
     while (const auto task = tasks.next()) {
       const Index slot = rare[*task];
-      const Observed& observed = slab[slot].observed;
+      const Observed& observed = subbatch[slot].observed;
       const TailEstimate tail =
           estimate_tail({[&] { return plan.statistic.terms(slot); }, observed.value,
                          observed.tolerance, plan.options.key, share});
@@ -246,22 +255,23 @@ Index count_permutations(Statistic& statistic, const DrawOptions& options,
   if (count == 0) return 0;
   const BatchPlan plan{statistic, statistic.costs(), options, out.null_distribution,
                        share_of_draws(options) / static_cast<double>(count)};
-  std::vector<SeriesTest> slots(std::min(count, slab_size(plan.costs)));
+  std::vector<SeriesTest> slots(std::min(count, subbatch_size(plan.costs)));
   statistic.make_slots(std::ssize(slots));
   for (Index first = 0; first < count; first += std::ssize(slots)) {
-    const auto slab = std::span(slots).first(std::min(std::ssize(slots), count - first));
-    prepare_slab(plan, first, slab);
-    run_rounds(plan, slab);
-    for (Index series = first; const SeriesTest& test : slab) {
+    const auto subbatch = std::span(slots).first(std::min(std::ssize(slots), count - first));
+    prepare_subbatch(plan, first, subbatch);
+    run_rounds(plan, subbatch);
+    for (Index series = first; const SeriesTest& test : subbatch) {
       out.statistic[series] = test.observed.value;
       out.total[series] = test.total;
       out.exact[series] = test.is_enumerated;
       out.draws[series] = test.count.draws();
-      out.estimate[series] = out.estimate_error[series] = std::numeric_limits<double>::quiet_NaN();
+      out.estimate[series] = out.estimate_error[series] = kMissing;
       out.exceedances[series++] = test.count.exceedances();
     }
-    if (options.refine) refine_slab(plan, slab, out.estimate + first, out.estimate_error + first);
-    checkpoint();
+    if (options.refine)
+      refine_subbatch(plan, subbatch, out.estimate + first, out.estimate_error + first);
+    check_interrupt();
   }
   const KeptDraws kept = plan.kept_draws(slots[0]);
   return kept.before(options.begin + slots[0].count.draws()) - kept.before(options.begin);

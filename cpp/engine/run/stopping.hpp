@@ -1,6 +1,8 @@
-// The rule that a series stops at its h-th exceedance (Besag and Clifford, "Sequential Monte Carlo
-// p-values", 1991). Threads and Dask tasks run ranges of permutations out of order, and a Count
-// joins them into just what one pass in order would give.
+// Sequential stopping: a test ends at its h-th exceedance, and if that takes L draws, its p-value
+// is h / L (Besag and Clifford, "Sequential Monte Carlo p-values", 1991).
+//
+// Threads and Dask tasks run ranges of draws out of order. A Count joins their tallies into exactly
+// what one pass in order would give.
 #pragma once
 
 #include <algorithm>
@@ -16,7 +18,8 @@ namespace tsextend {
 
 inline constexpr Index kNeverStops = std::numeric_limits<Index>::max();
 
-// A count below this is worth refining.
+// With fewer exceedances than this, the relative error of a p-value is over 20%, and rare-event
+// sampling is worth its cost.
 inline constexpr Index kFewExceedances = 25;
 
 // One series' count over one range of permutations.
@@ -35,7 +38,7 @@ struct Tally {
     return size;
   }
 
-  Index wanted;  // it leaves off at this many exceedances
+  Index wanted;  // the tally stops at this many exceedances
   Index draws = 0;
   Index exceedances = 0;
 };
@@ -55,7 +58,7 @@ class Count {
   Index draws() const { return draws_; }
   Index exceedances() const { return exceedances_; }
 
-  // The permutations that are left.
+  // The draws from next() up to end() are still to run.
   Index next() const { return begin_ + draws_; }
   Index end() const { return end_; }
 
@@ -68,16 +71,16 @@ class Count {
     return !is_enumerated_ && draws_ > 0 && next() >= end_ && exceedances_ < kFewExceedances;
   }
 
-  // How far to run before looking again, with at least `least` draws. No series stops before its
-  // h-th draw, and most of those left stop within four times as many.
+  // Returns how far to run, by at least `least` draws, before checking again. No test stops before
+  // its h-th draw, and most of those still open stop within four times their draws so far.
   Index round_end(Index least = 0) const {
     if (!may_stop()) return end_;
     const Index size = std::max(least, 3 * std::max(draws_, std::min(stop_after_, end_)));
     return std::min(end_, next() + round_up(size, kBlockSize));
   }
 
-  // Adds the range that starts at next(). Returns false if it did not leave off just where the
-  // series stops; it must then be run again, for wanted() exceedances.
+  // Adds the tally of the range that starts at next(). Returns false if the tally did not stop
+  // exactly where the test does. That range must then be run again, for wanted() exceedances.
   bool add(const Tally& tally) {
     const bool ran_through = tally.exceedances < std::min(tally.wanted, wanted());
     if (!ran_through && tally.wanted != wanted()) return false;

@@ -19,8 +19,8 @@ class Transformed final : public BandPower {
     const Band band = problem.band;
     if (band.size() + 1 == transform_->slot_count()) return;
     std::vector<bool> is_used(transform_->slot_count());
-    paced_for(band.size(),
-              [&](Index i) { is_used[transform_->slot(band.first + i).index] = true; });
+    polling_for(band.size(),
+                [&](Index i) { is_used[transform_->slot(band.first + i).index] = true; });
     for (Index slot = 0; slot < std::ssize(is_used); ++slot) {
       if (is_used[slot]) slots_.push_back(slot);
     }
@@ -30,13 +30,13 @@ class Transformed final : public BandPower {
   Index work_size() const override { return transform_->work_size(); }
   double roundings() const override { return transform_->roundings(); }
 
-  void largest(const SeriesStrip& strip, FloatsPair* work, Floats* out) const override {
+  void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const override {
     if (slots_.empty()) {
-      transform_->largest(strip, work, out);
+      transform_->largest(view, work, out);
       return;
     }
-    for (Index first = 0; first < strip.real.vectors; first += transform_->vectors()) {
-      const SeriesStrip part = strip.part(first, transform_->vectors());
+    for (Index first = 0; first < view.real.vectors; first += transform_->vectors()) {
+      const SeriesStrip part = view.part(first, transform_->vectors());
       transform_->forward(part, work);
       for (Index i = 0; i < part.real.vectors; ++i) {
         out[first + i] = largest_in_band(work + i * transform_->slot_count());

@@ -29,7 +29,7 @@ class BandPower {
   virtual double roundings() const = 0;
 
   // For each of an even number of vectors.
-  virtual void largest(const SeriesStrip& strip, FloatsPair* work, Floats* out) const = 0;
+  virtual void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const = 0;
 };
 
 struct PlannedPower {

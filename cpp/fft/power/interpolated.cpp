@@ -39,12 +39,12 @@ class Interpolated final : public BandPower {
   }
   double roundings() const override { return roundings_; }
 
-  void largest(const SeriesStrip& strip, FloatsPair* work, Floats* out) const override {
+  void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const override {
     Floats* tile = &work[transform_->work_size()].re;
-    for (Index first = 0; first < strip.real.vectors; first += transform_->vectors()) {
-      const SeriesStrip part = strip.part(first, transform_->vectors());
+    for (Index first = 0; first < view.real.vectors; first += transform_->vectors()) {
+      const SeriesStrip part = view.part(first, transform_->vectors());
       const Index vectors = part.real.vectors;
-      const Strip real = scale(part.real, tile);
+      const PermutedView real = scale(part.real, tile);
       transform_->forward(
           {real, parts_ == 2 ? scale(part.imaginary, tile + vectors * rows()) : real}, work);
       if (vectors == 1) read<1>(work, out + first);
@@ -67,13 +67,13 @@ class Interpolated final : public BandPower {
   double plan_scaling(Index length, const KaiserBessel& kernel) {
     const Index longer = std::ssize(transform_->times());
     std::vector<double> factors(length / 2 + 1);
-    paced_for(std::ssize(factors), [&](Index t) {
+    polling_for(std::ssize(factors), [&](Index t) {
       factors[t] = 1 / kernel.transform(static_cast<double>(t) / static_cast<double>(longer));
     });
     double squares = 0;
-    paced_for(longer, [&](Index row) {
+    polling_for(longer, [&](Index row) {
       const Index t = (transform_->times()[row] + length / 2) % longer;
-      offsets_.push_back((t < length ? std::ssize(times_) : length) * LaneRows::kStep);
+      offsets_.push_back((t < length ? std::ssize(times_) : length) * PermutedRows::kStep);
       if (t >= length) return;
       const double factor = factors[std::abs(t - length / 2)];
       times_.push_back(t);
@@ -93,8 +93,8 @@ class Interpolated final : public BandPower {
     taps_.reserve(ceil_div(band.size(), 2) * kTaps);
     std::array<Transform::Slot, 16> slots{};  // a ring, since most serve several frequencies
     Index known = -kTaps;
-    Pacer pacer;
-    for (Index k = band.first; k <= band.last; k += 2, pacer.spend(64)) {
+    Poller poller;
+    for (Index k = band.first; k <= band.last; k += 2, poller.tick(64)) {
       const auto first = static_cast<Index>(std::ceil(point(k) - kernel.width() / 2));
       const std::array weights{kernel.values<kTaps>(static_cast<double>(first) - point(k)),
                                kernel.values<kTaps>(static_cast<double>(first) - point(k + 1))};
@@ -113,12 +113,12 @@ class Interpolated final : public BandPower {
     }
   }
 
-  Strip scale(const Strip& strip, Floats* tile) const {
+  PermutedView scale(const PermutedView& view, Floats* tile) const {
     const Index length = std::ssize(times_);
     const Index fetched = length > kLongestCached ? length - kRowsAhead : 0;
     const float* factors = factors_.data();
-    for (Index vector = 0; vector < strip.vectors; ++vector) {
-      const LaneRows given = strip[vector];
+    for (Index vector = 0; vector < view.vectors; ++vector) {
+      const PermutedRows given = view[vector];
       Floats* out = tile + vector * rows();
       for (Index i = 0; i < fetched; ++i) {
         __builtin_prefetch(&given[i + kRowsAhead]);
@@ -128,7 +128,7 @@ class Interpolated final : public BandPower {
       for (Index i = fetched; i < length; ++i) out[i] = given[i] * factors[i];
       out[length] = Floats{};
     }
-    return {{tile, offsets_.data()}, rows(), strip.vectors};
+    return {{tile, offsets_.data()}, rows(), view.vectors};
   }
 
   template <int Vectors>

@@ -2,7 +2,6 @@
 #include "fft/power/narrow_band.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <numbers>
 #include <vector>
 
@@ -28,7 +27,7 @@ class NarrowBand final : public BandPower {
     times_.push_back(0);
     if (length % 2 == 0) times_.push_back(length / 2);
     each_set([&](Index first, Index count) {
-      paced_for(pairs_ * count, [&](Index i) {
+      polling_for(pairs_ * count, [&](Index i) {
         weights_.push_back(unit_root((i / count + 1) * (first + i % count), length));
       });
     });
@@ -40,12 +39,12 @@ class NarrowBand final : public BandPower {
     return std::numbers::sqrt2 * static_cast<double>(std::min(pairs_, kRun) + 7);
   }
 
-  void largest(const SeriesStrip& strip, FloatsPair* /*work*/, Floats* out) const override {
-    for (Index vector = 0; vector < strip.real.vectors; ++vector) {
+  void largest(const SeriesStrip& view, FloatsPair* /*work*/, Floats* out) const override {
+    for (Index vector = 0; vector < view.real.vectors; ++vector) {
       Floats most{};
       each_set([&](Index first, Index count) {
         unrolled<kMostAtOnce>([&](auto i) TSEXTEND_LAMBDA {
-          if (count == i + 1) most = larger(most, largest_of<i + 1>(strip.real[vector], first));
+          if (count == i + 1) most = larger(most, largest_of<i + 1>(view.real[vector], first));
         });
       });
       out[vector] = most;
@@ -65,7 +64,7 @@ class NarrowBand final : public BandPower {
   }
 
   template <int Count>
-  [[gnu::noinline]] Floats largest_of(LaneRows rows, Index first) const {
+  [[gnu::noinline]] Floats largest_of(PermutedRows rows, Index first) const {
     const Twiddle* weight = weights_.data() + (first - band_.first) * pairs_;
     const Floats origin = rows[2 * pairs_];
     const Floats middle = times_.size() % 2 == 0 ? rows[2 * pairs_ + 1] : Floats{};
@@ -112,7 +111,7 @@ double narrow_band_cost(const PowerProblem& problem) {
   constexpr Index kMostWeights = 1 << 22;
   const Index count = problem.band.size();
   if (problem.is_complex || count * (problem.length / 2) > kMostWeights) {
-    return std::numeric_limits<double>::infinity();
+    return kInfinity;
   }
   return 1.4 * static_cast<double>(count) + 2 * static_cast<double>(ceil_div(count, kMostAtOnce));
 }

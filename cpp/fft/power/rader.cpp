@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <complex>
-#include <limits>
 #include <numbers>
 #include <vector>
 
@@ -20,7 +19,7 @@ namespace {
 
 Times powers_of_a_primitive_root(Index prime) {
   Times powers;
-  for (Index root = 2; std::ssize(powers) < prime - 1; ++root, checkpoint()) {
+  for (Index root = 2; std::ssize(powers) < prime - 1; ++root, check_interrupt()) {
     powers.assign(1, 1);
     for (Index power = root; power != 1; power = power * root % prime) powers.push_back(power);
   }
@@ -32,15 +31,15 @@ class Rader final : public BandPower {
   Rader(Index prime, Planner& planner) : transform_(make_real_transform(prime - 1, planner)) {
     const Index length = prime - 1;
     const Times powers = powers_of_a_primitive_root(prime);
-    paced_for(length, [&](Index row) {
+    polling_for(length, [&](Index row) {
       const Index t = transform_->times()[row];
       times_.push_back(powers[t]);
       const Transform::Slot slot = transform_->slot(t);
-      offsets_.push_back((2 * slot.index + (slot.is_conjugate ? 0 : 1)) * LaneRows::kStep);
+      offsets_.push_back((2 * slot.index + (slot.is_conjugate ? 0 : 1)) * PermutedRows::kStep);
     });
     times_.push_back(0);
     plan_factors(powers);
-    paced_for(length / 4 + 1, [&](Index j) {
+    polling_for(length / 4 + 1, [&](Index j) {
       const Transform::Slot first = transform_->slot(j);
       const Transform::Slot second = transform_->slot(j + length / 2);
       pairs_.push_back({static_cast<std::uint32_t>(first.index),
@@ -58,17 +57,17 @@ class Rader final : public BandPower {
     return 1.1 * (std::sqrt(kMaxRadix) + std::numbers::sqrt2) * transform_->roundings() + 12;
   }
 
-  void largest(const SeriesStrip& strip, FloatsPair* work, Floats* out) const override {
+  void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const override {
     const Index slots = transform_->slot_count();
     FloatsPair* second = work + transform_->work_size();
-    for (Index first = 0; first < strip.real.vectors; first += transform_->vectors()) {
-      const SeriesStrip part = strip.part(first, transform_->vectors());
+    for (Index first = 0; first < view.real.vectors; first += transform_->vectors()) {
+      const SeriesStrip part = view.part(first, transform_->vectors());
       const Index vectors = part.real.vectors;
       transform_->forward(part, work);
       for (Index i = 0; i < vectors; ++i) {
         multiply(work + i * slots, part.real[i][std::ssize(offsets_)]);
       }
-      const Strip products{{&work->re, offsets_.data()}, 2 * slots, vectors};
+      const PermutedView products{{&work->re, offsets_.data()}, 2 * slots, vectors};
       transform_->forward({products, products}, second);
       for (Index i = 0; i < vectors; ++i) out[first + i] = largest_power(second + i * slots);
     }
@@ -88,11 +87,12 @@ class Rader final : public BandPower {
     const Index length = std::ssize(powers);
     const double turn = 2 * std::numbers::pi / static_cast<double>(length + 1);
     std::vector<double> waves(length);
-    paced_for(length,
-              [&](Index t) { waves[t] = std::cos(turn * powers[t]) + std::sin(turn * powers[t]); });
+    polling_for(length, [&](Index t) {
+      waves[t] = std::cos(turn * powers[t]) + std::sin(turn * powers[t]);
+    });
     Dft(length, false).forward(waves.data());
     factors_.resize(transform_->slot_count());
-    paced_for(length / 2 + 1, [&](Index f) {
+    polling_for(length / 2 + 1, [&](Index f) {
       const bool is_real = f == 0 || 2 * f == length;
       const std::complex<double> wave(waves[std::max<Index>(2 * f - 1, 0)],
                                       is_real ? 0 : waves[2 * f]);
@@ -139,7 +139,7 @@ double rader_cost(const PowerProblem& problem, Planner& planner) {
   const bool serves = !problem.is_complex && length > kMaxRadix &&
                       problem.band.size() == length / 2 && prime_factors(length).size() == 1 &&
                       prime_factors(length - 1).back() <= kMaxRadix;
-  return serves ? 2 * planner.real(length - 1).cost + 5 : std::numeric_limits<double>::infinity();
+  return serves ? 2 * planner.real(length - 1).cost + 5 : kInfinity;
 }
 
 std::unique_ptr<BandPower> make_rader(Index prime, Planner& planner) {

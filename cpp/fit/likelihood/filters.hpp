@@ -48,9 +48,9 @@ void sum_by_schur(const LaneSpace* spaces, std::span<const double> values, Profi
   std::array<Doubles, Count> of_ones;
   of_ones.fill(splat<Doubles>(1.0));
   const Index m = std::ssize(values);
-  Pacer pacer;
+  Poller poller;
   Index t = 0;
-  for (bool is_settled = false; t < m && !is_settled; pacer.spend(kRun * spaces->order)) {
+  for (bool is_settled = false; t < m && !is_settled; poller.tick(kRun * spaces->order)) {
     std::array<Doubles, Count> determinants;
     determinants.fill(splat<Doubles>(1.0));
     for (const Index end = std::min(t + kRun, m); t < end; ++t) {
@@ -74,7 +74,7 @@ void sum_by_schur(const LaneSpace* spaces, std::span<const double> values, Profi
     std::array<Doubles, Count> squares{};
     std::array<Doubles, Count> totals{};
     unrolled<Count>([&](auto i) TSEXTEND_LAMBDA { filters[i].settle(); });
-    for (; t < m; pacer.spend(4096 * spaces->order)) {
+    for (; t < m; poller.tick(4096 * spaces->order)) {
       for (const Index end = std::min(t + 4096, m); t < end; ++t) {
         unrolled<Count>([&](auto i) TSEXTEND_LAMBDA {
           const Doubles error = filters[i].step_settled(splat<Doubles>(values[t]));
@@ -104,7 +104,7 @@ ProfileSums sum_by_factors(const LaneSpace& space, std::span<const double> value
   const Doubles one = splat<Doubles>(1.0);
   ProfileSums sums;
   Doubles determinant = one;
-  Pacer pacer;
+  Poller poller;
   for (Index t = 0; t < std::ssize(values); ++t) {
     const Doubles* gain = covariance.column(0);
     if (std::isnan(values[t])) {
@@ -128,7 +128,7 @@ ProfileSums sum_by_factors(const LaneSpace& space, std::span<const double> value
       // An overflow becomes NaN.
       sums.log_det += log_lanes(determinant) + determinant * 0.0;
       determinant = one;
-      pacer.spend(8 * space.order * space.order);
+      poller.tick(8 * space.order * space.order);
     }
   }
   return sums;

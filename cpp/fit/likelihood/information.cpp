@@ -34,9 +34,9 @@ void Information::at(Orders orders, const double* point, const StandardSeries& s
   std::fill_n(of_ma_.begin(), lead, 0);
   a[0] = b[0] = 1;
   Index size = 1;
-  Pacer pacer;
+  Poller poller;
   for (double recent = 1; size < longest && recent > kFaded && recent < 1e8;
-       pacer.spend(kRun * k)) {
+       poller.tick(kRun * k)) {
     for (const Index end = size + kRun; size < end; ++size) {
       double next_a = 0;
       double next_b = 0;
@@ -51,7 +51,7 @@ void Information::at(Orders orders, const double* point, const StandardSeries& s
 
   const auto response = [&](Index i) { return i < p ? a - i : b - (i - p); };
   const auto count = static_cast<double>(series.observed);
-  for (Index i = 0; i < k; ++i, pacer.spend(k * size)) {
+  for (Index i = 0; i < k; ++i, poller.tick(k * size)) {
     for (Index j = 0; j <= i; ++j) {
       out[i * k + j] = out[j * k + i] = count * dot(response(i), response(j), size);
     }

@@ -1,7 +1,6 @@
 #include "fit/likelihood/likelihood.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "fit/likelihood/filters.hpp"
 
@@ -20,8 +19,7 @@ void write_profiles(const ProfileSums& sums, const StandardSeries& series, std::
   const Doubles mean_variance = variance / sums.level;
   for (int i = 0; i < std::ssize(out); ++i) {
     const bool is_valid = std::isfinite(cost[i]) && sums.squares[i] >= 0;
-    out[i] = {is_valid ? cost[i] : std::numeric_limits<double>::infinity(), mean[i], variance[i],
-              mean_variance[i]};
+    out[i] = {is_valid ? cost[i] : kInfinity, mean[i], variance[i], mean_variance[i]};
   }
 }
 
@@ -75,7 +73,7 @@ void Likelihood::evaluate(Orders orders, const double* points, std::span<Profile
     for (Index i = 0; i < used; ++i) {
       write_profiles(sums[i], series_, out.subspan(first + i * kDoubleLanes, size_of(i)));
     }
-    pacer_.spend((series_.length() + order * order) * order);
+    poller_.tick((series_.length() + order * order) * order);
   }
 }
 
@@ -95,8 +93,8 @@ void Likelihood::residuals(Orders orders, const Point& point, std::vector<double
     write_profiles(sum_by_factors<fixed>(space, series_.values, out.data()), series_,
                    {&profile, 1});
   });
-  paced_for(series_.length(),
-            [&](Index t) { out[t] = out[2 * t] - profile.mean * out[2 * t + 1]; });
+  polling_for(series_.length(),
+              [&](Index t) { out[t] = out[2 * t] - profile.mean * out[2 * t + 1]; });
   out.resize(series_.length());
 }
 

@@ -40,7 +40,7 @@ class Likelihood {
 
   const StandardSeries& series_;
   std::array<LaneSpace, 2> spaces_;
-  Pacer pacer_;
+  Poller poller_;
 };
 
 }  // namespace tsextend

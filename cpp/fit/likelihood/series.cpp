@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "base/runtime/machine.hpp"
@@ -19,10 +18,10 @@ void StandardSeries::read(const SeriesView& x, Index row, std::optional<double> 
   values.erase(values.begin(),
                std::ranges::find_if(values, [](double y) { return !std::isnan(y); }));
 
-  double least = std::numeric_limits<double>::infinity();
+  double least = kInfinity;
   double most = -least;
   observed = 0;
-  paced_for(length(), [&](Index t) {
+  polling_for(length(), [&](Index t) {
     least = std::min(least, values[t]);
     most = std::max(most, values[t]);
     observed += std::isnan(values[t]) ? 0 : 1;
@@ -31,7 +30,7 @@ void StandardSeries::read(const SeriesView& x, Index row, std::optional<double> 
   stride = 1;
   if (has_gaps()) {
     adjacent_pairs = stride = 0;
-    paced_for(length(), [&](Index t) {
+    polling_for(length(), [&](Index t) {
       if (t == 0 || std::isnan(values[t])) return;
       adjacent_pairs += std::isnan(values[t - 1]) ? 0 : 1;
       if (stride != 1) stride = std::gcd(stride, t);
@@ -45,14 +44,14 @@ void StandardSeries::read(const SeriesView& x, Index row, std::optional<double> 
   centre = mean.value_or(least / 2 + most / 2);
   scale = std::max(most / 2 - centre / 2, centre / 2 - least / 2);
   double sum = 0;
-  paced_for(length(), [&](Index t) {
+  polling_for(length(), [&](Index t) {
     values[t] = (values[t] / 2 - centre / 2) / scale;
     sum += std::isnan(values[t]) ? 0 : values[t];
   });
   scale *= 2;
   if (has_known_mean) return;
   const double average = sum / static_cast<double>(observed);
-  paced_for(length(), [&](Index t) { values[t] -= average; });
+  polling_for(length(), [&](Index t) { values[t] -= average; });
   centre += scale * average;
 }
 

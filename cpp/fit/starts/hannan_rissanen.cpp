@@ -21,7 +21,7 @@ void HannanRissanen::begin(const StandardSeries& series) {
   has_gaps_ = series.has_gaps();
   long_order_ = 0;
   values_.assign(length_ + 2 * kPadding, 0);
-  paced_for(length_, [&](Index t) {
+  polling_for(length_, [&](Index t) {
     values_[kPadding + t] = std::isnan(series.values[t]) ? 0 : series.values[t];
   });
 }
@@ -30,8 +30,8 @@ void HannanRissanen::begin(const StandardSeries& series) {
 void HannanRissanen::whiten(Index order) {
   const double* x = &values_[kPadding];
   std::vector<double> gamma(order + 1);
-  Pacer pacer;
-  for (Index h = 0; h <= order; ++h, pacer.spend(length_)) gamma[h] = dot(x, x - h, length_);
+  Poller poller;
+  for (Index h = 0; h <= order; ++h, poller.tick(length_)) gamma[h] = dot(x, x - h, length_);
   std::vector<double> phi(order);
   double variance = gamma[0] * (1 + 1e-9);
   for (Index last = 0; last < order; ++last) {
@@ -42,7 +42,7 @@ void HannanRissanen::whiten(Index order) {
     variance *= 1 - phi[last] * phi[last];
   }
   residuals_ = values_;
-  for (Index i = 0; i < order; ++i, pacer.spend(length_)) {
+  for (Index i = 0; i < order; ++i, poller.tick(length_)) {
     add_multiple(&residuals_[kPadding], -phi[i], x - i - 1, length_);
   }
   long_order_ = order;
@@ -63,8 +63,8 @@ Point HannanRissanen::estimate(Orders orders) {
   };
   std::vector<double> normal(k * k);
   std::vector<double> right(k);
-  Pacer pacer;
-  for (Index i = 0; i < k; ++i, pacer.spend(k * size)) {
+  Poller poller;
+  for (Index i = 0; i < k; ++i, poller.tick(k * size)) {
     for (Index j = 0; j <= i; ++j)
       normal[i * k + j] = normal[j * k + i] = dot(regressor(i), regressor(j), size);
     normal[i * k + i] *= 1 + 1e-6;

@@ -59,13 +59,14 @@ void PairFinder::autocorrelate(std::vector<double>& values) {
   scores_.resize(size);
   scores_[0] = values[0] * values[0];
   scores_[size / 2] = values[size - 1] * values[size - 1];
-  paced_for(size / 2 - 1, [&](Index j) {
+  polling_for(size / 2 - 1, [&](Index j) {
     scores_[j + 1] = scores_[size - j - 1] = std::norm(Root(values[2 * j + 1], values[2 * j + 2]));
   });
   dft(size).forward(scores_.data());
   values.resize(m);
-  paced_for(m - 1,
-            [&](Index k) { values[k + 1] = scores_[0] > 0 ? scores_[2 * k + 1] / scores_[0] : 0; });
+  polling_for(m - 1, [&](Index k) {
+    values[k + 1] = scores_[0] > 0 ? scores_[2 * k + 1] / scores_[0] : 0;
+  });
 }
 
 void PairFinder::add_complex(double radius, double nearest, RootPairs& out) {
@@ -80,14 +81,14 @@ void PairFinder::add_complex(double radius, double nearest, RootPairs& out) {
                       2 * std::numbers::pi * static_cast<double>(j) / static_cast<double>(size));
   };
   merits_.resize(size / 2 + 1);
-  paced_for(size / 2 + 1, [&](Index j) {
+  polling_for(size / 2 + 1, [&](Index j) {
     merits_[j] = score(j).real() * score(j).real() + score(j).imag() * score(j).imag();
   });
   for (const Index j : highest_peaks(merits_, kPeaks)) {
     out.complex.push_back(pair_at(radius * direction(j), score(j), nearest));
   }
   // The score understates a notch that goes all the way down.
-  paced_for(size / 2 + 1, [&](Index j) { merits_[j] = -score(j).real(); });
+  polling_for(size / 2 + 1, [&](Index j) { merits_[j] = -score(j).real(); });
   for (const Index j : highest_peaks(merits_, kPeaks)) {
     out.complex.push_back(notch_at(direction(j), 1 - radius, nearest));
   }
@@ -108,7 +109,7 @@ void PairFinder::find(std::vector<double>& residuals, bool with_complex, RootPai
     double power = 1;
     double even = 0;
     double odd = 0;
-    paced_for(std::min(m, std::ssize(scores_)) - 1, [&](Index k) {
+    polling_for(std::min(m, std::ssize(scores_)) - 1, [&](Index k) {
       scores_[k + 1] = residuals[k + 1] * (power *= radius);
       (k % 2 == 0 ? odd : even) += scores_[k + 1];
     });

@@ -48,7 +48,7 @@ void SparseStarts::begin(Likelihood& likelihood) {
   closed_up_.values.clear();
   std::vector<Index> steps;
   Index last = 0;
-  paced_for(series.length(), [&](Index t) {
+  polling_for(series.length(), [&](Index t) {
     if (std::isnan(series.values[t])) return;
     closed_up_.values.push_back(series.values[t]);
     if (t > 0) steps.push_back(t - last);

@@ -36,7 +36,7 @@ Box::Box(const StateSpace& space, const BoxInput& input, Index series) {
   const double scale = space.process.scale();
 
   given.resize(m);
-  paced_for(m, [&](Index t) {
+  polling_for(m, [&](Index t) {
     if (shift[t] == 0) return;
     if (std::isnan(upper[t])) refuse_missing_condition(x, series, t);
     x.require_no_infinity(series, t, 1, &upper[t]);
@@ -51,7 +51,7 @@ Box::Box(const StateSpace& space, const BoxInput& input, Index series) {
 
   Index first = m;
   Index last = -1;
-  paced_for(m, [&](Index t) {
+  polling_for(m, [&](Index t) {
     if (std::isnan(upper[t])) return;
     if (given[t] == 0) {
       if (!std::isfinite(shift[t])) {

@@ -137,8 +137,8 @@ std::optional<double> unless_broken(double value) {
 double log_independent(const StateSpace& space, const Box& box) {
   const double deviation = std::sqrt(space.process.variance());
   CompensatedSum sum;
-  paced_for(box.size(),
-            [&](Index i) { sum.add(log_mass(box.limits[i].standardised(0, deviation))); });
+  polling_for(box.size(),
+              [&](Index i) { sum.add(log_mass(box.limits[i].standardised(0, deviation))); });
   return sum.value();
 }
 

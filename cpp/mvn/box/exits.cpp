@@ -12,14 +12,14 @@ Exits::Exits(const StateSpace& space, const Box& box)
     : box(box), deviations(box.size(), std::sqrt(space.process.variance())), ends_(2 * box.size()) {
   if (box.has_conditions()) {
     const std::vector<double> variances = conditional_variances(space, box.given);
-    paced_for(box.size(), [&](Index i) { deviations[i] = std::sqrt(variances[box.times[i]]); });
+    polling_for(box.size(), [&](Index i) { deviations[i] = std::sqrt(variances[box.times[i]]); });
   }
-  paced_for(std::ssize(ends_), [&](Index i) { ends_[i] = log_tail(numbered(i).depth); });
+  polling_for(std::ssize(ends_), [&](Index i) { ends_[i] = log_tail(numbered(i).depth); });
   log_sum = log_largest = std::ranges::max(ends_);
   if (log_largest == -kInfinity) return;
   double sum = 0;
-  paced_for(std::ssize(ends_),
-            [&](Index i) { ends_[i] = sum += std::exp(ends_[i] - log_largest); });
+  polling_for(std::ssize(ends_),
+              [&](Index i) { ends_[i] = sum += std::exp(ends_[i] - log_largest); });
   log_sum += std::log(sum);
 }
 

@@ -20,8 +20,8 @@ Chain in_time_order(const StateSpace& space, const Box& box) {
   for (const Index t : box.times) observed[t] = 1;
   const Gains<double> gains(space, std::move(observed));
   auto limits = box.limits.begin();
-  Pacer pacer;
-  for (Index t = 0; t < m; ++t, pacer.spend(chain.order)) {
+  Poller poller;
+  for (Index t = 0; t < m; ++t, poller.tick(chain.order)) {
     if (!gains.observed(t)) {
       chain.steps.push_back({Chain::Kind::kSkipped, 0, {}});
     } else if (box.given[t] != 0) {
@@ -36,7 +36,7 @@ Chain in_time_order(const StateSpace& space, const Box& box) {
   }
   if (box.has_conditions()) {
     const Gains<double> alone(space, box.given);
-    paced_for(m, [&](Index t) {
+    polling_for(m, [&](Index t) {
       if (alone.observed(t)) chain.log_given_deviations += 0.5 * std::log(alone[t][0]);
     });
   }

@@ -33,12 +33,12 @@ class Sweep {
 
   // Returns the largest move, which is NaN if the arithmetic has broken down.
   double run(bool refit) {
-    Pacer pacer;
+    Poller poller;
     if (refit) guide_.violations = 0;
     for (Index t = 0; t < chain_.size(); ++t) {
       if (refit && chain_.steps[t].kind == Chain::Kind::kLimited) refit_site(t);
       advance(t, refit);
-      pacer.spend(64 + chain_.order * chain_.order);
+      poller.tick(64 + chain_.order * chain_.order);
     }
     return std::isfinite(guide_.means.back()) ? largest_move_ : std::nan("");
   }

@@ -23,7 +23,7 @@ Lookahead::Lookahead(const Chain& chain, std::span<const Site> sites)
   VectorXd shift = VectorXd::Zero(order + 1);  // h
   VectorXd reach(order + 1);                   // J g
   VectorXd product(order);
-  Pacer pacer;
+  Poller poller;
   for (Index t = chain.size() - 1; t >= 0; --t) {
     const Chain::Step& step = chain.steps[t];
     const Index n = chain.width(t + 1);
@@ -61,7 +61,7 @@ Lookahead::Lookahead(const Chain& chain, std::span<const Site> sites)
         step.kind == Chain::Kind::kGiven ? Site{1 / variance, 0} : sites[t].seen_through(variance);
     for (Index j = 0; j < w; ++j) information.col(j).head(w) += (own.precision * slope[j]) * slope;
     shift.head(w) += (own.pull - own.precision * offsets[t]) * slope;
-    pacer.spend(16 + w * w);
+    poller.tick(16 + w * w);
   }
 }
 

@@ -5,7 +5,7 @@
 #include <array>
 #include <limits>
 
-#include "base/infinity.hpp"
+#include "base/constants.hpp"
 #include "mvn/normal/tail_and_quantile.hpp"
 
 namespace tsextend {

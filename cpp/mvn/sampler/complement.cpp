@@ -82,15 +82,15 @@ class ExitRuns {
     const Workload load{kRuns, work * kNanosecondsPerDraw, plan_.bytes_per_worker()};
     parallel(load, [&](Tasks& tasks) {
       const auto forced = std::make_unique<ForcedExits>(plan_);
-      Pacer pacer;
+      Poller poller;
       while (const auto run = tasks.next()) {
         RandomStream stream(options_.key, Purpose::kBoxExits, kRuns * blocks_ + *run);
-        const double shift = uniform_draw(stream)[0];
+        const double shift = next_uniforms(stream)[0];
         double sum = 0;
         for (Index block = 0; block < count; ++block) {
           const double offset = (static_cast<double>(block) + shift) / static_cast<double>(count);
           sum += forced->run_block(stream, offset);
-          pacer.spend(static_cast<Index>(plan_.work_per_block()));
+          poller.tick(static_cast<Index>(plan_.work_per_block()));
         }
         sums_[*run] += sum;
         add_progress(share / kRuns);

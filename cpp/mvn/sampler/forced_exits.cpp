@@ -20,7 +20,7 @@ ForcingPlan::ForcingPlan(const StateSpace& space, const Exits& exits, double neg
     : exits(exits), process(space, exits.box.given), negligible(negligible) {
   const Box& box = exits.box;
   double least = 1;
-  paced_for(box.size(), [&](Index i) {
+  polling_for(box.size(), [&](Index i) {
     least = std::min(least, exits.deviations[i] / process.rotations()[box.times[i]].deviation);
   });
   faded = negligible * least * least;
@@ -59,7 +59,7 @@ void ForcedExits::draw_free_paths(RandomStream& stream) {
   paths_.draw(stream, box_.times, reinterpret_cast<double*>(free_.data()));
   outside_at_.clear();
   outside_counts_.assign(1, Row{});
-  paced_for(box_.size(), [&](Index i) {
+  polling_for(box_.size(), [&](Index i) {
     Row counts{};
     Doubles total{};
     unrolled<kVectors>([&](auto v) TSEXTEND_LAMBDA {
@@ -136,7 +136,7 @@ double ForcedExits::force_group(std::span<const Exits::Exit> group, RandomStream
   Row firsts;
   Row lasts{};
   firsts.fill(splat<Doubles>(kInfinity));
-  paced_for(number_from(covariances.end) - begin, [&](Index offset) {
+  polling_for(number_from(covariances.end) - begin, [&](Index offset) {
     const Index i = begin + offset;
     const auto number = splat<Doubles>(i);
     unrolled<kVectors>([&](auto v) TSEXTEND_LAMBDA {
@@ -147,17 +147,17 @@ double ForcedExits::force_group(std::span<const Exits::Exit> group, RandomStream
     });
   });
 
-  const auto uniforms = std::array{uniform_draw(stream), uniform_draw(stream)};
+  const auto uniforms = std::array{next_uniforms(stream), next_uniforms(stream)};
   const auto first = std::bit_cast<std::array<double, kGroupSize>>(firsts);
   const auto last = std::bit_cast<std::array<double, kGroupSize>>(lasts);
   double sum = 0;
-  Pacer pacer;
+  Poller poller;
   for (Index k = 0; k < size; ++k) {
     const auto own = static_cast<double>(group[k].value);
     const Neighbourhood near{covariances, k, static_cast<Index>(std::min(first[k], own)),
                              static_cast<Index>(std::max(last[k], own)) + 1};
     sum += force(group[k], near, uniforms[k / 8][k % 8]);
-    pacer.spend(near.end - near.begin);
+    poller.tick(near.end - near.begin);
   }
   return sum;
 }
@@ -168,8 +168,8 @@ double ForcedExits::run_block(RandomStream& stream, double offset) {
   std::array<Exits::Exit, kGroupSize> group{};
   Index size = 0;
   double sum = 0;
-  Pacer pacer;
-  for (Index k = 0; k < plan_.exits_per_block; ++k, pacer.spend(plan_.reach)) {
+  Poller poller;
+  for (Index k = 0; k < plan_.exits_per_block; ++k, poller.tick(plan_.reach)) {
     const Exits::Exit exit = plan_.exits.at((static_cast<double>(k) + offset) / count);
     const bool is_far =
         size > 0 && box_.times[exit.value] - box_.times[group[size - 1].value] > plan_.reach;

@@ -176,7 +176,7 @@ template <class V>
 void Particles<V>::reset(Index count, Index order, bool keeps_history) {
   vectors_ = count / kLanes<V>;
   // The spare cache line keeps the rows in different sets of the cache.
-  stride_ = vectors_ + kDrawParts;
+  stride_ = vectors_ + kRandomVectors;
   const Index size = (kState + order + 1) * stride_;
   std::fill_n(rows_.reserve(size), keeps_history ? kState * stride_ : size, V{});
   std::fill_n(row(kFactor), vectors_, splat<V>(1.0));
@@ -204,7 +204,7 @@ double Particles<V>::run(const Proposal& proposal, RandomStream stream, PointRan
   for (Index t = 0; t < chain.size(); ++t) {
     if ((t - reported) * points.count * (kState + chain.order) > (1 << 20)) {
       report(t);
-      checkpoint();
+      check_interrupt();
     }
     const bool is_last = t + 1 == chain.size();
     const bool is_limited = chain.steps[t].kind == Chain::Kind::kLimited;
@@ -221,7 +221,7 @@ double Particles<V>::run(const Proposal& proposal, RandomStream stream, PointRan
 
     if (!is_limited || ++dimension % kStepsPerWeighing != 0) continue;
     shifts = next_words();
-    const double uniform = uniform_draw(stream)[0];
+    const double uniform = next_uniforms(stream)[0];
     const Weights weights = weigh();
     log_total += weights.log_scale;
     if (weights.effective_share < kResampleBelow) {

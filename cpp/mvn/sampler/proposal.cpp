@@ -20,8 +20,8 @@ std::vector<Site> tempered(const Guide& guide, double tempering) {
 double solve(const Chain& chain, std::vector<double>& y) {
   std::vector<double> state(chain.order + 1);
   CompensatedSum form;
-  Pacer pacer;
-  for (Index t = 0; t < chain.size(); ++t, pacer.spend(chain.order)) {
+  Poller poller;
+  for (Index t = 0; t < chain.size(); ++t, poller.tick(chain.order)) {
     const double prediction = state[0];
     const double error = y[t] - prediction;
     y[t] = chain.steps[t].kind == Chain::Kind::kSkipped ? 0 : error / chain.steps[t].variance;
@@ -31,7 +31,7 @@ double solve(const Chain& chain, std::vector<double>& y) {
     }
   }
   std::ranges::fill(state, 0);
-  for (Index t = chain.size() - 1; t >= 0; --t, pacer.spend(chain.order)) {
+  for (Index t = chain.size() - 1; t >= 0; --t, poller.tick(chain.order)) {
     double carried = 0;
     for (Index i = chain.order - 1; i >= 0; --i) {
       y[t] += chain.gain(t)[i] * state[i];
@@ -71,7 +71,7 @@ Proposal::Proposal(const Chain& chain, const Guide& guide, double tempering)
   total.add(chain.log_given_deviations - 0.5 * form);
   double magnitude = form;
   steps.reserve(chain.size());
-  paced_for(chain.size(), [&](Index t) {
+  polling_for(chain.size(), [&](Index t) {
     const Chain::Step& step = chain.steps[t];
     const double variance = ahead.variances[t];
     const double deviation = std::sqrt(variance);

@@ -103,7 +103,7 @@ void Replicates::run(const Extension& extension, double share) {
         const PointRange range{extension.points.first + done, together};
         const double log_mean = particles.run(proposal_, stream, range, part);
         log_sums_[replicate] = log_add(log_sums_[replicate], log_mean + std::log(together));
-        checkpoint();
+        check_interrupt();
       }
     }
   });

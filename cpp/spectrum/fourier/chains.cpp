@@ -10,13 +10,13 @@
 namespace tsextend {
 namespace {
 
-// The cosine and sine at each observed place.
+// Supplies the cosine and the sine at each observed time, as the features of SummedChains.
 class Waves {
  public:
   Waves(const Observations& series, Index first)
       : series_(series), first_(first), circle_(series.length()) {
     const double step = 2 * std::numbers::pi / static_cast<double>(series.length());
-    paced_for(series.length(), [&](Index i) {
+    polling_for(series.length(), [&](Index i) {
       circle_[i] = {std::cos(step * static_cast<double>(i)),
                     std::sin(step * static_cast<double>(i))};
     });
@@ -24,10 +24,10 @@ class Waves {
 
   void fill(const PerChain<Index>& terms, double* out) const {
     for (const Index term : terms) {
-      paced_for(series_.count, [&](Index place) {
+      polling_for(series_.count, [&](Index position) {
         const std::uint64_t turn =
-            static_cast<std::uint64_t>(first_ + term) * series_.positions[place];
-        store(out + 2 * place, circle_[turn % circle_.size()]);
+            static_cast<std::uint64_t>(first_ + term) * series_.positions[position];
+        store(out + 2 * position, circle_[turn % circle_.size()]);
       });
       out += 2 * series_.count;
     }
@@ -41,6 +41,8 @@ class Waves {
   std::vector<std::array<double, 2>> circle_;
 };
 
+// The Form for SummedChains. A complex series has four sums: its real and imaginary parts with each
+// feature.
 template <bool IsComplex>
 struct Modulus : Waves {
   using Waves::Waves;
@@ -62,7 +64,7 @@ struct Modulus : Waves {
   }
 };
 
-// Under a model that is fitted again to each arrangement.
+// Chains for a noise model that is fitted again to each permutation.
 class RefittedChains final : public RecomputedChains {
  public:
   RefittedChains(const ExchangeableSeries& prepared, Index first)
@@ -82,6 +84,7 @@ class RefittedChains final : public RecomputedChains {
   }
 
  private:
+  // Copies the features of a chain's term into that chain's lane.
   void lay_out(Index chain) {
     if (std::exchange(laid_out_[chain], origin(chain)) == origin(chain)) return;
     Doubles* out = &across_[chain / kDoubleLanes * 2 * size_];
@@ -114,7 +117,7 @@ class RefittedChains final : public RecomputedChains {
   Index size_;
   Waves waves_;
   Buffer<double> features_;
-  Buffer<Doubles> across_;  // those of each chain's origin, by vector, place and feature
+  Buffer<Doubles> across_;  // the features in lanes, by vector, position and feature
   PerChain<Index> laid_out_{};
   Buffer<Doubles> residuals_;
   Refitter<Doubles> refitter_;

@@ -26,14 +26,14 @@ class FourierMaximum::ThreadState final : public Evaluator {
     const Observations& series = prepared.series;
     const SpectrumOutputs& out = shared_.out_;
     const Index order = shared_.options_.fitted_order.value_or(0);
-    const Obstacle obstacle = reader_.read(shared_.x_, row, prepared);
-    out.obstacle[row] = static_cast<std::uint8_t>(obstacle);
+    const FailureReason failure = reader_.read(shared_.x_, row, prepared);
+    out.failure[row] = static_cast<std::uint8_t>(failure);
     out.observed[row] = series.count;
     out.stride[row] = 0;
     for (Index i = 1; i < series.count && out.stride[row] != 1; ++i)
       out.stride[row] = std::gcd(out.stride[row], Index{series.positions[i] - series.positions[0]});
     out.autocorrelation[row] = prepared.autocorrelation;
-    if (obstacle != Obstacle::kNone) {
+    if (failure != FailureReason::kNone) {
       out.peak[row] = 0;
       out.misfit_score[row] = out.misfit_correlation[row] = kMissing;
       std::fill_n(out.fitted + row * order, order, kMissing);
@@ -41,8 +41,8 @@ class FourierMaximum::ThreadState final : public Evaluator {
       return std::nullopt;
     }
 
-    // Intensities have a norm of sqrt(length), and a double transform is good to far under 512
-    // roundings of that.
+    // The vector of intensities has a norm of at most sqrt(length). The error of an FFT is a few
+    // times log2(length) roundings of that norm, so 512 roundings cover it at any length.
     const double norm = std::sqrt(static_cast<double>(series.length()));
     const double tolerance =
         512 * std::numeric_limits<double>::epsilon() * norm + prepared.tie_width;
@@ -55,20 +55,20 @@ class FourierMaximum::ThreadState final : public Evaluator {
     return Observed{series.count, largest, tolerance, symmetry};
   }
 
-  bool screen(Index slot, Permutations& block, Index count, Estimates& out) override {
+  bool prefilter(Index slot, Permutations& permutations, Index count, Estimates& out) override {
     const ExchangeableSeries& prepared = shared_.slots_[slot];
-    if (!shared_.screen_.power || !prepared.noise.is_smooth) return false;
-    if (!screen_) screen_.emplace(*shared_.screen_.power);
-    screen_->estimate(prepared, block, count, out);
+    if (!shared_.prefilter_.power || !prepared.noise.is_smooth) return false;
+    if (!prefilter_) prefilter_.emplace(*shared_.prefilter_.power);
+    prefilter_->estimate(prepared, permutations, count, out);
     return true;
   }
 
-  double exact(Index slot, Permutations& block, Index lane) override {
+  double exact(Index slot, Permutations& permutations, Index lane) override {
     const ExchangeableSeries& prepared = shared_.slots_[slot];
     const Observations& series = prepared.series;
     double* values = permuted_.reserve(std::ssize(series.values));
     for (int which = 0; which < series.parts; ++which) {
-      block.apply_one(series.part(which), lane, values + which * series.count);
+      permutations.apply_one(series.part(which), lane, values + which * series.count);
     }
     if (!prepared.noise.partials.empty()) refitter_.refit(prepared.noise, series, values);
     periodogram_.compute(series, values);
@@ -81,14 +81,14 @@ class FourierMaximum::ThreadState final : public Evaluator {
   void describe(Index row, const ExchangeableSeries& prepared, double threshold) {
     const SpectrumOutputs& out = shared_.out_;
     Index peak = band_.first;
-    Pacer pacer;
-    for (; periodogram_.intensity(peak) < threshold; pacer.spend(1)) ++peak;
+    Poller poller;
+    for (; periodogram_.intensity(peak) < threshold; poller.tick(1)) ++peak;
     out.peak[row] = peak;
     const NoiseMisfit misfit = noise_check_.check(row, prepared.series, periodogram_, peak);
     out.misfit_score[row] = misfit.score;
     out.misfit_correlation[row] = misfit.correlation;
-    paced_for(std::ssize(out.intensity),
-              [&](Index j) { out.intensity[j] = j == 0 ? 0 : periodogram_.intensity(j); });
+    polling_for(std::ssize(out.intensity),
+                [&](Index j) { out.intensity[j] = j == 0 ? 0 : periodogram_.intensity(j); });
     const std::vector<double> fitted = prepared.noise.coefficients();
     std::ranges::copy(fitted, out.fitted + row * std::ssize(fitted));
   }
@@ -98,7 +98,7 @@ class FourierMaximum::ThreadState final : public Evaluator {
   ExchangeableReader reader_;
   NoiseCheck noise_check_;
   Periodogram periodogram_;
-  std::optional<Screen> screen_;
+  std::optional<Prefilter> prefilter_;
   Refitter<double> refitter_;
   Buffer<double> permuted_;
 };
@@ -111,8 +111,8 @@ FourierMaximum::FourierMaximum(const SeriesView& x, const SpectrumOptions& optio
   }
   if (x.count() == 0) return;
   dft_.emplace(x.length(), x.is_complex());
-  if (x.length() <= Screen::kMaxLength) {
-    screen_ = plan_band_power({x.length(), options.band, x.is_complex()});
+  if (x.length() <= Prefilter::kMaxLength) {
+    prefilter_ = plan_band_power({x.length(), options.band, x.is_complex()});
   }
 }
 
@@ -126,14 +126,15 @@ Costs FourierMaximum::costs() const {
   const auto length = static_cast<double>(m);
   const Index parts = x_.is_complex() ? 2 : 1;
   const auto order = static_cast<double>(options_.fitted_order.value_or(0));
-  const double per_value = screen_.power ? (screen_.cost + 2 + 16 * order) / 32 : 20 * (1 + order);
+  const double per_value =
+      prefilter_.power ? (prefilter_.cost + 2 + 16 * order) / 32 : 20 * (1 + order);
   const Index pairs =
-      screen_.power ? (4 + (order > 0 ? 2 : 0)) * m + screen_.power->work_size() : 0;
+      prefilter_.power ? (4 + (order > 0 ? 2 : 0)) * m + prefilter_.power->work_size() : 0;
   return {.nanoseconds_to_prepare = 30 * length,
           .nanoseconds_per_draw = per_value * length,
           .bytes_per_worker = static_cast<double>(pairs) * sizeof(FloatsPair) + 100 * length,
           .bytes_per_slot = (4 + 12 * parts) * m + 400,
-          .screened_sets = screen_.power ? parts : 0};
+          .permuted_arrays = prefilter_.power ? parts : 0};
 }
 
 void FourierMaximum::make_slots(Index count) { slots_.resize(count); }

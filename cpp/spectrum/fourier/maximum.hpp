@@ -1,4 +1,5 @@
-// The largest intensity in a band, as a statistic for the permutation engine.
+// The statistic of the permutation-spectrum test, which is the largest Fourier intensity in a band
+// of frequencies.
 #pragma once
 
 #include <optional>
@@ -7,13 +8,13 @@
 #include "engine/run/statistic.hpp"
 #include "fft/dft.hpp"
 #include "spectrum/fourier/options.hpp"
-#include "spectrum/fourier/screen.hpp"
+#include "spectrum/fourier/prefilter.hpp"
 
 namespace tsextend {
 
 class FourierMaximum final : public Statistic {
  public:
-  // All three must outlive it. Throws if a known model is not stationary.
+  // All three arguments must outlive the object. Throws if a known noise model is not stationary.
   FourierMaximum(const SeriesView& x, const SpectrumOptions& options, const SpectrumOutputs& out);
 
   Index series_count() const override { return x_.count(); }
@@ -32,7 +33,7 @@ class FourierMaximum final : public Statistic {
   const SpectrumOutputs& out_;
   std::optional<StateSpace> shared_noise_;
   std::optional<Dft> dft_;  // neither is planned for an empty batch
-  PlannedPower screen_{};
+  PlannedPower prefilter_{};
   std::vector<ExchangeableSeries> slots_;
 };
 

@@ -11,6 +11,7 @@
 namespace tsextend {
 namespace {
 
+// In a shorter series, no autocorrelation could be told from chance.
 constexpr Index kFewestChecked = 12;
 
 // Only so many values are checked, which is ample to show any correlation that matters.
@@ -22,8 +23,8 @@ constexpr Index kFurtherLags = 6;
 // Below this score no report has a note, so the cycle need not be removed.
 constexpr double kSuspectScore = 2;
 
-// A cycle between two Fourier frequencies shares its height between them by its nearness (Rife and
-// Vincent, 1970).
+// Interpolates the frequency of a peak. A sinusoid at a fraction d of the way to the next Fourier
+// frequency has intensities there in the ratio (1 - d) : d (Rife and Vincent, 1970).
 double frequency_near(const Periodogram& periodogram, Index peak, Index length) {
   const double below = peak > 1 ? periodogram.intensity(peak - 1) : 0;
   const double above = periodogram.intensity((peak + 1) % length);
@@ -32,27 +33,27 @@ double frequency_near(const Periodogram& periodogram, Index peak, Index length) 
   return (static_cast<double>(peak) + offset) / static_cast<double>(length);
 }
 
-// Whether an intensity is far above the median of its neighbours. Noise with a smooth spectrum
-// passes at about one frequency in a hundred.
+// Returns whether an intensity is far above the median of its neighbours. Noise with a smooth
+// spectrum passes this test at about one frequency in a hundred.
 bool stands_out(const Periodogram& periodogram, Index place, Index last) {
-  constexpr Index kReach = 8;
+  constexpr Index kNeighbours = 8;
   constexpr double kLeastRatio = 2.8;
   std::vector<double> near;
-  const Index first = std::max<Index>(1, std::min(place - kReach, last - 2 * kReach));
-  for (Index j = first; j <= std::min(last, first + 2 * kReach); ++j)
+  const Index first = std::max<Index>(1, std::min(place - kNeighbours, last - 2 * kNeighbours));
+  for (Index j = first; j <= std::min(last, first + 2 * kNeighbours); ++j)
     near.push_back(periodogram.intensity(j));
   const auto middle = near.begin() + std::ssize(near) / 2;
   std::ranges::nth_element(near, middle);
   return periodogram.intensity(place) > kLeastRatio * *middle;
 }
 
-// The frequencies of the peak, and of those of the next highest local maxima that stand out.
+// Returns the frequency of the peak, and those of the next highest local maxima that stand out.
 std::vector<double> spectral_lines(const Periodogram& periodogram, Index peak, Index length) {
   constexpr Index kValuesForALine = 32;
   constexpr Index kMostLines = 8;
   const Index last = length / 2;
   std::vector<std::pair<double, Index>> maxima;
-  paced_for(last, [&](Index i) {
+  polling_for(last, [&](Index i) {
     const Index j = i + 1;
     const double height = periodogram.intensity(j);
     if (j > 1 && std::abs(j - peak) > 1 && height > periodogram.intensity(j - 1) &&
@@ -91,8 +92,8 @@ NoiseMisfit NoiseCheck::misfit_of(const Observations& series, double bias) {
   const Index lags = reader_.whitens() ? std::min(fitted + kFurtherLags, count / 3) : 1;
   NoiseMisfit misfit;
   std::vector<double> deviates;
-  Pacer pacer;
-  for (Index lag = 1; lag <= lags && variance > 0; ++lag, pacer.spend(length)) {
+  Poller poller;
+  for (Index lag = 1; lag <= lags && variance > 0; ++lag, poller.tick(length)) {
     const double pairs = has_gaps ? dot(values + length, values + length + lag, length - lag)
                                   : n - static_cast<double>(lag);
     if (pairs < 3) continue;
@@ -107,7 +108,8 @@ NoiseMisfit NoiseCheck::misfit_of(const Observations& series, double bias) {
   return misfit;
 }
 
-// Each sinusoid also gets its derivative by the frequency, which corrects that to first order.
+// Each sinusoid is fitted together with its derivative by the frequency, which corrects an error in
+// the frequency to first order.
 double NoiseCheck::remove_lines(const std::vector<double>& frequencies) {
   const Index count = cleaned_.count;
   const double middle = cleaned_.positions[count / 2];
@@ -118,10 +120,10 @@ double NoiseCheck::remove_lines(const std::vector<double>& frequencies) {
   std::vector<std::complex<double>> wave(count);
   for (const double frequency : frequencies) {
     const double angle = 2 * std::numbers::pi * frequency;
-    const std::complex<double> turn = std::polar(1.0, angle);
+    const std::complex<double> rotation = std::polar(1.0, angle);
     for (Index i = 0; i < count; ++i) {
       const bool follows = i > 0 && cleaned_.positions[i] == cleaned_.positions[i - 1] + 1;
-      wave[i] = follows ? wave[i - 1] * turn : std::polar(1.0, angle * cleaned_.positions[i]);
+      wave[i] = follows ? wave[i - 1] * rotation : std::polar(1.0, angle * cleaned_.positions[i]);
     }
     for (int part = 0; part < 4; ++part) {
       double* column = columns_.next();
@@ -156,7 +158,7 @@ NoiseMisfit NoiseCheck::check(Index row, const Observations& tested, const Perio
   if (dot(left, left, cleaned_.count) < kLeastLeft * static_cast<double>(cleaned_.count)) return {};
   standardise(cleaned_, true);
   FittedNoise fitted;
-  if (reader_.whiten(row, cleaned_, fitted).obstacle != Obstacle::kNone) return {};
+  if (reader_.whiten(row, cleaned_, fitted).failure != FailureReason::kNone) return {};
   const NoiseMisfit without = misfit_of(cleaned_, reader_.whitens() ? of_mean : of_lines);
   const bool has_changed_sign = without.correlation * with_cycles.correlation < 0;
   return has_changed_sign && !reader_.whitens() ? NoiseMisfit{} : without;

@@ -1,9 +1,10 @@
-// Checks whether the noise of a series is as its null hypothesis says, for the notes of a report.
+// Checks whether the noise of a series is as its null hypothesis assumes, for the notes of a
+// report.
 //
-// A cycle makes neighbouring values correlate too. So a series that seems correlated loses its
-// peak, and any other sharp line in its spectrum, and is whitened and tested again. Plain values
-// are tested at lag 1. The residuals of a noise model, whose first lags the model has fitted, are
-// tested at several.
+// A true cycle also makes neighbouring values correlate. So if a series seems correlated, its peak
+// and any other sharp spectral line are removed by least squares, and the rest is whitened and
+// tested again. Without a noise model, the test is of the lag-1 autocorrelation. With one, it is
+// the Ljung-Box test over several lags, because the model has already fitted the first ones.
 #pragma once
 
 #include <vector>
@@ -19,7 +20,6 @@ struct NoiseMisfit {
   double correlation = 0;  // the strongest among the lags that were tested
 };
 
-// One thread's working state.
 class NoiseCheck {
  public:
   NoiseCheck(const SeriesView& x, ExchangeableReader& reader) : x_(x), reader_(reader) {}
@@ -29,7 +29,8 @@ class NoiseCheck {
                     Index peak);
 
  private:
-  // What was fitted to the series would make independent values correlate by minus `bias`.
+  // Tests the autocorrelations of a series. `bias` is added to each, to undo the negative bias that
+  // fitted terms cause.
   NoiseMisfit misfit_of(const Observations& series, double bias);
 
   // Removes from cleaned_ the least-squares sinusoids at about these frequencies. Returns the bias

@@ -1,4 +1,4 @@
-// What the spectrum test takes, and what it gives beside the engine's counts.
+// The options of the spectrum test, and its outputs other than the engine's counts.
 #pragma once
 
 #include <cstdint>
@@ -20,13 +20,14 @@ struct SpectrumOptions {
 // The caller's arrays, with an element for each series.
 struct SpectrumOutputs {
   Index* observed;
+  // The Fourier index of the largest intensity.
   Index* peak;
   Index* stride;            // the greatest common divisor of the distances between observed values
   double* autocorrelation;  // at lag 1, of the values as given
   double* misfit_score;     // see NoiseMisfit
   double* misfit_correlation;
-  std::uint8_t* obstacle;  // see Obstacle
-  double* fitted;          // `fitted_order` coefficients each
+  std::uint8_t* failure;  // see Obstacle
+  double* fitted;         // the `fitted_order` AR coefficients of each series
 
   std::span<double> intensity;  // empty unless there is a single series
 };

@@ -13,7 +13,7 @@ void Periodogram::compute(const Observations& series, const double* values) {
   const std::uint32_t* positions = series.positions.data();
   double* data = transform_.reserve(parts * dft_.length());
   for (Index part = 0; part < parts; ++part) {
-    paced_for(dft_.length(), [&](Index i) {
+    polling_for(dft_.length(), [&](Index i) {
       data[positions[i] * parts + part] = i < k ? values[part * k + i] : 0;
     });
   }
@@ -39,8 +39,8 @@ double Periodogram::intensity(Index frequency) const {
 
 double Periodogram::largest(Band band) const {
   double most = 0;
-  paced_for(band.last - band.first + 1,
-            [&](Index i) { most = std::max(most, power(band.first + i)); });
+  polling_for(band.last - band.first + 1,
+              [&](Index i) { most = std::max(most, power(band.first + i)); });
   return std::sqrt(most / count_);
 }
 

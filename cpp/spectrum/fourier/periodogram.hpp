@@ -1,4 +1,5 @@
-// Intensities in double precision: the reported ones, and those of draws too close to call.
+// Fourier intensities in double precision. They serve the observed series, and the draws that the
+// prefilter cannot decide.
 #pragma once
 
 #include "base/runtime/buffer.hpp"
@@ -8,7 +9,6 @@
 
 namespace tsextend {
 
-// One thread's working state.
 class Periodogram {
  public:
   explicit Periodogram(Dft dft) : dft_(std::move(dft)) {}
@@ -16,7 +16,7 @@ class Periodogram {
   // Transforms `values`, which are laid out as those of `series`, with zeros in its gaps.
   void compute(const Observations& series, const double* values);
 
-  // |DFT| / sqrt(count), at any frequency below the length.
+  // Returns |DFT| / sqrt(the number of observed values), at any Fourier index below the length.
   double intensity(Index frequency) const;
   double largest(Band band) const;
 

@@ -13,10 +13,10 @@
 namespace tsextend {
 namespace {
 
-// The least turn above 0 that takes the circular sequence `kinds` to `pattern`, or else 0 (Knuth,
-// Morris and Pratt).
-Index first_matching_turn(std::span<const std::uint32_t> kinds,
-                          std::span<const std::uint32_t> pattern) {
+// Returns the smallest positive rotation that takes the circular sequence `kinds` to `pattern`, or
+// 0 if there is none. This is the string search of Knuth, Morris and Pratt.
+Index first_matching_rotation(std::span<const std::uint32_t> kinds,
+                              std::span<const std::uint32_t> pattern) {
   const Index n = std::ssize(kinds);
   std::vector<Index> borders(n + 1);
   Index matched = 0;
@@ -59,14 +59,14 @@ class FourierTerms final : public Terms {
 
   std::span<const double> all(const std::uint32_t* items) override {
     for (int which = 0; which < series_.parts; ++which) {
-      paced_for(series_.count, [&](Index t) {
+      polling_for(series_.count, [&](Index t) {
         permuted_[which * series_.count + t] = series_.part(which)[items[t]];
       });
     }
     if (is_fitted()) refitter_.refit(prepared_.noise, series_, permuted_.data());
     periodogram_.compute(series_, permuted_.data());
-    paced_for(count(),
-              [&](Index i) { terms_[i] = term_at(periodogram_.intensity(band_.first + i)); });
+    polling_for(count(),
+                [&](Index i) { terms_[i] = term_at(periodogram_.intensity(band_.first + i)); });
     return terms_;
   }
 
@@ -76,35 +76,43 @@ class FourierTerms final : public Terms {
 
   std::unique_ptr<Chains> chains() override { return make_fourier_chains(prepared_, band_.first); }
 
-  // How unevenly the observed phases are spread, and then how few they are. The second harmonic of
-  // the gaps' pattern sets the variance of a term in its widest direction.
-  std::vector<double> oddities() override {
+  // A term has a heavier tail if the observed phases are uneven, or if there are few distinct
+  // phases. The spectral window at twice the frequency sets the term's variance in its widest
+  // direction, so it counts most. The window at higher multiples, and the number of phases, break
+  // ties.
+  std::vector<double> priority_scores() override {
     const Index m = series_.length();
     std::ranges::fill(permuted_, 0);
     std::fill_n(permuted_.begin(), series_.count, 1);
     periodogram_.compute(series_, permuted_.data());
-    std::vector<double> oddities(count());
-    paced_for(count(), [&](Index i) {
+    std::vector<double> priority_scores(count());
+    polling_for(count(), [&](Index i) {
       const Index k = band_.first + i;
       const auto window = [&](Index harmonic) { return periodogram_.intensity(harmonic * k % m); };
-      oddities[i] = (window(2) + window(3) / 4 + window(4) / 8) / std::sqrt(series_.count) +
-                    0.01 * static_cast<double>(std::gcd(k, m)) / static_cast<double>(m);
+      priority_scores[i] = (window(2) + window(3) / 4 + window(4) / 8) / std::sqrt(series_.count) +
+                           0.01 * static_cast<double>(std::gcd(k, m)) / static_cast<double>(m);
     });
-    return oddities;
+    return priority_scores;
   }
 
-  // A complete series may be turned, and a real one reversed.
+  // A series without gaps has the same intensities after a rotation, and a real one also after a
+  // reversal.
   double log_symmetries(std::span<const std::uint32_t> kinds) const override {
     if (is_fitted() || series_.count < series_.length()) return 0;
     const std::vector<std::uint32_t> reversed(kinds.rbegin(), kinds.rend());
-    const bool has_mirror = series_.parts == 1 && first_matching_turn(kinds, reversed) == 0;
-    return std::log(first_matching_turn(kinds, kinds) * (has_mirror ? 2 : 1));
+    const bool has_mirror = series_.parts == 1 && first_matching_rotation(kinds, reversed) == 0;
+    return std::log(first_matching_rotation(kinds, kinds) * (has_mirror ? 2 : 1));
   }
 
-  // A modulus is nearly reached in one of 16 directions, as a sum of values x cosines. The cosines
-  // at the values' places are negatively associated, so Hoeffding's lemma holds for the positive
-  // values and for the negative ones, and the Cauchy-Schwarz inequality joins the two. That bounds
-  // the chance of a sum s by exp(-s^2 / (4 x the sum of squares)). Two parts double the 4.
+  // A complex sum of modulus r has a projection of at least s = r cos(pi / 16) on one of 16
+  // directions, and that projection is a sum of values times cosines. Under a random permutation
+  // the cosines are negatively associated. So Hoeffding's lemma holds for the positive values and
+  // for the negative ones, and the Cauchy-Schwarz inequality joins the two:
+  //
+  //   P(projection >= s) <= exp(-s^2 / (4 x the sum of the squared values)).
+  //
+  // A complex series doubles the 4. Bonferroni's inequality sums this over directions and
+  // frequencies.
   double log_bound(double term) const override {
     if (is_fitted()) return 0;
     constexpr double kDirections = 16;

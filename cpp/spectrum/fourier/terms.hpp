@@ -1,4 +1,4 @@
-// The squared moduli of the transform within a band, as terms for rare-event sampling.
+// The squared moduli of the Fourier transform within a band, as the terms for rare-event sampling.
 #pragma once
 
 #include <memory>
@@ -10,7 +10,7 @@
 
 namespace tsextend {
 
-// The series must outlive them.
+// The series must outlive the terms.
 std::unique_ptr<Terms> make_fourier_terms(const ExchangeableSeries& prepared, Band band,
                                           const Dft& dft);
 

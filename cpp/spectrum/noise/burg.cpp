@@ -1,5 +1,5 @@
-// Each step also carries forward a bound on the norm of its error, in roundings and to first order.
-// The screen makes its margin of that.
+// Each step also carries forward a first-order bound on the norm of its error, in units of one
+// rounding. The prefilter makes its margin from that bound.
 #include "spectrum/noise/burg.hpp"
 
 #include <algorithm>
@@ -23,18 +23,20 @@ TSEXTEND_INLINE T constant(double value) {
   }
 }
 
-// A sum of products is off by at most this many roundings of the sum of their sizes, at any length.
+// A sum from careful_sums() is off by at most kSumRoundings roundings of the sum of the sizes of
+// its terms, at any length: kSumBlock for a plain block, 2 for the compensated total, and 2 for the
+// products.
 constexpr Index kSumBlock = 16;
 constexpr double kSumRoundings = kSumBlock + 4;
 
 // Calls add_terms(t, sums) for t below `count`. Short blocks are summed plainly, and their totals
-// with Kahan's compensation. Inside paced_for, GCC would keep the caller's variables in memory.
+// with Kahan's compensation. Inside polling_for, GCC would keep the caller's variables in memory.
 template <class T, int N, class AddTerms>
 TSEXTEND_INLINE std::array<T, N> careful_sums(Index count, AddTerms add_terms) {
   std::array<T, N> totals{};
   std::array<T, N> excess{};
   for (Index start = 0; start < count; start += kSumBlock) {
-    if (start > 0 && start % (1 << 16) == 0) checkpoint();
+    if (start > 0 && start % (1 << 16) == 0) check_interrupt();
     std::array<T, N> sums{};
     const Index end = std::min(count, start + kSumBlock);
     for (Index t = start; t < end; ++t) add_terms(t, sums);
@@ -48,7 +50,7 @@ TSEXTEND_INLINE std::array<T, N> careful_sums(Index count, AddTerms add_terms) {
   return totals;
 }
 
-// The real root that keeps the sign; 0 where there is none.
+// Returns the real root of this degree that has the sign of x, or 0 if there is none.
 double root(double x, Index degree) {
   if (x < 0 && degree % 2 == 0) return 0;
   return std::copysign(std::pow(std::abs(x), 1 / static_cast<double>(degree)), x);
@@ -67,7 +69,8 @@ Doubles root(Doubles x, Index degree) {
   return x;
 }
 
-// The correlation that Burg's sums give, kept off -1 and 1, which a noiseless cycle would reach.
+// Returns Burg's partial autocorrelation. It is kept away from -1 and 1, which a noiseless cycle
+// would reach.
 template <class T>
 T partial_from(T products, T squares) {
   constexpr double kLimit = 1 - 1e-9;
@@ -75,6 +78,7 @@ T partial_from(T products, T squares) {
   return smaller(constant<T>(kLimit), larger(constant<T>(-kLimit), ratio));
 }
 
+// Returns 1 - correlation^2, without cancellation.
 template <class T>
 T unexplained(T correlation) {
   return (constant<T>(1) - correlation) * (constant<T>(1) + correlation);
@@ -87,18 +91,18 @@ T condition_number(T partial) {
   return (constant<T>(1) + abs(partial)) / (constant<T>(1) - abs(partial));
 }
 
-// An AR(1) process of unit variance across `steps`: y = carry x (the value before) + spread x
-// error.
+// The transition of an AR(1) process of unit variance over several steps: y = decay x (the earlier
+// value) + deviation x (a standardised innovation).
 template <class T>
-struct Link {
-  Link(T phi, Index steps) : carry(constant<T>(1)) {
+struct Transition {
+  Transition(T phi, Index steps) : decay(constant<T>(1)) {
     for (; steps > 0; steps /= 2, phi = phi * phi) {
-      if (steps % 2 != 0) carry = carry * phi;
+      if (steps % 2 != 0) decay = decay * phi;
     }
-    spread = sqrt(unexplained(carry));
+    deviation = sqrt(unexplained(decay));
   }
-  T carry;
-  T spread;
+  T decay;
+  T deviation;
 };
 
 template <class T>
@@ -116,11 +120,12 @@ class Burg {
 
   const T* partials() const { return partials_; }
 
-  // Returns the mean of the result.
+  // Replaces innovations by the series that the model makes of them, and returns its mean.
   T colour(const FittedNoise& model) {
     const T sum =
         order_ == 1 ? colour_first_order(model.partials[0]) : colour_lattice(model.partials);
-    error_ = error_ + norm_ * constant<T>(kSumRoundings + 2);  // from taking off this mean
+    // subtracting the mean adds the error of its sum
+    error_ = error_ + norm_ * constant<T>(kSumRoundings + 2);
     return sum * constant<T>(1 / static_cast<double>(count_));
   }
 
@@ -129,7 +134,8 @@ class Burg {
     order_ == 1 ? whiten_first_order(mean, lag) : whiten_lattice(mean);
   }
 
-  // Returns the bound on the error of the result, relative to its norm.
+  // Centres and scales the values, and returns the bound on their relative error. The sum of
+  // squares less the squared mean has 3 kSumRoundings, which the square root halves.
   T standardise() {
     const auto [sum, squares] =
         careful_sums<T, 2>(count_, [&](Index t, auto& sums) TSEXTEND_LAMBDA {
@@ -139,7 +145,7 @@ class Burg {
     const T mean = sum * constant<T>(1 / count);
     const T centred = squares - mean * sum;
     const T scale = sqrt(constant<T>(count - 1) / centred);
-    paced_for(count_, [&](Index t) TSEXTEND_LAMBDA { at(t) = (at(t) - mean) * scale; });
+    polling_for(count_, [&](Index t) TSEXTEND_LAMBDA { at(t) = (at(t) - mean) * scale; });
     const T error = error_ + (relative_error_ + constant<T>(kSumRoundings + 2)) * sqrt(squares);
     return error / sqrt(centred) + constant<T>(1.5 * kSumRoundings + 4) * squares / centred;
   }
@@ -152,19 +158,20 @@ class Burg {
 
   // A step adds four roundings of each of its two terms, and the recursion magnifies them.
   T colour_first_order(double phi) {
-    const Link<double> adjacent(phi, 1);
-    const T carry = constant<T>(adjacent.carry);
-    const T spread = constant<T>(adjacent.spread);
-    double widest = adjacent.spread;
+    const Transition<double> adjacent(phi, 1);
+    const T decay = constant<T>(adjacent.decay);
+    const T deviation = constant<T>(adjacent.deviation);
+    double widest = adjacent.deviation;
     T value = at(0);
     const auto [sum, squares] =
         careful_sums<T, 2>(count_ - 1, [&](Index t, auto& sums) TSEXTEND_LAMBDA {
           if (steps_after(t) == 1) [[likely]] {
-            value = carry * value + T(spread * at(t + 1));
+            value = decay * value + T(deviation * at(t + 1));
           } else {
-            const Link<double> link(phi, steps_after(t));
-            widest = std::max(widest, link.spread);
-            value = constant<T>(link.carry) * value + constant<T>(link.spread) * at(t + 1);
+            const Transition<double> transition(phi, steps_after(t));
+            widest = std::max(widest, transition.deviation);
+            value = constant<T>(transition.decay) * value +
+                    constant<T>(transition.deviation) * at(t + 1);
           }
           at(t + 1) = value;
           sums = {sums[0] + value, sums[1] + value * value};
@@ -176,8 +183,8 @@ class Burg {
     return sum + at(0);
   }
 
-  // A change in the atanh of the coefficient moves the residuals by no larger a share of their
-  // norm, whatever the gaps.
+  // A change of d in atanh(phi) moves the residuals by at most d times their norm, whatever the
+  // gaps. That gives relative_error_, from the errors of the values and of Burg's two sums.
   void whiten_first_order(T mean, Index lag) {
     T previous = at(0) - mean;
     const auto [products, earlier,
@@ -191,16 +198,16 @@ class Burg {
     const T correlation = partial_from(products, earlier + later);
     const T phi = partials_[0] = lag == 1 ? correlation : root(correlation, lag);
 
-    const Link<T> usual(phi, lag);
-    const T weight = constant<T>(1) / usual.spread;
+    const Transition<T> usual(phi, lag);
+    const T weight = constant<T>(1) / usual.deviation;
     previous = at(0) = at(0) - mean;
-    paced_for(count_ - 1, [&](Index t) TSEXTEND_LAMBDA {
+    polling_for(count_ - 1, [&](Index t) TSEXTEND_LAMBDA {
       const T value = at(t + 1) - mean;
       if (steps_after(t) == lag) [[likely]] {
-        at(t + 1) = (value - usual.carry * previous) * weight;
+        at(t + 1) = (value - usual.decay * previous) * weight;
       } else {
-        const Link<T> link(phi, steps_after(t));
-        at(t + 1) = (value - link.carry * previous) / link.spread;
+        const Transition<T> transition(phi, steps_after(t));
+        at(t + 1) = (value - transition.decay * previous) / transition.deviation;
       }
       previous = value;
     });
@@ -219,7 +226,7 @@ class Burg {
       condition *= condition_number(partials[j]);
     }
     double deviation = 1;
-    Pacer pacer;
+    Poller poller;
     const auto [sum, squares] =
         careful_sums<T, 2>(count_, [&](Index t, auto& sums) TSEXTEND_LAMBDA {
           if (t > 0 && t <= order_) deviation *= std::sqrt(unexplained(partials[t - 1]));
@@ -230,22 +237,23 @@ class Burg {
           }
           state_[0] = values_[t] = forward;
           sums = {sums[0] + forward, sums[1] + forward * forward};
-          pacer.spend(order_);
+          poller.tick(order_);
         });
     norm_ = sqrt(squares);
     error_ = norm_ * constant<T>(std::min(static_cast<double>(6 * order_) * condition, 1e30));
     return sum;
   }
 
-  // At order j, forward error t is in values_[t] and the backward error before it in backward_[t -
-  // j]. A stage exchanges the norms of their sum and their difference. So with its fit included, it
-  // magnifies their joint error by no more than the root of its condition number.
+  // At order j, the forward error at time t is in values_[t], and the backward error before it is
+  // in backward_[t - j]. A stage exchanges the norms of their sum and their difference. So, with
+  // its fit included, it magnifies their joint error by at most the square root of its condition
+  // number.
   void whiten_lattice(T mean) {
-    paced_for(count_,
-              [&](Index t) TSEXTEND_LAMBDA { backward_[t] = values_[t] = values_[t] - mean; });
+    polling_for(count_,
+                [&](Index t) TSEXTEND_LAMBDA { backward_[t] = values_[t] = values_[t] - mean; });
     error_ = error_ * constant<T>(std::numbers::sqrt2);
-    Pacer pacer;
-    for (Index j = 1; j <= order_; ++j, pacer.spend(count_)) {
+    Poller poller;
+    for (Index j = 1; j <= order_; ++j, poller.tick(count_)) {
       T* forward = values_ + j;
       const auto [products, earlier, later] =
           careful_sums<T, 3>(count_ - j, [&](Index t, auto& sums) TSEXTEND_LAMBDA {
@@ -254,7 +262,7 @@ class Burg {
           });
       const T partial = partials_[j - 1] = partial_from(products, earlier + later);
       const T weight = constant<T>(1) / sqrt(unexplained(partial));
-      paced_for(count_ - j, [&](Index t) TSEXTEND_LAMBDA {
+      polling_for(count_ - j, [&](Index t) TSEXTEND_LAMBDA {
         const T ahead = forward[t];
         forward[t] = (ahead - partial * backward_[t]) * weight;
         backward_[t] = (backward_[t] - partial * ahead) * weight;
@@ -272,21 +280,21 @@ class Burg {
   T* partials_;
   T* state_;
   T* backward_;
-  T norm_{};            // of the coloured values
-  T error_{};           // in the values as they stand
-  T relative_error_{};  // more of it, as a multiple of the residuals' norm
+  T norm_{};            // the norm of the coloured values
+  T error_{};           // a bound on the norm of the error in the current values
+  T relative_error_{};  // a further error, as a multiple of the norm of the residuals
 };
 
 Index scratch_size(const Observations& series, Index order) {
   return 2 * order + (order > 1 ? series.count : 0);
 }
 
-// The shortest spacing that is at least half as common as the commonest.
+// Chooses the shortest spacing that is at least half as common as the commonest one.
 void choose_lag(const Observations& series, FittedNoise& model) {
   if (series.count == series.length()) return;
   std::map<Index, Index> counts;
   Index most = 0;
-  paced_for(series.count - 1, [&](Index t) {
+  polling_for(series.count - 1, [&](Index t) {
     most = std::max(most, ++counts[series.positions[t + 1] - series.positions[t]]);
   });
   model.lag =

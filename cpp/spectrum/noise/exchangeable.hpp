@@ -1,40 +1,41 @@
-// A series as the values that its null makes exchangeable: standardised, and whitened if need be.
+// Turns a series into the values that are exchangeable under its null hypothesis. Those are the
+// standardised values, or the standardised residuals of a known or fitted noise model.
 #pragma once
 
 #include <optional>
 
 #include "arma/kalman/row_spaces.hpp"
-#include "base/obstacle.hpp"
+#include "base/failure_reason.hpp"
 #include "spectrum/noise/burg.hpp"
 #include "spectrum/noise/known_noise.hpp"
 
 namespace tsextend {
 
 struct ExchangeableSeries {
-  const float* narrow_part(int which) const { return narrow.data() + which * series.count; }
+  const float* single_part(int which) const { return single.data() + which * series.count; }
 
   Observations series;
-  Buffer<float> narrow;    // the values in single precision, padded
-  FittedNoise noise;       // without partials unless a model was fitted
+  Buffer<float> single;  // the values in single precision, padded
+  FittedNoise noise;  // the fitted model, which has no partial autocorrelations if none was fitted
   double autocorrelation;  // at lag 1, of the values as given; NaN if they are constant
-  double tie_width;        // how far the rounding of the input can part two intensities
+  double tie_width;  // the most that the rounding of the input can separate two tied intensities
 };
 
-// One thread's working state.
 class ExchangeableReader {
  public:
-  // At most one of `known` models and an order to fit.
+  // The noise is either `known`, or autoregressive of a `fitted_order`, or white if both are
+  // absent.
   ExchangeableReader(std::optional<RowSpaces> known, std::optional<Index> fitted_order);
 
   bool whitens() const { return known_ || order_ > 0; }
   Index fitted_order() const { return order_; }
 
-  // Returns what keeps the series from being tested, if anything does.
-  Obstacle read(const SeriesView& x, Index row, ExchangeableSeries& out);
+  // Reads one row of x. Returns the reason why it cannot be tested, if there is one.
+  FailureReason read(const SeriesView& x, Index row, ExchangeableSeries& out);
 
   struct Whitening {
-    Obstacle obstacle = Obstacle::kNone;
-    double gain = 1;  // by which it magnifies the rounding of the values
+    FailureReason failure = FailureReason::kNone;
+    double gain = 1;  // the factor by which whitening magnifies the rounding of the values
   };
 
   // Replaces a standardised series by the standardised residuals of the row's noise model.

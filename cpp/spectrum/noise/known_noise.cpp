@@ -12,8 +12,8 @@ void Whitener::filter(const StateSpace& space, double* values) const {
   const Gains<double>& gains = gains_.value();
   with_order(space.order, [&](auto order) {
     StateMean<double, order> state(space);
-    Pacer pacer;
-    for (Index t = 0; t < gains.length(); ++t, pacer.spend(space.order)) {
+    Poller poller;
+    for (Index t = 0; t < gains.length(); ++t, poller.tick(space.order)) {
       const double value = gains.observed(t) ? *values : state.prediction();
       const double error = value - state.prediction();
       state.step(value, error, gains[t]);
@@ -24,18 +24,18 @@ void Whitener::filter(const StateSpace& space, double* values) const {
 
 void Whitener::whiten(const StateSpace& space, Observations& series) {
   Pattern pattern(series.length());
-  paced_for(series.count, [&](Index i) { pattern[series.positions[i]] = 1; });
+  polling_for(series.count, [&](Index i) { pattern[series.positions[i]] = 1; });
   if (!gains_ || gains_->pattern() != pattern || phi_ != space.phi || theta_ != space.theta) {
     phi_ = space.phi;
     theta_ = space.theta;
     gains_.emplace(space, std::move(pattern));
     double* ones = level_.reserve(series.count);
-    paced_for(series.count, [&](Index i) { ones[i] = 1; });
+    polling_for(series.count, [&](Index i) { ones[i] = 1; });
     filter(space, level_.data());
   }
   const auto along_level = [&](const double* x) {
     double sum = 0;
-    paced_for(series.count, [&](Index i) { sum += level_[i] * x[i]; });
+    polling_for(series.count, [&](Index i) { sum += level_[i] * x[i]; });
     return sum;
   };
   const double weight = along_level(level_.data());
@@ -43,7 +43,7 @@ void Whitener::whiten(const StateSpace& space, Observations& series) {
     double* x = series.part(which);
     filter(space, x);
     const double mean = along_level(x) / weight;
-    paced_for(series.count, [&](Index i) { x[i] -= mean * level_[i]; });
+    polling_for(series.count, [&](Index i) { x[i] -= mean * level_[i]; });
   }
 }
 

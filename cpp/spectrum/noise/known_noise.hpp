@@ -1,4 +1,7 @@
-// Whitening by a given ARMA model whose mean and variance are unknown.
+// Whitens a series by a given ARMA model whose mean and variance are unknown. Let e(x) be the
+// standardised one-step prediction errors of x, from the Kalman filter. The generalised
+// least-squares estimate of the mean is m = <e(1), e(x)> / <e(1), e(1)>, and the residuals are e(x)
+// - m e(1).
 #pragma once
 
 #include <optional>
@@ -9,12 +12,10 @@
 
 namespace tsextend {
 
-// One thread's working state. It keeps its gains for as long as the model and the gaps stay the
-// same.
+// It keeps the Kalman gains for as long as the model and the pattern of gaps stay the same.
 class Whitener {
  public:
-  // Replaces the values by their standardised one-step prediction errors, about the generalised
-  // least-squares estimate of the mean.
+  // Replaces the values by those residuals.
   void whiten(const StateSpace& space, Observations& series);
 
  private:
@@ -23,7 +24,7 @@ class Whitener {
   std::vector<double> phi_;
   std::vector<double> theta_;
   std::optional<Gains<double>> gains_;
-  Buffer<double> level_;  // the errors of a series of ones
+  Buffer<double> level_;  // e(1), the prediction errors of a series of ones
 };
 
 }  // namespace tsextend

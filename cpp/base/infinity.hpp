@@ -1,9 +1,0 @@
-#pragma once
-
-#include <limits>
-
-namespace tsextend {
-
-inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
-
-}  // namespace tsextend

@@ -1,0 +1,34 @@
+#include "cycle/noise/noise_model.hpp"
+
+#include "cycle/noise/red_noise.hpp"
+
+namespace tsextend {
+namespace {
+
+class IndependentNoise final : public NoiseModel {
+ public:
+  IndependentNoise(const Design& design, NoiseKind kind) : design_(design), kind_(kind) {}
+
+  NoiseFit fit(const double* /*values*/, const double* inverse_errors, Whitening& own,
+               double* /*scratch*/) const override {
+    if (!has_own_weights()) return {&design_.uniform};
+    own.assign(std::span(inverse_errors, design_.size()), {}, design_.baseline());
+    return {&own};
+  }
+
+  const Whitening& candidate(Index /*number*/) const override { return design_.uniform; }
+  bool has_own_weights() const override { return kind_ == NoiseKind::kGivenErrors; }
+
+ private:
+  const Design& design_;
+  NoiseKind kind_;
+};
+
+}  // namespace
+
+std::unique_ptr<const NoiseModel> make_noise_model(NoiseKind kind, const Design& design) {
+  if (kind == NoiseKind::kRed) return std::make_unique<RedNoise>(design);
+  return std::make_unique<IndependentNoise>(design, kind);
+}
+
+}  // namespace tsextend

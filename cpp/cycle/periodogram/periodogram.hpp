@@ -1,0 +1,40 @@
+// The generalised Lomb-Scargle periodogram in double precision: the power that cycle.hpp defines,
+// at every trial frequency.
+//
+// A large grid goes through the normal equations (grid_equations.hpp). Frequencies at which those
+// are nearly singular, and all frequencies of a list or a small grid, go through a QR factorisation
+// (sinusoid_basis.hpp).
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "cycle/noise/noise_model.hpp"
+#include "cycle/periodogram/grid_equations.hpp"
+#include "cycle/periodogram/sinusoid_basis.hpp"
+
+namespace tsextend {
+
+// Each thread has its own object for each design. The design and the scratch space `basis` must
+// outlive it.
+class CyclePeriodogram {
+ public:
+  CyclePeriodogram(const Design& design, const NoiseModel& noise, SinusoidBasis& basis);
+
+  // The result is valid until the next call.
+  std::span<const double> compute(const Residuals& residuals);
+
+ private:
+  // Frequencies for the QR factorisation wait until they fill the lanes.
+  void queue_for_qr(const Residuals& residuals, Index number);
+  void flush(const Residuals& residuals);
+
+  const Design& design_;
+  std::optional<GridEquations> grid_;  // absent if the QR factorisation is quicker
+  SinusoidBasis& basis_;
+  std::vector<Index> waiting_;
+  Buffer<double> power_;
+};
+
+}  // namespace tsextend

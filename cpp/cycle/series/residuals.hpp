@@ -1,0 +1,91 @@
+// The permutation scheme of the cycle test, which is that of Freedman and Lane (1983); see Winkler
+// and others, "Permutation inference for the general linear model", 2014.
+//
+// The baseline is fitted alone, and its residuals are permuted within exchangeability blocks. Each
+// permutation is then treated as a new series: the baseline is fitted again, and the power is
+// computed from what it leaves. Given errors move together with their residuals. Under an estimated
+// noise model, it is the whitened residuals that are permuted. They are coloured by the observed
+// series' model, and the model is then fitted again too.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "cycle/series/shared_design.hpp"
+#include "engine/permute/gather.hpp"
+
+namespace tsextend {
+
+// The fit of the noise model and the baseline, without a cycle.
+struct BaselineFit {
+  // Fits standardised values, each of which may be off by `rounding`. Returns false if the
+  // residuals are no larger than that rounding.
+  bool fit(const SharedDesign& shared, const NoiseModel& model, const double* values,
+           const double* inverse_errors, double rounding);
+
+  const Whitening& whitening() const { return *noise.whitening; }
+  Residuals residuals() const { return {noise.whitening, z.data()}; }
+
+  NoiseFit noise{};
+  std::vector<double> z;  // the whitened residuals with a norm of 1, or else all zero
+  double norm = 0;        // their norm before that scaling
+
+ private:
+  Whitening own_;
+};
+
+// What the draws of one series permute.
+struct ExchangeableResiduals {
+  // Takes the fit of the baseline to the series' values, or to their ranks.
+  void set(std::shared_ptr<SharedDesign> of_series, const BaselineFit& fit,
+           const std::vector<double>& own_inverse_errors);
+
+  const Design& design() const { return shared->design; }
+  const NoiseModel& noise() const { return *shared->noise; }
+  bool has_blocks() const { return !block_of.empty(); }
+
+  // Whether each draw needs a fit in double precision, of a noise model or of a weighted baseline.
+  bool is_refitted() const {
+    return noise().is_estimated() || (noise().has_own_weights() && design().refitted_layers() > 0);
+  }
+
+  // These are padded arrays of floats for the engine to permute. The first holds 0, 1, 2, ... The
+  // others are the inputs of the prefilter (see prefilter.hpp), of which the last two exist only if
+  // the values have their own weights.
+  enum Array : std::uint8_t { kNumbers, kResiduals, kWeights, kIntercepts };
+  float* single(Index array) const { return &floats[array * (design().size() + kTablePadding)]; }
+
+  std::shared_ptr<SharedDesign> shared;
+  std::vector<double> residuals;        // whitened, unless they have their own weights
+  std::vector<double> inverse_errors;   // empty unless they have
+  Index candidate = 0;                  // of the noise model, for the observed series
+  std::vector<std::uint32_t> block_of;  // each value's block, or empty if there is only one
+  Buffer<float> floats;
+};
+
+// Permutes the residuals of a series, and fits the baseline again. Each thread has its own.
+class ResidualPermuter {
+ public:
+  // The caller writes a permutation of all values here, and then calls fit_permuted().
+  std::uint32_t* items(const ExchangeableResiduals& series) {
+    return items_.reserve(series.design().size());
+  }
+
+  // The items go back to their own blocks, in the order in which they come. That turns a uniform
+  // permutation of all values into uniform, independent permutations within the blocks.
+  const BaselineFit& fit_permuted(const ExchangeableResiduals& series);
+
+  // Fits the permutation with this number in an enumeration. Number 0 is the series itself.
+  const BaselineFit& fit_numbered(const ExchangeableResiduals& series, Index number);
+
+ private:
+  const BaselineFit& fit(const ExchangeableResiduals& series, const std::uint32_t* items);
+
+  Buffer<std::uint32_t> items_;
+  Buffer<std::uint32_t> in_blocks_;
+  std::vector<Index> next_;  // the next free position in each block
+  Buffer<double> values_;
+  BaselineFit fit_;
+};
+
+}  // namespace tsextend
