@@ -1,4 +1,5 @@
-// Log densities and residuals, from the one-step prediction errors.
+// Log densities and residuals under one model, from the one-step prediction errors (see
+// kalman/forward.hpp).
 #include <algorithm>
 #include <atomic>
 #include <cmath>
@@ -21,14 +22,15 @@ std::vector<double> finite_series(const SeriesView& x, Index series) {
   return values;
 }
 
-// The prediction errors of a model, by the quicker way that keeps their digits.
+// Finds the prediction errors of a model, by the Kalman filter or by the Toeplitz recursion.
 class Predictor {
  public:
   explicit Predictor(const Model& model) : model_(model) {}
 
   double scale() const { return space_ ? space_->process.scale() : StandardModel(model_).scale(); }
 
-  // It takes O(r^3) to make, which is put off until it is needed. A sink of run() may call this.
+  // The state space takes O(r^3) operations to make, so it is made on first use. A sink of run()
+  // may call this.
   const StateSpace& space() { return space_ ? *space_ : space_.emplace(model_); }
 
   void run(const FilterInput& input, const SumsSink& sink) {
@@ -47,14 +49,15 @@ class Predictor {
     });
   }
 
-  // A search would take half as long as the filter of a low order. But the jump to a fill value
-  // makes a large prediction error, unless the model itself reaches that far, so most calls need
-  // none.
+  // A search for fill values would take half as long as the filter of a low order. But a fill value
+  // causes a large prediction error, unless the model itself reaches that far. So the search runs
+  // only after such an error.
   std::vector<FillValue> fill_values(const SeriesView& x) const {
     return is_suspicious_ ? find_fill_values(x, false) : std::vector<FillValue>();
   }
 
  private:
+  // Returns the squared error that a fill value must at least cause, with a margin of 4.
   static double peak_of_a_fill(const Process& process) {
     const double distance = std::min(process.mean() - kHighestNegativeFill,
                                      kLowestPositiveFill - std::abs(process.mean()));
@@ -74,8 +77,9 @@ class Predictor {
                               "overflows; check mean and errorvar");
 }
 
-// The quadratic form of the free values given the others, without subtracting two huge ones: taking
-// the conditional mean off the series leaves zeros at the given positions, whose own form is zero.
+// Returns the quadratic form of the free values given the others, without subtracting two huge
+// forms. Subtracting the conditional mean leaves zeros at the given positions, and their own form
+// is zero.
 double conditional_squares(const StateSpace& space, const SeriesView& x, const SeriesView& given,
                            Index series) {
   const Index m = x.length();
@@ -103,11 +107,12 @@ double conditional_squares(const StateSpace& space, const SeriesView& x, const S
 
 }  // namespace
 
-Findings log_density(const Model& model, const SeriesView& x, const SeriesView* given,
-                     double* out) {
+DensityDiagnostics log_density(const Model& model, const SeriesView& x, const SeriesView* given,
+                               double* out) {
   Predictor predictor(model);
 
-  // The conditional density is that of all observed values over that of the given ones.
+  // The conditional density is the density of all observed values divided by that of the given
+  // ones.
   std::vector<Sums<double>> of_given;
   if (given != nullptr) {
     require_memory(static_cast<double>(x.count()) * sizeof(Sums<double>), "this many series");
@@ -124,7 +129,7 @@ Findings log_density(const Model& model, const SeriesView& x, const SeriesView* 
       Sums<double> sums = all[series - first];
       if (!std::isfinite(sums.squares)) finite_series(x, series);
       if (given != nullptr) {
-        if (!take_off(of_given[series], sums) && sums.observed > 0) {
+        if (!subtract_given(of_given[series], sums) && sums.observed > 0) {
           sums.squares = conditional_squares(predictor.space(), x, *given, series);
         }
       }
@@ -141,7 +146,7 @@ Findings log_density(const Model& model, const SeriesView& x, const SeriesView* 
   return {predictor.fill_values(x), without_free_values};
 }
 
-Findings residuals(const Model& model, const SeriesView& x, double* out) {
+DensityDiagnostics residuals(const Model& model, const SeriesView& x, double* out) {
   const Index m = x.length();
   Predictor predictor(model);
   const auto check = [&](Index first, Index count, const Sums<double>* sums) {

@@ -1,4 +1,5 @@
-// Log densities and residuals, with a model for each row.
+// Log densities and residuals, with a different model for each row. Rows run in lanes where they
+// can. Any that overflow or lose digits there are done again alone, as under a shared model.
 #include <algorithm>
 #include <atomic>
 #include <cmath>
@@ -10,7 +11,8 @@
 namespace tsextend {
 namespace {
 
-// A refusal of the model says which it is, and one of the data says where it is already.
+// If the work fails because of the model, this adds the model's number to the message. An error in
+// the data already names its position.
 template <class Work>
 void naming_the_model(const Models& models, Index row, const Model& model, Work work) {
   try {
@@ -23,8 +25,8 @@ void naming_the_model(const Models& models, Index row, const Model& model, Work 
 
 }  // namespace
 
-Findings log_density(const Models& models, const SeriesView& x, const SeriesView* given,
-                     double* out) {
+DensityDiagnostics log_density(const Models& models, const SeriesView& x, const SeriesView* given,
+                               double* out) {
   if (const Model* shared = models.shared()) return log_density(*shared, x, given, out);
   std::atomic<Index> without_free_values = 0;
   const auto in_lanes = [&](LaneGroup& group) {
@@ -34,7 +36,7 @@ Findings log_density(const Models& models, const SeriesView& x, const SeriesView
     std::uint32_t again = 0;
     for (int lane = 0; lane < group.count; ++lane) {
       Sums<double> sums = lane_of(of_all, lane);
-      const bool is_precise = take_off(lane_of(of_given, lane), sums);
+      const bool is_precise = subtract_given(lane_of(of_given, lane), sums);
       if (!is_precise || sums.observed == 0 || !std::isfinite(sums.squares)) again |= 1U << lane;
       out[group.rows[lane]] = log_density_from(sums, log_scale[lane]);
     }
@@ -52,7 +54,7 @@ Findings log_density(const Models& models, const SeriesView& x, const SeriesView
   return {{}, without_free_values};
 }
 
-Findings residuals(const Models& models, const SeriesView& x, double* out) {
+DensityDiagnostics residuals(const Models& models, const SeriesView& x, double* out) {
   if (const Model* shared = models.shared()) return residuals(*shared, x, out);
   const Index m = x.length();
   const auto in_lanes = [&](LaneGroup& group) {

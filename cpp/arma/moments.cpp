@@ -1,4 +1,4 @@
-// Autocovariances and the variance matrix.
+// Autocovariances, and the covariance matrix of a series.
 #include <algorithm>
 #include <cmath>
 #include <vector>

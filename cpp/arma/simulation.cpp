@@ -1,4 +1,4 @@
-// Shares out the rows of a sample, and conditions them.
+// Shares the rows of a sample between threads, draws them, and conditions them if that is wanted.
 #include <algorithm>
 #include <array>
 #include <memory>
@@ -17,8 +17,8 @@ void simulate_in(const StateSpace& space, const Sample& sample, const SeriesView
   const Index m = sample.length;
   if (m == 0) return;
   // Long rows go in fewer lanes where that lets more threads share them.
-  const Index spread = ceil_div(sample.rows, m > 4096 ? available_workers() : 1);
-  const Index lanes = std::clamp<Index>(spread, 1, kDoubleLanes);
+  const Index per_thread = ceil_div(sample.rows, m > 4096 ? available_workers() : 1);
+  const Index lanes = std::clamp<Index>(per_thread, 1, kDoubleLanes);
   // A task fills about a huge page, so that threads do not wait on each other's page faults.
   const Index wanted = std::min((Index{1} << 18) / m, sample.rows / 16);
   const Index rows_per_task = round_up(std::max<Index>(wanted, 1), lanes);
@@ -50,8 +50,9 @@ void simulate_in(const StateSpace& space, const Sample& sample, const SeriesView
   });
 }
 
-// Returns the lanes whose stationary covariance is nearly singular. Its factor then turns on
-// rounding, and other draws would come of it than the model gives on its own.
+// Draws the rows of a group, and returns the lanes whose stationary covariance is nearly singular.
+// Their factors depend on rounding, so their draws would differ from those that the model gives
+// alone.
 std::uint32_t simulate_lanes(LaneGroup& group, const Sample& sample, double* out) {
   constexpr double kLeastPivot = 1e-7;
   LaneSpace& space = group.space;

@@ -1,4 +1,6 @@
-// Exact draws: the state starts from its stationary distribution, and then follows the model.
+// Exact simulation of a stationary ARMA process, with no burn-in. The first state is L sqrt(D) z,
+// for the factor of its stationary covariance and standard normals z. Later states follow the
+// equation in kalman/state_space.hpp.
 #pragma once
 
 #include <algorithm>
@@ -16,8 +18,8 @@ namespace tsextend {
 
 static_assert(kTileLength % kNormalsPerStep == 0);
 
-// Each row takes r + m - 1 normals from its own stream: r for the state and one for each later
-// step. They are drawn along the row and filtered across the rows.
+// Each row takes r + m - 1 normals from its own stream: r for the first state, and one for each
+// later step. The normals are generated along each row, and filtered with a row in each lane.
 template <int Order>
 class Simulator {
   using State = StateArray<Doubles, Order>;
@@ -29,7 +31,7 @@ class Simulator {
     shared_factor_ = space.stationary.data();
   }
 
-  // The group's space needs its stationary factor.
+  // The group's space must have its stationary factor.
   Simulator(const LaneGroup& group, const Sample& sample)
       : Simulator(group.space, group.mean, group.scale, sample) {
     own_factors_ = group.space.stationary.data();
@@ -108,8 +110,8 @@ class Simulator {
     for (Index i = j + 1; i < r; ++i) state_[i] += weight * column[i - j];
   }
 
-  // Takes the normals from `begin` up to `end`. Each square of them is turned across the rows, run
-  // and turned back without leaving the registers.
+  // Runs the model on the normals from `begin` up to `end`. Each square block of them is
+  // transposed, filtered and transposed back without leaving the registers.
   void run_model(Index begin, Index end, Index count, Index position) {
     using Coefficients = std::conditional_t<Order == kAnyOrder, const State&, State>;
     const Coefficients phi = phi_;

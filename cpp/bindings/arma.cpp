@@ -38,7 +38,7 @@ py::tuple bound_log_density(const py::handle& parameters, const py::array& x,
   const auto given = to_view("cond", cond);
   auto result = allocate<double>({view.count()});
   double* out = result.mutable_data();
-  Findings found;
+  DensityDiagnostics found;
   run(workers, py::none(), [&] { found = log_density(models, view, or_null(given), out); });
   return py::make_tuple(result, to_list(found.fill_values), found.without_free_values);
 }
@@ -48,7 +48,7 @@ py::tuple bound_residuals(const py::handle& parameters, const py::array& x, Work
   const SeriesView view = to_view("x", x);
   auto result = allocate<double>({view.count(), view.length()});
   double* out = result.mutable_data();
-  Findings found;
+  DensityDiagnostics found;
   run(workers, py::none(), [&] { found = residuals(models, view, out); });
   return py::make_tuple(result, to_list(found.fill_values));
 }

@@ -45,6 +45,9 @@ py::dict bound_fit_arma(const py::array& x, const py::handle& settings,
 
 void bind_fit(py::module_& module) {
   module.attr("MAX_FIT_ORDER") = kMaxFitOrder;
+  module.def("fit_nanoseconds", [](Index length, Index p, Index q, bool has_one_start) {
+    return fit_nanoseconds(length, {p, q}, has_one_start);
+  });
   module.def("fit_arma", &bound_fit_arma);
 }
 

@@ -1,4 +1,9 @@
-// Goes through the series, chooses the orders of each, and writes its model.
+// Fits each series of a batch, chooses its orders by an information criterion, and writes its
+// model.
+//
+// With k parameters and n values, the criteria add these penalties to -2 log likelihood:
+//
+//   AIC: 2 k,    AICc: 2 k n / (n - k - 1),    BIC: k log n.
 #include "fit/fit.hpp"
 
 #include <algorithm>
@@ -10,14 +15,14 @@
 #include "arma/arma.hpp"
 #include "base/failure_reason.hpp"
 #include "base/runtime/parallel.hpp"
-#include "fit/curvature.hpp"
 #include "fit/roots.hpp"
 #include "fit/search.hpp"
+#include "fit/standard_errors.hpp"
 
 namespace tsextend {
 namespace {
 
-// What each criterion adds to minus twice the log likelihood.
+// Returns the three penalties, in the order of Criterion.
 std::array<double, 3> penalties(Index parameters, Index observed) {
   const auto k = static_cast<double>(parameters);
   const auto n = static_cast<double>(observed);
@@ -42,7 +47,7 @@ void prefer_positive_correlation(Model& model) {
   }
 }
 
-// One thread's working state.
+// Each thread has its own fitter.
 class Fitter {
  public:
   Fitter(const SeriesView& x, const FitOptions& options, const FitOutputs& out)
@@ -54,8 +59,8 @@ class Fitter {
     write_nothing(row);
     list_orders();
     if (series_.is_constant || offered_.empty()) {
-      write_obstacle(row,
-                     offered_.empty() ? FailureReason::kTooFewValues : FailureReason::kConstant);
+      write_failure(row,
+                    offered_.empty() ? FailureReason::kTooFewValues : FailureReason::kConstant);
       add_progress(share);
       return;
     }
@@ -74,10 +79,10 @@ class Fitter {
     std::ranges::stable_sort(offered_, {}, [&](Orders orders) { return score(orders, criterion); });
   }
 
-  // The choice of BIC, which is trusted whatever its roots are. But an MA root on the circle never
-  // forgets an error, so forecasts from a false one grow worse without bound. Such a model must
-  // therefore lead all smaller ones by what Kass and Raftery ("Bayes factors", 1995) call strong
-  // evidence.
+  // Returns the orders that BIC chooses, which are trusted whatever their roots are, with one
+  // exception. An MA root on the circle never forgets an error, so forecasts from a false one grow
+  // worse without bound. Such a model must therefore lead all smaller ones by what Kass and Raftery
+  // ("Bayes factors", 1995) call strong evidence.
   Orders trusted_orders() {
     constexpr double kStrongEvidence = 6;
     sort_offered(Criterion::kBic);
@@ -104,11 +109,12 @@ class Fitter {
     return *chosen;
   }
 
-  void write_obstacle(Index row, FailureReason failure) const {
+  void write_failure(Index row, FailureReason failure) const {
     out_.failure[row] = static_cast<std::uint8_t>(failure);
   }
 
-  // Those that leave AICc a positive denominator.
+  // Lists the orders that the series is long enough for, which are those that leave AICc a positive
+  // denominator.
   void list_orders() {
     offered_.clear();
     nested_.clear();
@@ -140,16 +146,18 @@ class Fitter {
     out_.adjacent_pairs[row] = series_.adjacent_pairs;
   }
 
-  // Returns the log density. With several AR roots at the circle, rounding the coefficients can
-  // push one over it, and they are then drawn in until it does not.
+  // Converts a point to a model in the unit of the data, and returns its log likelihood. If several
+  // AR roots are at the circle, rounding the coefficients can push one over it. The inverse roots
+  // are then shrunk until it does not.
   double make_model(Index row, Orders orders, Point& point, Model& model) {
     for (double step = 1e-9;; step *= 4) {
-      const Profile profile = likelihood_.at(orders, point);
+      Profile profile;
+      likelihood_.cost(ArmaMap(orders, series_), point, Accuracy::kFast, &profile);
       Polynomial ar = ar_polynomial(std::span(point).first(orders.p));
       model.ar = ar;
       for (double& coefficient : model.ar) coefficient = -coefficient;
       model.ma.assign(point.begin() + orders.p, point.end());
-      model.mean = series_.centre + series_.scale * profile.mean;
+      model.mean = series_.centre + series_.scale * profile.coefficients[0];
       model.errorvar = series_.scale * profile.variance * series_.scale;
       if (!std::isnormal(model.errorvar) || !std::isfinite(model.mean)) return kMissing;
       try {
@@ -164,30 +172,34 @@ class Fitter {
     }
   }
 
-  void write(Index row, Orders orders, const Summit& summit) {
-    Point point = summit.point;
-    const StandardErrors errors = settle_at_summit(likelihood_, information_, orders, point);
+  void write(Index row, Orders orders, const LocalOptimum& optimum) {
+    Point point = optimum.point;
+    ArmaMap map(orders, series_);
+    // Near the unit circle, the rounding of the fast likelihood would swamp second differences.
+    const bool is_far = is_inside(std::span(point).subspan(orders.p), 0.99);
+    const StandardErrors errors =
+        finish_fit(likelihood_, map, is_far ? Accuracy::kFast : Accuracy::kFull, point);
     make_invertible(std::span(point).subspan(orders.p));
     Model model;
     const double loglik = make_model(row, orders, point, model);
-    write_obstacle(row, std::isfinite(loglik) ? FailureReason::kNone : FailureReason::kOutOfRange);
+    write_failure(row, std::isfinite(loglik) ? FailureReason::kNone : FailureReason::kOutOfRange);
     if (!std::isfinite(loglik)) return;
     if (series_.stride % 2 == 0) prefer_positive_correlation(model);
 
     const auto [p, q] = options_.largest();
     std::fill(std::ranges::copy(model.ar, out_.ar + row * p).out, out_.ar + (row + 1) * p, 0);
     std::fill(std::ranges::copy(model.ma, out_.ma + row * q).out, out_.ma + (row + 1) * q, 0);
-    std::copy_n(errors.coefficients.begin(), orders.p, out_.ar_se + row * p);
-    std::copy_n(errors.coefficients.begin() + orders.p, orders.q, out_.ma_se + row * q);
+    std::copy_n(errors.parameters.begin(), orders.p, out_.ar_se + row * p);
+    std::copy_n(errors.parameters.begin() + orders.p, orders.q, out_.ma_se + row * q);
     out_.mean[row] = model.mean;
     out_.errorvar[row] = model.errorvar;
-    if (!options_.mean) out_.mean_se[row] = errors.mean * series_.scale;
+    if (!options_.mean) out_.mean_se[row] = errors.regression[0] * series_.scale;
     out_.loglik[row] = loglik;
     const auto added = penalties(options_.parameters(orders), series_.observed);
     for (int i = 0; i < 3; ++i) out_.criteria[3 * row + i] = added[i] - 2 * loglik;
     out_.p[row] = orders.p;
     out_.q[row] = orders.q;
-    out_.converged[row] = summit.is_reached;
+    out_.converged[row] = optimum.is_converged;
     for (double& coefficient : model.ar) coefficient = -coefficient;
     const auto [from_one, from_circle, ma_from_circle, from_ma] = root_margins(model.ar, model.ma);
     std::ranges::copy(std::array{from_one, from_circle, ma_from_circle, from_ma},
@@ -199,19 +211,23 @@ class Fitter {
   const FitOutputs& out_;
   StandardSeries series_;
   Likelihood likelihood_;
-  Information information_;
   Search search_;
+  // The orders to choose among.
   std::vector<Orders> offered_;
-  std::vector<Orders> nested_;  // in the largest that were asked for
+  std::vector<Orders> nested_;  // all orders up to the largest that were asked for
 };
 
 }  // namespace
 
+double fit_nanoseconds(Index length, Orders largest, bool has_one_start) {
+  const auto size = static_cast<double>(largest.size() + 1);
+  return static_cast<double>(length + 100) * size * size * (has_one_start ? 5 : 50);
+}
+
 void fit_arma(const SeriesView& x, const FitOptions& options, const FitOutputs& out) {
-  const auto length = static_cast<double>(x.length());
-  const auto size = static_cast<double>(options.largest().size() + 1);
-  const double each = (length + 100) * size * size * (options.starts == 1 ? 5 : 50);
-  parallel({x.count(), each * static_cast<double>(x.count()), 250 * length}, [&](Tasks& tasks) {
+  const double each = fit_nanoseconds(x.length(), options.largest(), options.starts == 1);
+  const auto bytes = static_cast<double>(250 * x.length());
+  parallel({x.count(), each * static_cast<double>(x.count()), bytes}, [&](Tasks& tasks) {
     Fitter fitter(x, options, out);
     while (const auto row = tasks.next()) fitter.fit(*row);
   });

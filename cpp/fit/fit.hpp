@@ -1,4 +1,5 @@
-// Exact Gaussian maximum likelihood for ARMA models, with gaps.
+// Fits ARMA models by exact Gaussian maximum likelihood, to series that may have gaps.
+// likelihood/likelihood.hpp defines the cost, and search.hpp finds its global minimum.
 #pragma once
 
 #include "base/series/view.hpp"
@@ -8,5 +9,8 @@ namespace tsextend {
 
 // A series gives NaN if it is constant, or has too few values for any of the orders.
 void fit_arma(const SeriesView& x, const FitOptions& options, const FitOutputs& out);
+
+// Returns the rough time to fit one series.
+double fit_nanoseconds(Index length, Orders largest, bool has_one_start);
 
 }  // namespace tsextend

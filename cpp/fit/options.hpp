@@ -1,4 +1,4 @@
-// What a fit takes, and what it gives.
+// The options and the outputs of a fit.
 #pragma once
 
 #include <cstdint>
@@ -6,27 +6,27 @@
 #include <vector>
 
 #include "base/random/key.hpp"
-#include "fit/likelihood/point.hpp"
+#include "fit/likelihood/orders.hpp"
 
 namespace tsextend {
 
 enum class Criterion : std::uint8_t { kAic, kAicc, kBic };
 
 struct FitOptions {
-  std::vector<Index> ar_orders;  // to choose among, rising
+  std::vector<Index> ar_orders;  // the orders to choose among, in rising order
   std::vector<Index> ma_orders;
   std::optional<double> mean;
-  std::optional<Index> starts;  // at each pair of orders
+  std::optional<Index> starts;  // the number of starts at each pair of orders
   Criterion criterion;
   Key key;
 
   Orders largest() const { return {ar_orders.back(), ma_orders.back()}; }
 
-  // Those that the criteria count.
+  // Returns the number of parameters that the criteria count, which includes the error variance.
   Index parameters(Orders orders) const { return orders.size() + (mean ? 1 : 2); }
 };
 
-// The fields of RootMargins, in their order.
+// The outputs hold this many fields of RootMargins, in their order.
 inline constexpr int kRootMargins = 4;
 
 // The caller's arrays, with an element for each series, or one for each lag up to the largest
@@ -40,7 +40,7 @@ struct FitOutputs {
   double* ma_se;
   double* mean_se;
   double* loglik;
-  double* criteria;  // three each
+  double* criteria;  // AIC, AICc and BIC
   Index* p;
   Index* q;
   Index* observed;
@@ -49,7 +49,7 @@ struct FitOutputs {
   bool* has_set_aside;  // whether orders with a lower criterion had doubtful roots
   Index* stride;        // see StandardSeries
   Index* adjacent_pairs;
-  std::uint8_t* failure;  // see Obstacle
+  std::uint8_t* failure;  // see FailureReason
 };
 
 }  // namespace tsextend

@@ -1,4 +1,4 @@
-// How near the roots of a fitted model lie to the unit circle, and to each other.
+// Measures how near the roots of a fitted model lie to the unit circle, and to each other.
 #pragma once
 
 #include <algorithm>
@@ -17,11 +17,11 @@ struct RootMargins {
   double ma_from_circle;
   double ar_from_ma;
 
-  // Whether the model looks like one of the maxima that chance makes in a likelihood with roots to
-  // spare: a narrow peak or notch in the spectrum, from roots at the circle or that nearly cancel.
-  // The first limit is that of R's auto.arima. Chance parts two roots by about 1 / sqrt(n), so the
-  // second is wider for a short series. A simple model is then recognised about 70% of the time, as
-  // `bench/run orders` shows.
+  // Returns whether the model looks like a maximum that chance has made in a likelihood with roots
+  // to spare. Those are narrow peaks or notches in the spectrum, from roots that are at the circle
+  // or that nearly cancel. The limit for the circle is that of R's auto.arima. Chance separates two
+  // roots by about 1 / sqrt(n), so the limit for cancelling roots is wider in a short series. With
+  // these limits a simple model is recognised about 70% of the time, as `bench/run orders` shows.
   bool is_doubtful(Index observed) const {
     const double least_apart =
         std::clamp(3.5 / std::sqrt(static_cast<double>(observed)), 0.15, 0.35);

@@ -1,4 +1,4 @@
-// The single-precision screen of the largest least-squares power, against double precision.
+// The single-precision prefilter of the largest least-squares power, against double precision.
 #include <algorithm>
 #include <complex>
 
@@ -65,7 +65,7 @@ double checked_cycle_margin(const CycleCase& test) {
   return margins[margins.size() / 2];
 }
 
-TEST_CASE("the cycle screen stays within a margin that is of use") {
+TEST_CASE("the cycle prefilter stays within a margin that is of use") {
   for (const Index size : {21, 90, 400}) {
     for (const Spacing spacing : {Spacing::kRandom, Spacing::kEven, Spacing::kNightly}) {
       for (int variant = 0; variant < 15; ++variant) {
@@ -91,7 +91,7 @@ TEST_CASE("the cycle screen stays within a margin that is of use") {
   }
 }
 
-TEST_CASE("the cycle screen builds anew the columns that it cannot keep") {
+TEST_CASE("the cycle prefilter builds anew the columns that it cannot keep") {
   CycleCase test{3000};
   for (int i = 1; i <= 1500; ++i) test.options.frequencies.push_back(i / 3100.0);
   CHECK(checked_cycle_margin(test) < 0.003);

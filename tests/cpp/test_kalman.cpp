@@ -1,8 +1,7 @@
-// The filter's kernels, with a model of its own in each lane.
-#include <limits>
-
+// The Kalman filter with a different model and different gaps in each lane, against dense algebra.
 #include "arma/kalman/tile_filter.hpp"
 #include "arma/lanes/lane_space.hpp"
+#include "dense.hpp"
 #include "support.hpp"
 
 namespace tsextend::testing {
@@ -26,27 +25,32 @@ void check_lanes(Index q) {
     for (double& coefficient : model.ma) coefficient = noise.normal();
     spaces.emplace_back(model);
   }
-  std::array<Doubles, kTileLength> values{};
-  for (Doubles& value : values) {
-    for (int which = 0; which < kDoubleLanes; ++which) {
-      value[which] =
-          noise.uniform() < 0.1 ? std::numeric_limits<double>::quiet_NaN() : noise.normal();
-    }
-  }
+  constexpr Index kLength = 200;
+  std::vector<double> values(kDoubleLanes * kLength);
+  for (double& value : values) value = noise.uniform() < 0.1 ? kMissing : noise.normal();
+  const SeriesView x("x", values.data(), {}, {kLength, 8}, {{kDoubleLanes, 8 * kLength}});
   LaneSpace lanes;
   lanes.order = spaces[0].order;
   lanes.phi = across(spaces, &StateSpace::phi);
   lanes.theta = across(spaces, &StateSpace::theta);
   lanes.stationary = across(spaces, &StateSpace::stationary);
-  const Sums<Doubles> all =
-      Filter<Doubles, Order, LaneSpace>(lanes, false).run(values.data(), kTileLength, true);
+  Tile<Doubles> tile(Doubles{}, splat<Doubles>(1.0), {&x});
+  for (int which = 0; which < kDoubleLanes; ++which) tile.origin(which) = {which, 0};
+  const Sums<Doubles> all = TileFilter<Doubles, Order, LaneSpace>(lanes, tile).run(0, kLength);
   for (int which = 0; which < kDoubleLanes; ++which) {
-    std::array<double, kTileLength> own{};
-    for (Index t = 0; t < kTileLength; ++t) own[t] = lane(values[t], which);
-    const Sums<double> alone =
-        Filter<double, kAnyOrder>(spaces[which], false).run(own.data(), kTileLength, true);
-    CHECK(std::abs(lane(all.squares, which) / alone.squares - 1) < 1e-13);
-    CHECK(std::abs(lane(all.log_det, which) - alone.log_det) < 1e-12);
+    std::vector<double> gamma(kLength);
+    spaces[which].process.autocovariance(kLength, gamma.data());
+    std::vector<Index> times;
+    Column y;
+    for (Index t = 0; t < kLength; ++t) {
+      if (std::isnan(values[which * kLength + t])) continue;
+      times.push_back(t);
+      y.push_back(values[which * kLength + t]);
+    }
+    const DenseFit dense =
+        dense_fit(y, {}, [&](Index i, Index j) { return gamma[times[i] - times[j]]; });
+    CHECK(std::abs(lane(all.squares, which) / dense.squares - 1) < 1e-11);
+    CHECK(std::abs(lane(all.log_det, which) - dense.log_det_covariance) < 1e-10);
   }
 }
 

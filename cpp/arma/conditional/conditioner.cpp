@@ -42,8 +42,9 @@ Conditioner::Conditioner(const StateSpace& space, const SeriesView& given, const
   }
 }
 
-// A draw that is moved keeps the rounding error of its unconditional size. That must stay far below
-// every conditional deviation.
+// A shifted draw keeps a rounding error in proportion to its unconditional size. If some
+// conditional deviation is under 1e-8 of that size, it would keep under eight digits, so paths are
+// drawn directly instead.
 void Conditioner::set_pattern() {
   constexpr double kLeastShare = 1e-16;
   smoother_.set_pattern(pattern_);
@@ -97,7 +98,7 @@ void Conditioner::apply(Index first, Index count, double* rows, double* variance
     }
   };
 
-  Index begin = 0;  // of the run of rows that have the smoother's pattern
+  Index begin = 0;  // the first of the consecutive rows that have the smoother's pattern
   for (Index i = 0; i < count; ++i) {
     given[i] = repeated_ != nullptr ? repeated_ : read(first + i, i);
     if (repeated_ == nullptr && !smoother_.has_pattern(pattern_)) {

@@ -1,4 +1,10 @@
-// Conditions rows of a result on the values in a SeriesView, a group of rows at a time.
+// Conditions series on given values, a few rows at a time.
+//
+// A row y becomes y + E[d | d at the given positions], where d = (the given values) - y is treated
+// as a series of the process with a mean of 0. So the result passes through the given values. A row
+// that equals the mean becomes the conditional mean, and an unconditional draw becomes a
+// conditional one (Durbin and Koopman, "A simple and efficient simulation smoother for state space
+// time series analysis", 2002).
 #pragma once
 
 #include <optional>
@@ -11,18 +17,13 @@
 
 namespace tsextend {
 
-// One thread's working state.
 class Conditioner {
  public:
-  // With a `sample`, the rows are its unconditional draws.
+  // If `sample` is not null, the rows are its unconditional draws.
   Conditioner(const StateSpace& space, const SeriesView& given, const Sample* sample = nullptr);
 
-  // `rows` holds series first to first + count, at most Smoother::group_size of them. Moves each to
-  // row + E[given - row], so that it passes through the given values. A row at the mean becomes the
-  // conditional mean, and an unconditional draw becomes a conditional one (Durbin and Koopman, "A
-  // simple and efficient simulation smoother for state space time series analysis", 2002).
-  //
-  // `variances`, if present, receives the conditional variances of the standardised process.
+  // Conditions `count` rows, at most Smoother::group_size, which are the series from `first` on.
+  // Unless `variances` is null, it receives the conditional variances of the standardised process.
   void apply(Index first, Index count, double* rows, double* variances = nullptr);
 
  private:
@@ -35,7 +36,8 @@ class Conditioner {
   const StateSpace& space_;
   const SeriesView& given_;
   const Sample* sample_;
-  std::optional<ConditionalProcess> process_;  // where unconditional draws are too wide to use
+  // present if paths must be drawn directly; see set_pattern()
+  std::optional<ConditionalProcess> process_;
   Smoother smoother_;
   Pattern pattern_;
   Buffer<double> given_values_;

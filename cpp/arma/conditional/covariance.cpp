@@ -33,9 +33,9 @@ void mirror_upper_triangle(Index size, double* matrix) {
   });
 }
 
-// The Schur complement. A variance is then a difference, whose error is about one rounding of
-// gamma(0) (1 + |w|^2) for regression weights w. Returns false, with nothing written, unless that
-// leaves eleven digits of each.
+// Computes the Schur complement directly. A variance is then a difference, whose error is about one
+// rounding of gamma(0) (1 + |w|^2), for the regression weights w. Returns false, with nothing
+// written, unless that leaves eleven digits of each variance.
 bool by_cholesky(const std::vector<double>& gamma, const std::vector<Index>& given,
                  const std::vector<Index>& free, double* out) {
   const Index c = std::ssize(given);
@@ -107,13 +107,15 @@ void conditional_covariance(const StateSpace& space, const Pattern& given,
   const auto c = static_cast<double>(conditions.size());
   const auto f = static_cast<double>(size);
   const auto r = static_cast<double>(space.order);
+  // These are rough times in nanoseconds. The limit of 4,096 keeps C_gg within 128 MB.
   const double dense_cost = (c * c * c / 3 + 2 * c * c * f + c * f * f) / 8;
   const double smoothing_cost = static_cast<double>(given.size()) * (100 + r * (f / 2 + 4 * r));
   const bool dense = dense_cost < smoothing_cost && c <= 4096;
   if (!dense || !by_cholesky(autocovariances(), conditions, free, out)) {
-    const bool is_delicate = magnifies_rounding(space, given);
-    if (is_delicate) Smoother(space).set_pattern(given);  // which refuses what is beyond us
-    smooth_by_square_roots(space, given, is_delicate, {.chosen = free, .covariances = out});
+    const bool is_magnified = magnifies_rounding(space, given);
+    // this throws if even 32 digits would not be enough
+    if (is_magnified) Smoother(space).set_pattern(given);
+    smooth_by_square_roots(space, given, is_magnified, {.chosen = free, .covariances = out});
   }
   mirror_upper_triangle(size, out);
 }

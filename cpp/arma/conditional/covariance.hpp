@@ -1,4 +1,10 @@
-// The covariance matrix of some positions of a process, given others.
+// The covariance matrix of some free positions f of a process, given the values at other positions
+// g:
+//
+//   C_ff - C_fg C_gg^-1 C_gf.
+//
+// A Cholesky factorisation of C_gg computes this where it is both quicker and accurate. Otherwise
+// the square-root smoother does.
 #pragma once
 
 #include <algorithm>

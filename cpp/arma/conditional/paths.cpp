@@ -16,22 +16,22 @@ class Normals {
   explicit Normals(RandomStream& stream) : stream_(stream) {}
 
   TSEXTEND_INLINE void next(double* out) {
-    if (used_ == kStock) {
-      fill_normal(stream_, stock_.data(), kStock);
+    if (used_ == kBuffered) {
+      fill_normal(stream_, buffer_.data(), kBuffered);
       used_ = 0;
     }
-    copy_row(&stock_[used_], out, Count);
+    copy_row(&buffer_[used_], out, Count);
     used_ += Count;
   }
 
  private:
-  static constexpr Index kStock = 128;
-  alignas(kRandomBytes) std::array<double, kStock> stock_;
+  static constexpr Index kBuffered = 128;
+  alignas(kRandomBytes) std::array<double, kBuffered> buffer_;
   RandomStream& stream_;
-  Index used_ = kStock;
+  Index used_ = kBuffered;
 };
 
-// Calls keep(t, deviation, z[0]) from the last position down.
+// Calls keep(t, deviation, z[0]) from the last position down. The path at t is deviation x z[0].
 template <Index Width, class Keep>
 void draw_back(const ConditionalProcess& process, RandomStream& stream,
                Coordinates<double, Width>& z, Keep keep) {
@@ -89,7 +89,8 @@ bool ConditionalPaths::has_faded(double negligible) {
 }
 
 // A path is G e for standard normals e, so the covariances with a gap are G G' times its unit
-// vector. Going forwards applies G', and going back again G.
+// vector. The forward pass applies G', and the backward pass applies G. Each stops once the vector
+// has faded.
 ConditionalPaths::Covariances ConditionalPaths::covariances(std::span<const Index> gaps,
                                                             double negligible) {
   constexpr Index kStepsPerCheck = 8;

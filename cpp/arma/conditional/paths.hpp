@@ -1,5 +1,6 @@
-// The standardised process, given zeros at the observed positions, drawn backwards by undoing the
-// rotations of rotations.hpp. A path is never the difference of two larger ones.
+// Draws the standardised process, given zeros at the observed positions. It runs backwards in time,
+// and undoes the rotations of kalman/rotations.hpp with fresh normals. Unlike the simulation
+// smoother, it never forms a path as the difference of two larger ones.
 #pragma once
 
 #include <span>
@@ -10,7 +11,7 @@
 
 namespace tsextend {
 
-// What all threads share.
+// The rotations for one pattern of gaps, which all threads may share.
 class ConditionalProcess {
  public:
   ConditionalProcess(const StateSpace& space, const Pattern& observed);
@@ -26,7 +27,7 @@ class ConditionalProcess {
 // Draws one path into `out`.
 void draw_path(const ConditionalProcess& process, RandomStream& stream, double* out);
 
-// One thread's working state. Results hold kSideBySide numbers for each position.
+// Draws several paths at once. Results hold kSideBySide numbers for each position.
 class ConditionalPaths {
  public:
   static constexpr Index kSideBySide = 16;
@@ -36,7 +37,7 @@ class ConditionalPaths {
   // Draws independent paths, and keeps their values at the increasing positions `times`.
   void draw(RandomStream& stream, std::span<const Index> times, double* out);
 
-  // The covariances with each of up to kSideBySide gaps.
+  // The covariances of a range of positions with each of up to kSideBySide gaps.
   struct Covariances {
     const double* at(Index t) const { return values + (end - 1 - t) * kSideBySide; }
 
@@ -45,8 +46,8 @@ class ConditionalPaths {
     const double* values;  // valid until the next call
   };
 
-  // `gaps` is sorted. Outside the range that comes back, no covariance exceeds `negligible` times
-  // the two one-step deviations.
+  // `gaps` must be sorted. Outside the range that is returned, no covariance exceeds `negligible`
+  // times the product of the two one-step deviations.
   Covariances covariances(std::span<const Index> gaps, double negligible);
 
  private:

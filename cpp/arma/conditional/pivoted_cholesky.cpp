@@ -13,8 +13,8 @@
 namespace tsextend {
 namespace {
 
-// `matrix` is square and full. A variance is a difference here, whose error is a few roundings of
-// its element of `sizes`.
+// `matrix` is square and full. Each variance is a difference, whose error is a few roundings of its
+// element of `sizes`. kLeastShare leaves it about nine digits in double, and three in DoubleDouble.
 template <class T>
 std::optional<PivotedFactor> eliminate(std::vector<T> matrix, std::span<const double> weights) {
   constexpr bool kIsPrecise = std::is_same_v<T, DoubleDouble>;
@@ -38,7 +38,7 @@ std::optional<PivotedFactor> eliminate(std::vector<T> matrix, std::span<const do
         if (!kIsPrecise) return std::nullopt;
         matrix[i * n + i] = least;
       }
-      // Of scores that tie up to rounding, every CPU takes the first.
+      // If scores tie up to rounding, every CPU takes the first.
       if (score(i) > score(next) * (1 + 1e-9)) next = i;
     }
     for (Index i = 0; i < n; ++i) std::swap(matrix[i * n + t], matrix[i * n + next]);
@@ -46,6 +46,9 @@ std::optional<PivotedFactor> eliminate(std::vector<T> matrix, std::span<const do
     std::swap(factor.order[t], factor.order[next]);
 
     factor.variances[t] = variance_of(t);
+    // The variance has lost this factor of its size. The second term is for the model's
+    // coefficients, whose rounding to double moves a conditional deviation in proportion to the
+    // unconditional one.
     const double lost = sizes[factor.order[t]] / variance_of(t);
     factor.variance_error = std::max(
         {factor.variance_error, 4 * kRounding<T> * lost, 4 * kRounding<double> * std::sqrt(lost)});

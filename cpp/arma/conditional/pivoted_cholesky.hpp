@@ -1,5 +1,7 @@
-// Some free values of a series, each predicted from the given values and from those before it in an
-// order that is chosen as the factorisation goes.
+// The pivoted L D L' factorisation of the conditional covariance of some free values. Each value is
+// predicted from the given values and from the free values before it, in an order that is chosen as
+// the factorisation proceeds. D holds the variances of the prediction errors, and L the regressions
+// on them.
 #pragma once
 
 #include <optional>
@@ -13,16 +15,14 @@ namespace tsextend {
 struct PivotedFactor {
   std::vector<Index> order;       // the numbers of the free values
   std::vector<double> variances;  // of their prediction errors, in that order
-  // Row t starts with the regressions of the later values on error t. Rows are as long as the
-  // order.
+  // Row t of this square matrix starts with the regressions of the later values on error t.
   std::vector<double> gains;
   double largest_variance = 0;  // of a free value
-  double variance_error = 0;    // relative
+  double variance_error = 0;    // a bound on the relative error of the variances
 };
 
-// The next value is the one whose variance is largest when multiplied by its weight. In double
-// precision, nothing comes back if the matrix is too close to singular. `precise` works in
-// DoubleDouble, and always succeeds.
+// The next value is always the one whose variance times its weight is largest. In double precision,
+// nothing is returned if the matrix is too close to singular. DoubleDouble always succeeds.
 std::optional<PivotedFactor> pivoted_factor(const StateSpace& space, const Pattern& given,
                                             const std::vector<Index>& free,
                                             std::span<const double> weights, bool precise);

@@ -1,6 +1,6 @@
-// Lanes are filled in one of three ways: with series that share their gaps and so one table of
-// gains, with series that each carry their own gains, or with overlapping pieces of one long
-// series.
+// Lanes are filled in one of three ways. Series with the same gaps share one table of gains. Series
+// with different gaps each carry their own gains. And one long series is cut into overlapping
+// pieces.
 #include "arma/kalman/filter_driver.hpp"
 
 #include <algorithm>
@@ -22,10 +22,12 @@ constexpr int kTiles = 2;
 constexpr Index kGroupSize = Index{kTiles} * kDoubleLanes;
 using Tiles = std::span<Tile<Doubles>, kTiles>;
 
+// A piece has about 8,000 values, so that its warm-up of 384 costs 5%. That is long enough to
+// forget the start to 14 digits if the MA inverse roots are under about 0.92.
 constexpr Index kPieceLength = 64 * kTileLength;
 constexpr Index kWarmUp = 3 * kTileLength;
 
-// The gains for the gaps of the first series, in the hope that the others have the same.
+// The gains for the gaps of the first series, which serve all series that have the same gaps.
 struct SharedGains {
   SharedGains(const StateSpace& space, const FilterInput& input)
       : gains(space, first_pattern(space, input)) {
@@ -130,29 +132,9 @@ class Driver {
     }
   }
 
-  // Filters the offsets from `begin` up to `end`. Negative offsets only warm the filter up.
-  template <class V>
-  Sums<V> advance(Filter<V, Order>& filter, Tile<V>& tile, Index begin, Index end) const {
-    Sums<V> sums;
-    Poller poller;
-    // A step of a high order can take a millisecond, so those go a few at a time.
-    const Index stride = space_.order <= 256 ? kTileLength : 4;
-    for (Index start = begin; start < end; start += stride) {
-      const Index size = std::min(stride, end - start);
-      const bool has_gaps = tile.read(start, size);
-      Sums<V> part = filter.run(tile.values(), size, has_gaps);
-      part.peak = part.squares;
-      sums += part;
-      if (input_.residuals != nullptr && start >= 0) tile.write(start, size);
-      poller.tick(size * space_.order * (filter.covariance().settled() ? 1 : space_.order));
-    }
-    return sums;
-  }
-
   template <class V>
   Sums<V> with_own_gains(Tile<V>& tile) const {
-    Filter<V, Order> filter(space_, input_.residuals != nullptr);
-    return advance(filter, tile, 0, length_);
+    return TileFilter<V, Order>(space_, tile).run(0, length_);
   }
 
   Sums<double> alone(Index series) const {
@@ -161,7 +143,7 @@ class Driver {
     return with_own_gains(tile);
   }
 
-  // Gives up at the first tile in which a series departs from the shared pattern.
+  // Returns false at the first tile in which a series departs from the shared pattern of gaps.
   bool with_shared_gains(const SharedGains& shared, Tiles tiles,
                          std::span<Sums<double>> sums) const {
     const Index r = Order == kAnyOrder ? space_.order : Order;
@@ -174,25 +156,19 @@ class Driver {
       const Index size = std::min(kTileLength, length_ - start);
       for (Tile<Doubles>& tile : tiles) tile.read(start, size);
       std::array<Doubles, kTiles> squares{};
-      for (Index t = 0; t < size; ++t) {
-        const double* gain = shared.gains[start + t];
-        if (!shared.gains.observed(start + t)) [[unlikely]] {
-          if (any(~(is_missing(tiles[0].values()[t]) & is_missing(tiles[1].values()[t]))))
-            return false;
-          unrolled<kTiles>([&](auto i) TSEXTEND_LAMBDA {
-            means[i].step(means[i].prediction(), Doubles{}, gain);
+      filter_with_gains(
+          shared.gains, means, {start, start + size},
+          [&](Index i, Index t, Doubles prediction, const double* gain) TSEXTEND_LAMBDA {
+            const Doubles value = tiles[i].values()[t - start];
+            const Doubles error = value - prediction;
+            squares[i] = mul_add(error * gain[r], error, squares[i]);
+            if (keep_residuals) [[unlikely]]
+              tiles[i].values()[t - start] = error * std::sqrt(gain[r]);
+            return std::pair(value, error);
+          },
+          [&](Index i, Index t, Doubles /*prediction*/) TSEXTEND_LAMBDA {
+            if (any(~is_missing(tiles[i].values()[t - start]))) squares[i] += kMissing;
           });
-          continue;
-        }
-        unrolled<kTiles>([&](auto i) TSEXTEND_LAMBDA {
-          Doubles& value = tiles[i].values()[t];
-          const Doubles error = value - means[i].prediction();
-          means[i].step(value, error, gain);
-          squares[i] = mul_add(error * gain[r], error, squares[i]);
-          if (keep_residuals) [[unlikely]]
-            value = error * std::sqrt(gain[r]);
-        });
-      }
       if (any(is_missing(squares[0] + squares[1]))) return false;
       unrolled<kTiles>([&](auto i) TSEXTEND_LAMBDA {
         totals[i] += squares[i];
@@ -207,13 +183,13 @@ class Driver {
     return true;
   }
 
-  // One lane's state: its mean, and then the lower triangle of its covariance.
-  std::vector<double> snapshot(const Filter<Doubles, Order>& filter, int which) const {
+  // Returns one lane's state: its mean, and then the lower triangle of its covariance.
+  std::vector<double> snapshot(const TileFilter<Doubles, Order>& filter, int which) const {
     const Index r = space_.order;
     std::vector<double> state(r + r * r);
     for (Index j = 0; j < r; ++j) {
       state[j] = filter.mean().states()[j][which];
-      const Doubles* column = filter.covariance().column(j);
+      const Doubles* column = filter.recursion().column(j);
       const auto entry = [&](Index i) { return i == j ? 1.0 : column[i - j][which]; };
       for (Index i = j; i < r; ++i) {
         for (Index k = j; k <= i; ++k)
@@ -233,9 +209,9 @@ class Driver {
     return true;
   }
 
-  // A filter forgets its start, mostly within a few dozen steps. So pieces of a series can run side
-  // by side, each beginning a little early. The result stands only if every piece, once warm, has
-  // the state that the piece before it ends with.
+  // A filter forgets its start, usually within a few dozen steps. So pieces of a series can run
+  // side by side, each beginning a little early. The result stands only if every piece, after its
+  // warm-up, has the state with which the piece before it ends.
   std::optional<Sums<double>> in_pieces(Index series) const {
     struct Piece {
       Sums<double> sums;
@@ -254,10 +230,10 @@ class Driver {
         Piece* piece = &pieces[first];
         for (int i = 0; i < kDoubleLanes; ++i)
           tile.origin(i) = {series, (first + i) * piece_length};
-        Filter<Doubles, Order> filter(space_, input_.residuals != nullptr);
-        advance(filter, tile, -kWarmUp, 0);
+        TileFilter<Doubles, Order> filter(space_, tile);
+        filter.run(-kWarmUp, 0);
         for (int i = 0; i < kDoubleLanes; ++i) piece[i].start = snapshot(filter, i);
-        const Sums<Doubles> sums = advance(filter, tile, 0, piece_length);
+        const Sums<Doubles> sums = filter.run(0, piece_length);
         for (int i = 0; i < kDoubleLanes; ++i) {
           piece[i].sums = lane_of(sums, i);
           piece[i].end = snapshot(filter, i);

@@ -1,4 +1,4 @@
-// Runs the Kalman filter over many series, for their one-step prediction errors.
+// Runs the Kalman filter (see forward.hpp) over many series that share a model.
 #pragma once
 
 #include <cmath>
@@ -14,9 +14,9 @@ namespace tsextend {
 // Sums over the observed values of a standardised series, with errors v and variances F.
 template <class T>
 struct Sums {
-  T squares{};   // of v^2 / F; not finite if the series holds an infinity or overflows
-  T log_det{};   // of log F
-  T observed{};  // of 1
+  T squares{};   // the sum of v^2 / F, which is not finite after an infinity or an overflow
+  T log_det{};   // the sum of log F
+  T observed{};  // the number of observed values
   T peak{};      // the most that one tile has added to the squares
 
   Sums& operator+=(const Sums& other) {
@@ -28,9 +28,9 @@ struct Sums {
   }
 };
 
-// Turns the sums of all values into those of the free ones, given a `part`. Returns false if that
-// leaves the squares with too few digits.
-inline bool take_off(const Sums<double>& part, Sums<double>& sums) {
+// Turns the sums of all values into those of the free ones, by subtracting those of the given
+// `part`. Returns false if that cancels more than four digits of the squares.
+inline bool subtract_given(const Sums<double>& part, Sums<double>& sums) {
   constexpr double kMostCancellation = 1e4;
   sums += {-part.squares, -part.log_det, -part.observed};
   return part.squares < kMostCancellation * (sums.squares + part.observed + 1);

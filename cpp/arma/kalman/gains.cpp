@@ -10,7 +10,8 @@
 namespace tsextend {
 namespace {
 
-// Whether one MA coefficient outweighs the rest, which keeps the polynomial off zero on the circle.
+// Returns whether one MA coefficient outweighs all the others, in which case no root is near the
+// circle.
 bool has_dominant_term(const StateSpace& space) {
   double sum = 0;
   double largest = 0;
@@ -21,23 +22,22 @@ bool has_dominant_term(const StateSpace& space) {
   return sum < 1.99 * largest;
 }
 
-// The largest squared prediction error, over its variance, when the series is zero and each
-// prediction is off by one, with a fixed sequence of random signs. Errors in the data would not do,
-// since an AR root can cancel for them an MA root that still magnifies rounding.
+// Returns the largest squared standardised prediction error, when the series is zero and each
+// prediction is off by 1 or -1 at random. Errors in the data would not do, because an AR root can
+// cancel, for them, an MA root that still magnifies rounding.
 template <class T, int Order>
 double magnification(const StateSpace& space, const Gains<T>& gains, Index first = 0) {
-  StateMean<T, Order> state(space);
-  std::uint64_t bits = 1;
+  std::array means{StateMean<T, Order>(space)};
+  RandomSigns signs;
   double largest = 0;
-  Poller poller;
-  for (Index t = first; t < gains.length(); ++t, poller.tick(space.order)) {
-    bits = bits * 6364136223846793005ULL + 1442695040888963407ULL;
-    const T value = gains.observed(t) ? T{0} : state.prediction();
-    const T error =
-        gains.observed(t) ? T{(bits >> 63) != 0 ? 1.0 : -1.0} - state.prediction() : T{0};
-    largest = std::max(largest, static_cast<double>(error * error * gains[t][space.order]));
-    state.step(value, error, gains[t]);
-  }
+  filter_with_gains(
+      gains, means, {first, gains.length()},
+      [&](Index, Index, T prediction, const T* gain) {
+        const T error = T{signs.next()} - prediction;
+        largest = std::max(largest, static_cast<double>(error * error * gain[space.order]));
+        return std::pair(T{0}, error);
+      },
+      [&](auto...) { signs.next(); });
   return largest;
 }
 
@@ -67,7 +67,7 @@ Gains<T>::Gains(const StateSpace& space, Pattern pattern)
         row[r] = T{1} / row[0];
       }
       row_of_step_[t] = rows - 1;
-      changed = !observed(t) || !covariance.settled();
+      changed = !observed(t) || !covariance.is_steady();
       if (observed(t)) {
         covariance.step_observed();
       } else {

@@ -1,7 +1,8 @@
-// A square root of the stationary covariance of the state, a column at a time.
+// A square root of the stationary covariance of the state, one column at a time.
 //
-// The series is the MA filter of a pure AR process u, and the state is a function of r values of u.
-// Those have independent innovations, and a column is the response of the state to one of them.
+// The series is an MA filter of a pure AR process u, and the state is a linear function of r
+// consecutive values of u. Those values have independent innovations, with variances d_j. If c_j is
+// the response of the state to innovation j, the covariance is the sum of d_j c_j c_j'.
 #pragma once
 
 #include <algorithm>
@@ -16,7 +17,7 @@ namespace tsextend {
 template <class T, int Order, class Space>
 class RootColumns {
  public:
-  // There are r `partials`, the partial autocorrelations of u.
+  // `partials` holds the r partial autocorrelations of u.
   RootColumns(const Space& space, const T* partials)
       : space_(space),
         partials_(partials),
@@ -24,7 +25,7 @@ class RootColumns {
         backward_(u_),
         state_(zeros<T, Order>(space.order)) {}
 
-  // Calls take(column, variance of its innovation) for each.
+  // Calls take(c_j, d_j) for each j.
   template <class Take>
   TSEXTEND_INLINE void for_each(Take take) {
     const Index r = order();
@@ -43,7 +44,7 @@ class RootColumns {
  private:
   Index order() const { return Order == kAnyOrder ? space_.order : Order; }
 
-  // Seasonal models are mostly zeros.
+  // Zero coefficients are skipped, since seasonal models have little else.
   template <class Coefficient>
   static bool is_skipped(Coefficient coefficient) {
     if constexpr (Vector<T>) {
@@ -53,7 +54,8 @@ class RootColumns {
     }
   }
 
-  // The response of u, carried on as a forecast for r - 1 more steps, by the lattice filter.
+  // Finds the response of u to one innovation by the lattice filter, and continues it as a forecast
+  // for r - 1 more steps.
   TSEXTEND_INLINE void respond(Index start) {
     const Index r = order();
     std::ranges::fill(u_, T{});

@@ -1,11 +1,15 @@
-// The filter's covariance half as plane rotations, which can be undone without loss.
+// The covariance half of the Kalman filter as plane (Givens) rotations, which can be undone without
+// loss of accuracy.
 //
 // Write the error of the predicted state as L sqrt(D) z, so that z holds r independent standard
-// normals and x_t is its prediction plus sqrt(F_t) z[0]. A step of the filter rotates what is left
-// of z, and the new shock, into the next z. One or two normals are left over, and no later value
-// depends on them. Given all observations, then, z[0] is known at an observed step, while the last
-// z and every left-over normal are still standard. Undoing the rotations from the end turns those
-// into the conditional distribution at each gap.
+// normals, and x_t is its prediction plus sqrt(F_t) z[0]. A step of the filter rotates the rest of
+// z, together with the new shock, into the next z. If x_t is missing, z[0] is carried into that
+// rotation too. The shock and the carried term each leave one normal over, on which no later value
+// depends.
+//
+// Given all observations, z[0] is known at each observed step, while the last z and every left-over
+// normal are still standard normal. Undoing the rotations from the end turns those into the
+// conditional distribution at each gap.
 #pragma once
 
 #include <algorithm>
@@ -29,16 +33,17 @@ template <class T>
 class Rotations {
  public:
   struct Step {
-    // Whether the normal that the shock leaves over is more than a stand-in for the empty column.
+    // Returns whether the shock leaves a normal over. It does not if it only fills the column that
+    // the step has emptied.
     bool shock_leaves_some() const { return !(shock[order - 1].cosine == T{0}); }
 
     Index order;
     T deviation;                 // sqrt(F_t)
-    const Rotation<T>* shock;    // with each element of z in turn
-    const Rotation<T>* carried;  // the same for the old z[0]; null where it is observed
+    const Rotation<T>* shock;    // the rotations of the shock with each element of z in turn
+    const Rotation<T>* carried;  // the same for the old z[0], or null if the value is observed
   };
 
-  // Runs the filter from `begin` up to `end`, in a precision that may be higher than T.
+  // Records the steps from `begin` up to `end`. The filter may run in a higher precision than T.
   template <class Wide>
   void record(StateCovariance<Wide, kAnyOrder>& covariance, const Pattern& observed, Index begin,
               Index end) {
@@ -76,7 +81,7 @@ class Rotations {
 
 inline constexpr Index kAnyWidth = 0;
 
-// Unlike std::copy_n, which must allow for overlap, this makes no call for a few vectors.
+// Unlike std::copy_n, which must allow for overlap, this is inlined for a short row.
 template <class T>
 TSEXTEND_INLINE void copy_row(const T* __restrict from, T* __restrict to, Index width) {
   std::memcpy(to, from, width * sizeof(T));
@@ -94,11 +99,11 @@ class Coordinates {
   void clear() { std::ranges::fill(values_, T{0}); }
 
   T* row(Index j) { return stored(first_ + j < order_ ? first_ + j : first_ + j - order_); }
-  // The second follows the first in memory.
+  // These return the rows of the left-over normals. The second follows the first in memory.
   T* left_by_shock() { return stored(order_); }
   T* left_by_carried() { return stored(order_ + 1); }
 
-  // From z after the step and the left-over normals, which it spoils, to z before the step.
+  // Turns z after a step into z before it. It reads the left-over normals, and overwrites them.
   TSEXTEND_INLINE void undo(const Step& step, Index width = Width) {
     for (Index j = order_ - 1; j >= 0 && step.carried != nullptr; --j) {
       rotate(step.carried[j].cosine, -step.carried[j].sine, row(j), left_by_carried(), width);
@@ -114,7 +119,7 @@ class Coordinates {
     }
   }
 
-  // The transpose of undo().
+  // Applies the transpose of undo().
   TSEXTEND_INLINE void apply(const Step& step, Index width = Width) {
     copy_row(row(0), left_by_carried(), width);
     std::fill_n(row(0), width, T{0});

@@ -1,4 +1,4 @@
-// The state space of each row's model in turn.
+// Makes the state space of each row's model in turn.
 #pragma once
 
 #include <optional>
@@ -8,14 +8,14 @@
 
 namespace tsextend {
 
-// One thread's working state. A space is kept for as long as the coefficients stay the same.
+// Each thread has its own object. It keeps a space for as long as the coefficients stay the same.
 class RowSpaces {
  public:
   // `shared` is the space of the model that all rows share, if they do and it has been made.
   explicit RowSpaces(const Models& models, const StateSpace* shared = nullptr)
       : models_(models), shared_(shared) {}
 
-  // Null if the row has no model. It stands until the next call.
+  // Returns null if the row has no model. The result is valid until the next call.
   const StateSpace* at(Index row) {
     if (shared_ != nullptr) return shared_;
     if (!models_.read(row, next_)) return nullptr;

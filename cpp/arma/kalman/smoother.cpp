@@ -13,7 +13,7 @@
 namespace tsextend {
 namespace {
 
-// `gain` is how far one rounding of DoubleDouble is magnified in a result.
+// `gain` is the factor by which one rounding of DoubleDouble is magnified in a result.
 void require_six_digits(double gain) {
   if (gain * 0x1p-106 < 1e-6) return;
   throw std::invalid_argument(
@@ -22,24 +22,23 @@ void require_six_digits(double gain) {
       "the data fewer times");
 }
 
-// z[t] becomes the prediction at a gap, and the prediction error over its variance elsewhere.
+// The forward pass. It replaces z[t] by the prediction at a gap, and by v_t / F_t elsewhere.
 template <int Order, class V, class T>
 void filter_means(const StateSpace& space, const Gains<T>& gains, V* z) {
   const Index r = Order == kAnyOrder ? space.order : Order;
-  Poller poller;
-  StateMean<V, Order> state(space);
-  for (Index t = 0; t < gains.length(); ++t) {
-    const T* gain = gains[t];
-    const bool observed = gains.observed(t);
-    const V value = observed ? z[t] : state.prediction();
-    const V error = observed ? value - state.prediction() : V{};
-    z[t] = observed ? error * gain[r] : value;
-    state.step(value, error, gain);
-    poller.tick(r);
-  }
+  std::array means{StateMean<V, Order>(space)};
+  filter_with_gains(
+      gains, means, {0, gains.length()},
+      [&](Index, Index t, V prediction, const T* gain) TSEXTEND_LAMBDA {
+        const V value = z[t];
+        const V error = value - prediction;
+        z[t] = error * gain[r];
+        return std::pair(value, error);
+      },
+      [&](Index, Index t, V prediction) TSEXTEND_LAMBDA { z[t] = prediction; });
 }
 
-// `score` is the gradient of the log density of the later observations with respect to the state.
+// The backward pass. It adds P_t r_t to the prediction at each gap.
 template <int Order, class V, class T>
 void add_later_values(const StateSpace& space, const Gains<T>& gains, V* z) {
   const Index r = Order == kAnyOrder ? space.order : Order;
@@ -78,13 +77,13 @@ double largest_observed(const Pattern& observed, const T* values) {
   return largest;
 }
 
-// The variance N of the score above. Each step shifts it down the diagonal and writes a new first
-// row and column, so its indices run round a ring and nothing is moved.
+// The variance N of the score. Each step shifts the matrix down its diagonal, and writes a new
+// first row and column. So its indices run round a ring, and nothing is moved.
 class ScoreVariance {
  public:
   explicit ScoreVariance(Index order) : r_(order), matrix_(order * order), product_(order) {}
 
-  // x' N x, leaving N x in product_.
+  // Returns x' N x, and leaves N x in product_.
   double quadratic_form(const std::vector<double>& x) {
     std::ranges::fill(product_, 0.0);
     for (Index i = 0; i < r_; ++i) {
@@ -115,8 +114,8 @@ class ScoreVariance {
   std::vector<double> product_;
 };
 
-// The quick way, in which a variance is the one-step variance times 1 - F x' N x. It gives up, and
-// returns false, before that difference can lose three digits.
+// Computes each variance as the one-step variance times 1 - F x' N x. Returns false if that
+// difference would lose about three digits or more.
 bool variances_from_scores(const StateSpace& space, const Gains<double>& gains, double* out) {
   constexpr double kLeastShare = 2e-3;
   const Index r = space.order;
@@ -169,7 +168,7 @@ void Smoother::fill(std::span<double* const> rows) {
     for (double* row : rows) {
       std::copy_n(row, m, z);
       filter_means<kAnyOrder>(space_, *precise_gains_, z);
-      // Values that the model all but rules out are magnified once on the way in, as well.
+      // Values that are very improbable under the model are magnified in the forward pass as well.
       const double growth = largest_observed(pattern(), z) / largest_observed(pattern(), row);
       if (std::isfinite(growth)) require_six_digits(growth * rounding_gain_);
       add_later_values<kAnyOrder>(space_, *precise_gains_, z);

@@ -1,5 +1,10 @@
-// Conditional means and variances at the gaps of a series, by the backward recursions in Durbin and
-// Koopman, "Time Series Analysis by State Space Methods", section 4.4.
+// The Kalman smoother, which gives the conditional means and variances at the gaps of a series
+// (Durbin and Koopman, "Time Series Analysis by State Space Methods", section 4.4).
+//
+// The filter gives the prediction a_t of the state, and its covariance P_t. A backward pass then
+// gives the score r_t, which is the gradient by the state of the log density of the later
+// observations, and its variance N_t. The conditional mean is a_t + P_t r_t, and the conditional
+// covariance is P_t - P_t N_t P_t.
 #pragma once
 
 #include <optional>
@@ -11,12 +16,14 @@
 
 namespace tsextend {
 
-// One thread's smoother. It keeps its gains for as long as the pattern stays the same.
+// Each thread has its own smoother, which keeps its gains for as long as the pattern stays the
+// same.
 class Smoother {
  public:
   explicit Smoother(const StateSpace& space) : space_(space) {}
 
-  // How many series of this length fill() takes at once. Long ones go singly to save memory.
+  // Returns how many series of this length fill() takes at once. Long ones go singly to save
+  // memory.
   static Index group_size(Index length) { return length <= (1 << 17) ? kDoubleLanes : 1; }
 
   const Pattern& pattern() const;
@@ -38,14 +45,15 @@ class Smoother {
  private:
   const StateSpace& space_;
   std::optional<Gains<double>> gains_;
-  std::optional<Gains<DoubleDouble>> precise_gains_;  // instead, where double will not do
+  // used instead where double precision is not enough
+  std::optional<Gains<DoubleDouble>> precise_gains_;
   bool magnifies_rounding_ = false;
   double rounding_gain_ = 1;
   Buffer<Doubles> lanes_;
   Buffer<DoubleDouble> precise_;
 };
 
-// Smoother::variances, for a pattern that is used once.
+// Returns Smoother::variances, for a pattern that is used only once.
 std::vector<double> conditional_variances(const StateSpace& space, const Pattern& pattern);
 
 }  // namespace tsextend

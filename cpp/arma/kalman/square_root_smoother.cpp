@@ -4,18 +4,13 @@
 #include <vector>
 
 #include "arma/kalman/rotations.hpp"
+#include "arma/model/extended_arrays.hpp"
+#include "base/simd/dot.hpp"
 
 namespace tsextend {
 namespace {
 
-template <class T>
-T dot(const T* a, const T* b, Index size) {
-  T sum = 0;
-  for (Index i = 0; i < size; ++i) sum = mul_add(a[i], b[i], sum);
-  return sum;
-}
-
-// A matrix S, of which S S' is the conditional covariance of z. Each left-over normal adds a
+// The matrix S, for which S S' is the conditional covariance of z. Each left-over normal adds a
 // column.
 template <class T>
 class CovarianceRoot {
@@ -37,7 +32,8 @@ class CovarianceRoot {
   }
 
  private:
-  // Householder reflections from the right, which keep S S' and empty all but r columns.
+  // Applies Householder reflections from the right, which preserve S S' and empty all but r
+  // columns.
   void make_triangular() {
     Poller poller;
     for (Index j = 0; j < order_; ++j) {
@@ -64,7 +60,7 @@ class CovarianceRoot {
     width_ = order_;
   }
 
-  // Seasonal models leave most of S zero.
+  // Only non-zero entries are visited, since seasonal models leave most of S zero.
   void reflect(const T* normal, T scale, T* row) const {
     T along = 0;
     for (const Index i : nonzero_) along = mul_add(normal[i], row[i], along);
@@ -81,29 +77,30 @@ class CovarianceRoot {
 };
 
 // Calls visit(t, step) from the last position down to `first`. The rotations of a long series are
-// made again a stretch at a time, from copies of the filter, so that they need not all be stored.
+// made again one segment at a time, from saved copies of the filter, so that they need not all be
+// stored.
 template <class T, class Visit>
-void walk_back(const StateSpace& space, const Pattern& observed, Index first, Visit visit) {
+void visit_backwards(const StateSpace& space, const Pattern& observed, Index first, Visit visit) {
   const Index r = space.order;
   const Index m = std::ssize(observed);
-  const Index stretch = std::max((Index{1} << 16) / r, 4 * r);
+  const Index segment = std::max((Index{1} << 16) / r, 4 * r);
   std::vector<StateCovariance<T, kAnyOrder>> starts;
   auto covariance = stationary_start<T>(space);
   Poller poller;
-  const Index last_start = first + (m - 1 - first) / stretch * stretch;
+  const Index last_start = first + (m - 1 - first) / segment * segment;
   for (Index t = 0; t <= last_start; ++t, poller.tick(r * r)) {
-    if (t >= first && (t - first) % stretch == 0) starts.push_back(covariance);
+    if (t >= first && (t - first) % segment == 0) starts.push_back(covariance);
     covariance.step(observed[t] == 0);
   }
   Rotations<T> rotations;
-  for (Index begin = last_start; begin >= first; begin -= stretch, starts.pop_back()) {
-    const Index end = std::min(m, begin + stretch);
+  for (Index begin = last_start; begin >= first; begin -= segment, starts.pop_back()) {
+    const Index end = std::min(m, begin + segment);
     rotations.record(starts.back(), observed, begin, end);
     for (Index t = end - 1; t >= begin; --t) visit(t, rotations[t]);
   }
 }
 
-// Returns the least share of its one-step variance that a gap keeps.
+// Returns the smallest ratio of a gap's conditional variance to its one-step variance.
 template <class T, class Stored>
 double smooth(const StateSpace& space, const Pattern& observed,
               const SmoothedMoments<Stored>& out) {
@@ -115,32 +112,34 @@ double smooth(const StateSpace& space, const Pattern& observed,
   if (first_gap == m) return 1;
 
   CovarianceRoot<T> root(r);
-  Coordinates<T> links(r, size);  // column i is Cov(z, the i-th chosen value from the end)
+  Coordinates<T> covariances(r, size);  // column i is Cov(z, the i-th chosen value from the end)
   Index passed = 0;
   double least_share = 1;
   Poller poller;
-  walk_back<T>(space, observed, first_gap, [&](Index t, const typename Rotations<T>::Step& step) {
-    poller.tick(r * (r + passed));
-    root.undo(step);
-    if (passed > 0) {
-      std::fill_n(links.left_by_shock(), passed, T{0});
-      std::fill_n(links.left_by_carried(), passed, T{0});
-      links.undo(step, passed);
-    }
-    if (observed[t] != 0) return;
-    const T share = root.covariance_with_first(0);
-    least_share = std::min(least_share, static_cast<double>(share));
-    if (out.variances != nullptr) {
-      out.variances[t] = static_cast<double>(step.deviation * step.deviation * share);
-    }
-    if (passed == size || out.chosen[size - 1 - passed] != t) return;
-    for (Index j = 0; j < r; ++j) {
-      links.row(j)[passed] = step.deviation * root.covariance_with_first(j);
-    }
-    Stored* row_end = out.covariances + (size - passed++) * size - 1;
-    const T* link = links.row(0);
-    for (Index i = 0; i < passed; ++i) row_end[-i] = static_cast<Stored>(step.deviation * link[i]);
-  });
+  visit_backwards<T>(
+      space, observed, first_gap, [&](Index t, const typename Rotations<T>::Step& step) {
+        poller.tick(r * (r + passed));
+        root.undo(step);
+        if (passed > 0) {
+          std::fill_n(covariances.left_by_shock(), passed, T{0});
+          std::fill_n(covariances.left_by_carried(), passed, T{0});
+          covariances.undo(step, passed);
+        }
+        if (observed[t] != 0) return;
+        const T share = root.covariance_with_first(0);
+        least_share = std::min(least_share, static_cast<double>(share));
+        if (out.variances != nullptr) {
+          out.variances[t] = static_cast<double>(step.deviation * step.deviation * share);
+        }
+        if (passed == size || out.chosen[size - 1 - passed] != t) return;
+        for (Index j = 0; j < r; ++j) {
+          covariances.row(j)[passed] = step.deviation * root.covariance_with_first(j);
+        }
+        Stored* row_end = out.covariances + (size - passed++) * size - 1;
+        const T* with_chosen = covariances.row(0);
+        for (Index i = 0; i < passed; ++i)
+          row_end[-i] = static_cast<Stored>(step.deviation * with_chosen[i]);
+      });
   return least_share;
 }
 
@@ -148,7 +147,8 @@ double smooth(const StateSpace& space, const Pattern& observed,
 
 void smooth_by_square_roots(const StateSpace& space, const Pattern& observed,
                             bool magnifies_rounding, const SmoothedMoments<double>& out) {
-  // Rotations leave S a few roundings off, against the square root of the share.
+  // The entries of S are off by a few roundings, and the first row's norm is the square root of
+  // that ratio. So a ratio of 1e-9 leaves about ten digits.
   constexpr double kLeastShareInDouble = 1e-9;
   if (magnifies_rounding || !(smooth<double>(space, observed, out) > kLeastShareInDouble)) {
     smooth<DoubleDouble>(space, observed, out);

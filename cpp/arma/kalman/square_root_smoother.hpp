@@ -1,5 +1,9 @@
-// Conditional variances and covariances as sums of squares and of products, by undoing the
-// rotations of rotations.hpp. Nothing cancels, however tightly the observations fix a value.
+// Conditional variances and covariances without cancellation, however tightly the observations fix
+// a value.
+//
+// It carries a square root S of the conditional covariance of z (see rotations.hpp) backwards in
+// time, by undoing the rotations. The variance at a gap is then F_t times the sum of the squares of
+// the first row of S.
 #pragma once
 
 #include <span>
@@ -9,7 +13,7 @@
 
 namespace tsextend {
 
-// All is for the standardised process, and either output may be left out.
+// The outputs, for the standardised process. Either may be null.
 template <class T>
 struct SmoothedMoments {
   double* variances = nullptr;         // at every position; 0 at the observed ones
@@ -22,7 +26,7 @@ struct SmoothedMoments {
 void smooth_by_square_roots(const StateSpace& space, const Pattern& observed,
                             bool magnifies_rounding, const SmoothedMoments<double>& out);
 
-// The whole matrix of the gaps at the increasing positions `chosen`.
+// Returns the whole covariance matrix of the gaps at the increasing positions `chosen`.
 std::vector<DoubleDouble> precise_covariance(const StateSpace& space, const Pattern& observed,
                                              std::span<const Index> chosen);
 

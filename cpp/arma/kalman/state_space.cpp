@@ -9,8 +9,9 @@
 namespace tsextend {
 namespace {
 
-// Cov(x_t, s_t[j]) for j = 0 to r, from s_t[j] = sum_{k >= j} phi[k] x_{t+j-k-1} + theta[k]
-// e_{t+j-k}.
+// Returns Cov(x_t, s_t[j]) for j = 0, ..., r. The state is
+//
+//   s_t[j] = sum over k >= j of (phi[k] x_(t+j-k-1) + theta[k] e_(t+j-k)).
 std::vector<DoubleDouble> first_row(const StateSpace& space) {
   const Index r = space.order;
   const std::vector<DoubleDouble>& gamma = space.process.leading_autocovariance();
@@ -32,8 +33,9 @@ std::vector<DoubleDouble> first_row(const StateSpace& space) {
   return row;
 }
 
-// The lower triangle, laid out as a Factor is. Stationarity makes each element the one below and to
-// the right of it plus terms in the first row.
+// Returns the lower triangle of the stationary covariance, in the layout of a Factor. By
+// stationarity, each element is the one below and to the right of it, plus terms from the first
+// row.
 template <class T>
 std::vector<T> stationary_covariance(const StateSpace& space) {
   const Index r = space.order;
@@ -61,8 +63,9 @@ std::vector<T> stationary_covariance(const StateSpace& space) {
 
 }  // namespace
 
-// The matrix can be singular, as with a common root. Raising its diagonal by the rounding error of
-// the factorisation keeps that stable without pivoting, which would destroy the triangular form.
+// The matrix can be singular, as it is with a common root. Raising its diagonal by the rounding
+// error of the factorisation, which is under 4 j roundings in column j, keeps that stable without
+// pivoting. Pivoting would destroy the triangular form.
 template <class T>
 Factor<T> stationary_factor(const StateSpace& space) {
   const Index r = space.order;
@@ -105,13 +108,15 @@ StateSpace::StateSpace(const Model& model)
   phi.resize(order);
   theta.resize(order);
   // Rounding the exact factor loses nothing, while factoring the rounded matrix loses as many
-  // digits as the variance has. The latter is ten times quicker, which matters at high orders only.
+  // digits as the variance has. The second way is ten times quicker, which matters only at high
+  // orders.
   constexpr Index kHighOrder = 64;
   if (order >= kHighOrder && !is_persistent()) {
     stationary = stationary_factor<double>(*this);
     return;
   }
-  constexpr double kHugeVariance = 1e14;  // which would leave even DoubleDouble short
+  // beyond this, factoring would lose too much even in DoubleDouble
+  constexpr double kHugeVariance = 1e14;
   const Factor<DoubleDouble> exact = process.variance() > kHugeVariance
                                          ? stationary_factor_from_root(*this)
                                          : stationary_factor<DoubleDouble>(*this);

@@ -21,18 +21,18 @@ using Factor = std::vector<T>;
 struct StateSpace {
   explicit StateSpace(const Model& model);
 
-  // Whether the variance dwarfs that of a one-step prediction, so that subtracting covariances
-  // needs more than double precision.
+  // Returns whether the variance is so far above that of a one-step prediction that subtracting
+  // covariances would lose over four digits.
   bool is_persistent() const { return process.variance() > 1e4; }
 
   Process process;
   Index order;
   std::vector<double> phi;
   std::vector<double> theta;
-  Factor<double> stationary;  // of s_t
+  Factor<double> stationary;  // the stationary covariance of s_t
 };
 
-// The factor of the stationary state covariance, in double or DoubleDouble.
+// Returns the L D L' factor of the stationary covariance of the state, in double or DoubleDouble.
 template <class T>
 Factor<T> stationary_factor(const StateSpace& space);
 

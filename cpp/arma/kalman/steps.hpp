@@ -1,9 +1,13 @@
-// The two halves of the Kalman filter for state_space.hpp. The covariance half depends only on
-// where the gaps are, and the mean half on the data. T is double, DoubleDouble or a vector of
-// series.
+// The two halves of a step of the Kalman filter, for the model in state_space.hpp.
 //
-// A Space has the `order`, `phi`, `theta` and `stationary` of a StateSpace. Where its numbers are
-// vectors, each lane has a model of its own.
+// The covariance half depends only on where the gaps are. It gives the variance F of the prediction
+// of x_t, and the gain K, which holds the regressions of the other states on its error v. The mean
+// half is then
+//
+//   mean[i] <- mean[i + 1] + phi[i] x_t + K[i + 1] v.
+//
+// T is double, DoubleDouble or a vector of series. A Space has the `order`, `phi`, `theta` and
+// `stationary` of a StateSpace. If its numbers are vectors, each lane has its own model.
 #pragma once
 
 #include <algorithm>
@@ -25,21 +29,30 @@ inline constexpr double kLeastVariance = 1e-290;
 template <class T, int Order, class Space = StateSpace>
 class StateCovariance {
  public:
+  static constexpr bool kIsSchur = false;
+
   template <class Scalar>
   StateCovariance(const Space& space, const Factor<Scalar>& start)
       : space_(&space),
         factor_(zeros<T, Order * Order>(space.order * space.order)),
         carried_(zeros<T, Order>(space.order)),
         shock_(carried_),
-        anchor_(carried_) {
+        reference_(carried_) {
     std::ranges::transform(start, factor_.begin(), [](Scalar x) { return splat<T>(x); });
   }
 
   Index order() const { return Order == kAnyOrder ? space_->order : Order; }
 
-  // Column j of the factor. Column 0 is the gain of the coming step: the variance F of the
-  // prediction, then the regressions K[1], ..., K[r - 1] of the other states on its error.
+  // Returns column j of the factor. Column 0 is the gain of the coming step: F, and then K[1], ...,
+  // K[r - 1].
   const T* column(Index j) const { return &factor_[offset(j)]; }
+  const T* gain() const { return column(0); }
+
+  StateArray<T, Order> steady_gain() const {
+    auto copy = zeros<T, Order>(order());
+    std::copy_n(gain(), order(), copy.begin());
+    return copy;
+  }
 
   // Adds weight x x'.
   void include(StateArray<T, Order> x, T weight) {
@@ -47,55 +60,54 @@ class StateCovariance {
     add(x, weight, ignore, 0);
   }
 
-  // Moves on by one step. `missing` is a bool, or a mask with a lane for each series. Lanes take in
-  // a missing value's term even at weight 0, so that none rounds by its neighbours' gaps, unless
-  // `missing` is std::false_type.
+  // Moves on by one step. `missing` is a bool, or a mask with a lane for each series. With a mask,
+  // the term of a missing value is added in every lane, if only with a weight of 0. A lane's
+  // rounding then does not depend on its neighbours' gaps.
   template <class Mask>
   TSEXTEND_INLINE void step(Mask missing) {
     step(missing, [](auto...) {});
   }
 
-  // The same, calling watch(j, D, w, p, D + w p^2) as column j takes in a term of the shock, and
-  // with j + r for a term of the value that is missing.
-  template <class Mask, class Watch>
-  TSEXTEND_INLINE void step(Mask missing, Watch watch) {
+  // Does the same, and calls observer(j, D, w, p, D + w p^2) when the shock adds the term w p^2 to
+  // element j of D. For the term of a missing value, it passes j + r.
+  template <class Mask, class Observer>
+  TSEXTEND_INLINE void step(Mask missing, Observer observer) {
     const Index r = order();
-    const T* gain = column(0);
+    const T* gain = this->gain();
     const T unobserved = missing ? gain[0] : T{};
     for (Index i = 0; i < r; ++i) {
       carried_[i] = i + 1 < r ? gain[i + 1] + space_->phi[i] : splat<T>(space_->phi[i]);
       shock_[i] = splat<T>(space_->theta[i]);
     }
     drop_first_column();
-    add(shock_, splat<T>(1.0), watch, 0);
-    if constexpr (!std::is_same_v<Mask, std::false_type>) {
-      if (Vector<T> || any(missing)) add(carried_, unobserved, watch, r);
-    }
+    add(shock_, splat<T>(1.0), observer, 0);
+    if (Vector<Mask> || any(missing)) add(carried_, unobserved, observer, r);
     run_ = 0;
-    quiet_ = 0;
+    unchanged_ = 0;
   }
 
-  // The same for an observed value, watching for convergence.
+  // Moves on past an observed value, and checks whether the gain has converged.
   TSEXTEND_INLINE void step_observed() {
-    if (settled()) return;
+    if (is_steady()) return;
     const Index run = run_;
-    const Index quiet = quiet_;
+    const Index unchanged = unchanged_;
     step(false);
-    const T* gain = column(0);
+    const T* gain = this->gain();
     bool moved = run == 0;
     for (Index i = 0; i < order() && !moved; ++i) {
       const T size = i == 0 ? gain[0] : abs(gain[i]) + 1.0;
-      moved = any(abs(gain[i] - anchor_[i]) > size * (4 * kRounding<T>));
+      moved = any(abs(gain[i] - reference_[i]) > size * (4 * kRounding<T>));
     }
-    if (moved) std::copy_n(gain, order(), anchor_.begin());
+    if (moved) std::copy_n(gain, order(), reference_.begin());
     run_ = run + 1;
-    quiet_ = moved ? 0 : quiet + 1;
+    unchanged_ = moved ? 0 : unchanged + 1;
   }
 
-  // Whether further observations leave the covariance as it is. A gain that holds still for r steps
-  // implies so. It must also hold for an eighth of the run, since with an MA root on the circle it
-  // creeps on for ever, in the end by less than rounding at each step.
-  bool settled() const { return quiet_ > order() + run_ / 8; }
+  // Returns whether further observations would leave the covariance as it is. That follows if the
+  // gain has not changed beyond rounding for r steps. It must also have held for an eighth of the
+  // run, because with an MA root on the circle it creeps on for ever, in the end by less than
+  // rounding at each step.
+  bool is_steady() const { return unchanged_ > order() + run_ / 8; }
 
  private:
   Index offset(Index j) const {
@@ -116,9 +128,10 @@ class StateCovariance {
     }
   }
 
-  // Adds weight x x', destroying x.
-  template <class Watch>
-  TSEXTEND_INLINE void add(StateArray<T, Order>& x, T weight, Watch& watch, Index first_term) {
+  // Adds weight x x' to the covariance, and overwrites x.
+  template <class Observer>
+  TSEXTEND_INLINE void add(StateArray<T, Order>& x, T weight, Observer& observer,
+                           Index first_term) {
     const Index r = order();
 #pragma GCC unroll 4
     for (Index j = 0; j < r; ++j) {
@@ -128,14 +141,14 @@ class StateCovariance {
         if (!any(abs(pivot) > T{})) continue;
       }
       T* __restrict target = &factor_[offset(j)];
-      const T pull = weight * pivot;
-      const T variance = mul_add(pull, pivot, target[0]);
-      watch(first_term + j, target[0], weight, pivot, variance);
+      const T covariance = weight * pivot;
+      const T variance = mul_add(covariance, pivot, target[0]);
+      observer(first_term + j, target[0], weight, pivot, variance);
       if (j + 1 < r) {
         const auto usable = variance > splat<T>(kLeastVariance);
         const T inverse = splat<T>(1.0) / (usable ? variance : splat<T>(1.0));
         const T kept = usable ? target[0] * inverse : splat<T>(1.0);
-        const T taken = usable ? pull * inverse : T{};
+        const T taken = usable ? covariance * inverse : T{};
         for (Index i = 1; i < r - j; ++i) {
           const T old = target[i];
           target[i] = mul_add(kept, old, taken * x[j + i]);
@@ -151,13 +164,13 @@ class StateCovariance {
   StateArray<T, Order * Order> factor_;
   StateArray<T, Order> carried_;
   StateArray<T, Order> shock_;
-  StateArray<T, Order> anchor_;  // the gain when it last moved
-  Index first_ = 0;              // at run-time orders the columns form a ring, which starts here
-  Index run_ = 0;                // observations since the last gap
-  Index quiet_ = 0;              // steps since the gain last moved
+  StateArray<T, Order> reference_;  // the gain when it last moved
+  Index first_ = 0;                 // at run-time orders the columns form a ring, which starts here
+  Index run_ = 0;                   // the number of observations since the last gap
+  Index unchanged_ = 0;             // the number of steps since the gain last moved
 };
 
-// The covariance before any observation, in double or DoubleDouble.
+// Returns the covariance before any observation, in double or DoubleDouble.
 template <class T>
 StateCovariance<T, kAnyOrder> stationary_start(const StateSpace& space) {
   if constexpr (std::is_same_v<T, double>) {

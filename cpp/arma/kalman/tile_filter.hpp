@@ -1,4 +1,5 @@
-// The forward filter over a tile of values at a time, for one series or a vector of them.
+// Runs the Kalman filter over the caller's series one tile at a time, for one series or a vector of
+// them.
 #pragma once
 
 #include <array>
@@ -6,20 +7,19 @@
 #include <utility>
 
 #include "arma/kalman/filter_driver.hpp"
+#include "arma/kalman/forward.hpp"
 #include "arma/kalman/gains.hpp"
-#include "arma/kalman/steps.hpp"
 #include "base/simd/tile.hpp"
-#include "base/simd/vector_math.hpp"
 
 namespace tsextend {
 
-// Standardised values, from any series and position in each lane.
+// A tile of standardised values. Each lane reads from its own series and starting position.
 template <class V>
 class Tile {
  public:
   struct Origin {
     Index series;
-    Index position;  // may lie outside the series, where all is missing
+    Index position;  // this may lie outside the series, where every value is missing
   };
 
   Tile(const StandardModel& model, const FilterInput& input)
@@ -27,6 +27,7 @@ class Tile {
   Tile(V mean, V scale, const FilterInput& input)
       : mean_(mean), inverse_scale_(1.0 / scale), input_(input) {}
 
+  bool has_residuals() const { return input_.residuals != nullptr; }
   V* values() { return values_.data(); }
   Origin& origin(int lane) { return origins_[lane]; }
 
@@ -44,7 +45,7 @@ class Tile {
     return any(missing);
   }
 
-  // Stores the tile as the residuals of what read() took.
+  // Writes the tile to the residuals, at the positions that read() took it from.
   void write(Index offset, Index size) {
     const Index m = input_.x->length();
     RowPointers<V, double> rows;
@@ -71,7 +72,7 @@ class Tile {
     const Index start = origins_[lane].position + offset;
     double* spare = spare_[lane].data();
     if (start >= 0 && start + size <= x.length() && input_.keep == nullptr) [[likely]] {
-      // Memory then works on a later tile while the filter works on this one.
+      // The next tile is fetched from memory while the filter works on this one.
       if (start + 2 * size <= x.length()) {
         x.prefetch(series, start + size, size);
       } else if (series + kSeriesAhead < x.count()) {
@@ -82,7 +83,7 @@ class Tile {
     return read_with_care(series, start, size, spare);
   }
 
-  // For a row that runs past an end of its series, or that has a mask.
+  // Reads a row that runs past an end of its series, or that has a mask.
   const double* read_with_care(Index series, Index start, Index size, double* spare) const {
     const SeriesView& x = *input_.x;
     std::fill_n(spare, size, kMissing);
@@ -109,76 +110,82 @@ class Tile {
   FilterInput input_;
 };
 
-// A filter with gains of its own, so that each lane may have different gaps.
-template <class V, int Order, class Space = StateSpace>
-class Filter {
+// The Columns (see forward.hpp) for the values of a tile, which it may replace by their residuals.
+template <class V, int Order, class Space>
+struct TileColumn {
+  template <class Step>
+  TSEXTEND_INLINE void step(Index t, const Step& step) {
+    const V error = step.take(mean, values[t]);
+    if constexpr (Step::kIsSteady) {
+      steady_squares = mul_add(error, error, steady_squares);
+    } else {
+      sums.squares = mul_add(error * step.inverse, error, sums.squares);
+      sums.observed += step.missing ? V{} : splat<V>(1.0);
+    }
+    if (keeps_residuals) values[t] = step.missing ? values[t] : error * sqrt(step.inverse);
+  }
+
+  TSEXTEND_INLINE void end_steady_run(V inverse, double count) {
+    sums.squares += std::exchange(steady_squares, V{}) * inverse;
+    sums.observed += count;
+  }
+
+  StateMean<V, Order, Space> mean;
+  V* values;
+  bool keeps_residuals;
+  Sums<V> sums{};
+  V steady_squares{};
+};
+
+// Filters the series of a tile with gains of its own, so that each lane may have different gaps.
+template <class V, int Order, class Space = StateSpace,
+          class Recursion = StateCovariance<V, Order, Space>>
+class TileFilter {
  public:
-  Filter(const Space& space, bool keep_residuals)
-      : covariance_(space, space.stationary), mean_(space), keep_residuals_(keep_residuals) {}
+  TileFilter(const Space& space, Recursion recursion, Tile<V>& tile)
+      : order_(space.order),
+        tile_(tile),
+        filter_{{{std::move(recursion),
+                  {StateMean<V, Order, Space>(space), tile.values(), tile.has_residuals()}}}} {}
+  TileFilter(const Space& space, Tile<V>& tile)
+      : TileFilter(space, {space, space.stationary}, tile) {}
 
-  const StateCovariance<V, Order, Space>& covariance() const { return covariance_; }
-  const StateMean<V, Order, Space>& mean() const { return mean_; }
+  const Recursion& recursion() const { return filter_[0].recursion; }
+  const StateMean<V, Order, Space>& mean() const { return filter_[0].columns.mean; }
 
-  // Takes in the values, and replaces them by residuals if those are kept.
-  Sums<V> run(V* values, Index size, bool has_gaps) {
-    if (has_gaps) return run_moving<true>(values, size);
-    return covariance_.settled() ? run_settled(values, size) : run_moving<false>(values, size);
+  // Filters the offsets from `begin` up to `end`. Negative offsets only warm the filter up. The
+  // Schur recursion cannot pass a gap, and then gives NaN for the log determinant.
+  Sums<V> run(Index begin, Index end) {
+    // Four variances of any stationary model cannot overflow, nor can 16 of a model in lanes.
+    constexpr int kRun = Recursion::kIsSchur ? 16 : 4;
+    // A step of a high order can take a millisecond, so those go a few at a time.
+    const Index stride = order_ <= 256 ? kTileLength : 4;
+    Sums<V> total;
+    Poller poller;
+    for (Index start = begin; start < end; start += stride) {
+      const Index size = std::min(stride, end - start);
+      if (!tile_.read(start, size)) {
+        filter_forward<kRun>(filter_, 0, size, kNoGaps);
+      } else if constexpr (Recursion::kIsSchur) {
+        return {.log_det = splat<V>(kMissing)};
+      } else {
+        filter_forward<kRun>(filter_, 0, size,
+                             [values = tile_.values()](Index t) { return is_missing(values[t]); });
+      }
+      Sums<V> part = std::exchange(filter_[0].columns.sums, {});
+      part.log_det = std::exchange(filter_[0].log_det, V{});
+      part.peak = part.squares;
+      total += part;
+      if (tile_.has_residuals() && start >= 0) tile_.write(start, size);
+      poller.tick(size * order_ * (recursion().is_steady() ? 1 : order_));
+    }
+    return total;
   }
 
  private:
-  // The loops work on local copies of the state, which the compiler can keep in registers.
-  template <bool HasGaps>
-  Sums<V> run_moving(V* values, Index size) {
-    auto covariance = std::move(covariance_);
-    auto mean = std::move(mean_);
-    const V one = splat<V>(1.0);
-    Sums<V> sums;
-    V determinant = one;
-    for (Index t = 0; t < size; ++t) {
-      const V* gain = covariance.column(0);
-      const auto missing = is_missing(values[t]);
-      const V value = missing ? mean.prediction() : values[t];
-      const V error = value - mean.prediction();
-      sums.squares += error * (error / gain[0]);
-      sums.observed += missing ? V{} : one;
-      determinant *= missing ? one : gain[0];
-      // Four variances of a stationary model cannot overflow.
-      if (t % 4 == 3 || t + 1 == size) sums.log_det += log_of(std::exchange(determinant, one));
-      if (keep_residuals_) values[t] = missing ? values[t] : error / sqrt(gain[0]);
-      mean.step(value, error, gain);
-      if constexpr (HasGaps) {
-        covariance.step(missing);
-      } else {
-        covariance.step_observed();
-      }
-    }
-    covariance_ = std::move(covariance);
-    mean_ = std::move(mean);
-    return sums;
-  }
-
-  Sums<V> run_settled(V* __restrict values, Index size) {
-    auto mean = std::move(mean_);
-    const V* gain = covariance_.column(0);
-    const V inverse_deviation = 1.0 / sqrt(gain[0]);
-    V squares{};
-    for (Index t = 0; t < size; ++t) {
-      const V error = values[t] - mean.prediction();
-      mean.step(values[t], error, gain);
-      values[t] = error * inverse_deviation;
-      squares = mul_add(values[t], values[t], squares);
-    }
-    mean_ = std::move(mean);
-    const auto count = static_cast<double>(size);
-    return {squares, log_of(gain[0]) * count, splat<V>(count)};
-  }
-
-  static double log_of(double x) { return std::log(x); }
-  static Doubles log_of(Doubles x) { return log_lanes(x); }
-
-  StateCovariance<V, Order, Space> covariance_;
-  StateMean<V, Order, Space> mean_;
-  bool keep_residuals_;
+  Index order_;
+  Tile<V>& tile_;
+  std::array<Filter<V, Recursion, TileColumn<V, Order, Space>>, 1> filter_;
 };
 
 }  // namespace tsextend

@@ -10,25 +10,27 @@
 namespace tsextend {
 namespace {
 
-// The stationary covariance in lanes then keeps about twelve digits.
+// A model goes in lanes only if its AR part leaves this fraction of its variance unexplained. The
+// stationary covariance then keeps about twelve digits.
 constexpr double kLeastUnexplained = 1e-4;
 
-// Lanes do without the standard form, which keeps extreme sizes from overflowing.
+// Lanes do not use the standard form (see standard_model.hpp), so extreme sizes could overflow
+// there.
 bool is_of_usual_size(const Model& model) {
   double size = 0;
   for (const double coefficient : model.ma) size += std::abs(coefficient);
   return size < 1e3 && model.errorvar > 1e-200 && model.errorvar < 1e200;
 }
 
-// One thread's working state.
-class Dealer {
+// Collects rows into groups, and runs each group when it is full.
+class RowGrouper {
  public:
-  Dealer(const Models& models, const RowWork& work)
+  RowGrouper(const Models& models, const RowWork& work)
       : models_(models), work_(work), spaces_(models) {
     if (work.in_lanes) groups_.resize(std::min(models.order(), kMaxLaneOrder));
   }
 
-  void deal(Index row) {
+  void add_row(Index row) {
     if (!models_.read(row, model_)) {
       work_.without_model(row);
       return;
@@ -66,13 +68,13 @@ class Dealer {
       repeat(group.scale);
       repeat(group.rows);
     }
-    const auto is_mild = space.partials_from_phi() > kLeastUnexplained;
+    const auto is_well_conditioned = space.partials_from_phi() > kLeastUnexplained;
     for (Index i = 0; i < space.order; ++i) {
-      space.phi[i] = is_mild ? space.phi[i] : Doubles{};
-      space.partials[i] = is_mild ? space.partials[i] : Doubles{};
+      space.phi[i] = is_well_conditioned ? space.phi[i] : Doubles{};
+      space.partials[i] = is_well_conditioned ? space.partials[i] : Doubles{};
     }
-    std::uint32_t again = lane_bits(~is_mild);
-    if (any(is_mild)) again |= work_.in_lanes(group);
+    std::uint32_t again = lane_bits(~is_well_conditioned);
+    if (any(is_well_conditioned)) again |= work_.in_lanes(group);
     for (int lane = 0; lane < group.count; ++lane) {
       if ((again >> lane & 1U) == 0) continue;
       models_.read(group.rows[lane], model_);
@@ -85,7 +87,7 @@ class Dealer {
   const RowWork& work_;
   RowSpaces spaces_;
   Model model_;
-  std::vector<LaneGroup> groups_;  // one that is being filled for each order
+  std::vector<LaneGroup> groups_;  // the group that is being filled, for each order
 };
 
 }  // namespace
@@ -99,12 +101,12 @@ void for_each_row(const Models& models, const RowWork& work) {
   const Workload load{ceil_div(count, rows), static_cast<double>(count) * nanoseconds,
                       lanes > 1 ? 0 : 16 * static_cast<double>(per_row)};
   parallel(load, [&](Tasks& tasks) {
-    Dealer dealer(models, work);
+    RowGrouper grouper(models, work);
     while (const auto task = tasks.next()) {
       for (Index row = *task * rows; row < std::min(count, (*task + 1) * rows); ++row) {
-        dealer.deal(row);
+        grouper.add_row(row);
       }
-      dealer.finish();
+      grouper.finish();
     }
   });
 }

@@ -1,5 +1,5 @@
-// Deals out rows that have models of their own. Those of one order go side by side in lanes, if
-// double precision serves their models, and the rest go alone.
+// Schedules a batch in which each row has its own model. Rows whose states have the same size go
+// side by side in lanes, if double precision is enough for their models. The rest go alone.
 #pragma once
 
 #include <array>
@@ -12,18 +12,19 @@
 namespace tsextend {
 
 struct LaneGroup {
-  LaneSpace space;  // with its partials
+  LaneSpace space;  // its partial autocorrelations are set
   Doubles mean{};
   Doubles scale{};
   std::array<Index, kDoubleLanes> rows{};  // the lanes past `count` repeat the last
   int count = 0;
 };
 
-// All are called from several threads.
+// What to do with the rows. Each function is called from several threads.
 struct RowWork {
   Index length;  // of a row
 
-  // Returns a bit for each lane whose row must be done again alone. It may be empty.
+  // This returns a bit for each lane whose row must be done again alone. If it is null, all rows go
+  // alone.
   std::function<std::uint32_t(LaneGroup&)> in_lanes;
   std::function<void(Index row, const Model& model, RowSpaces& spaces)> alone;
   std::function<void(Index row)> without_model;

@@ -4,7 +4,7 @@
 
 #include "arma/kalman/root_columns.hpp"
 #include "arma/kalman/steps.hpp"
-#include "arma/model/reflection.hpp"
+#include "arma/model/partials.hpp"
 
 namespace tsextend {
 

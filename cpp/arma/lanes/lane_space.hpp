@@ -1,5 +1,5 @@
-// The state-space form of state_space.hpp with a model in each lane, worked out in double
-// precision. Its error grows with the variance of the pure AR process.
+// The state-space form of kalman/state_space.hpp, with a different model in each lane. It is
+// computed in double precision, and its error grows with the variance of the pure AR process.
 #pragma once
 
 #include <vector>
@@ -13,12 +13,13 @@ struct LaneSpace {
   // Makes every lane white noise, with this many states.
   void reset(Index states);
 
-  // Each finds the one from the other. The first returns the share of the pure AR process'
-  // variance that its past leaves unexplained, which is 0 or NaN unless it is stationary.
+  // These convert between phi and the partial autocorrelations. The first returns what
+  // to_partials() does.
   Doubles partials_from_phi();
   void phi_from_partials();
 
-  // These need phi, theta and the partials.
+  // These set `covariances` and `stationary`. They need phi, theta and the partial
+  // autocorrelations.
   void find_covariances();
   void find_stationary();
 
@@ -26,7 +27,7 @@ struct LaneSpace {
   std::vector<Doubles> phi;
   std::vector<Doubles> theta;  // from lag 0, which is 1
   std::vector<Doubles> partials;
-  std::vector<Doubles> covariances;  // of the state with x_t
+  std::vector<Doubles> covariances;  // the stationary covariances of the state with x_t
   Factor<Doubles> stationary;
 };
 

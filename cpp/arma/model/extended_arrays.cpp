@@ -2,10 +2,13 @@
 
 #include <array>
 
+#include "arma/model/partials.hpp"
+
 namespace tsextend {
 namespace {
 
-// The numbers come in an order of their own, which reversing the lanes still reverses.
+// Loads a vector of numbers. Its lanes are permuted, but reversing the lanes still reverses the
+// numbers.
 TSEXTEND_INLINE DoubleDoubles load_lanes(const DoubleDouble* first) {
   const auto [high, low] =
       exchange_blocks<1>(load<Doubles>(first), load<Doubles>(first + kDoubleLanes / 2));
@@ -25,7 +28,7 @@ TSEXTEND_INLINE DoubleDoubles reversed(DoubleDoubles x) {
 }  // namespace
 
 DoubleDouble convolved(std::span<const DoubleDouble> a, const DoubleDouble* b) {
-  constexpr int kChains = 3;  // a sum would wait on its own last step
+  constexpr int kChains = 3;  // independent sums, so that their latencies overlap
   constexpr Index kStep = Index{kChains} * kDoubleLanes;
   DoubleDouble total = 0;
   Index i = 0;
@@ -55,12 +58,7 @@ void add_mirrored(std::span<DoubleDouble> a, DoubleDouble factor) {
     store_lanes(&a[i], mul_add(factors, back, front));
     store_lanes(&a[end - kDoubleLanes], reversed(mul_add(factors, front, back)));
   }
-  for (; i < end; ++i, --end) {
-    const DoubleDouble front = a[i];
-    const DoubleDouble back = a[end - 1];
-    a[i] = mul_add(factor, back, front);
-    a[end - 1] = mul_add(factor, front, back);
-  }
+  add_mirrored<DoubleDouble>(a.subspan(i, end - i), factor);
 }
 
 }  // namespace tsextend

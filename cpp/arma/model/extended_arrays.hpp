@@ -1,4 +1,4 @@
-// The loops over DoubleDouble arrays that cost the square of a model's order, on SIMD lanes.
+// Loops over arrays of DoubleDouble, which dominate the cost of a model of high order.
 #pragma once
 
 #include <span>
@@ -7,10 +7,16 @@
 
 namespace tsextend {
 
-// The sum of a[i] b[-i].
+inline DoubleDouble dot(const DoubleDouble* a, const DoubleDouble* b, Index size) {
+  DoubleDouble sum = 0;
+  for (Index i = 0; i < size; ++i) sum = mul_add(a[i], b[i], sum);
+  return sum;
+}
+
+// Returns the sum of a[i] b[-i].
 DoubleDouble convolved(std::span<const DoubleDouble> a, const DoubleDouble* b);
 
-// Adds factor x a[size - 1 - i] to each a[i], as they were before: a step of Levinson's recursion.
+// Does what the template in partials.hpp does, in lanes.
 void add_mirrored(std::span<DoubleDouble> a, DoubleDouble factor);
 
 }  // namespace tsextend

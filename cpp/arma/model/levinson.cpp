@@ -1,9 +1,7 @@
 #include "arma/model/levinson.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <cstdio>
 #include <numeric>
 #include <optional>
 #include <stdexcept>
@@ -11,28 +9,15 @@
 #include <utility>
 
 #include "arma/model/extended_arrays.hpp"
-#include "base/runtime/parallel.hpp"
+#include "arma/model/partials.hpp"
+#include "base/series/view.hpp"
 
 namespace tsextend {
 namespace {
 
-// The partial autocorrelations, or nothing if one is outside (-1, 1): then, and only then, a root
-// is on or inside the unit circle.
+// Returns the partial autocorrelations, or nothing if a root is on or inside the unit circle.
 std::optional<std::vector<DoubleDouble>> step_down(std::vector<DoubleDouble> phi) {
-  Poller poller;
-  DoubleDouble unit = 1;  // the coefficients that are left are held as multiples of this
-  for (Index last = std::ssize(phi) - 1; last >= 0; --last) {
-    if (phi[last] == 0) continue;
-    const DoubleDouble partial = phi[last] = phi[last] / unit;
-    if (!(abs(partial) < 1)) return std::nullopt;
-    add_mirrored(std::span(phi).first(last), partial);
-    unit *= (1 - partial) * (1 + partial);
-    if (unit < 1e-100) {
-      for (Index i = 0; i < last; ++i) phi[i] = phi[i] / unit;
-      unit = 1;
-    }
-    poller.tick(last);
-  }
+  if (!(to_partials(phi.data(), std::ssize(phi)) > 0)) return std::nullopt;
   return phi;
 }
 
@@ -58,9 +43,9 @@ std::vector<DoubleDouble> step_up(const std::vector<DoubleDouble>& partials) {
   return gamma;
 }
 
-// Whether the model stays stationary when its polynomial moves by the rounding error of its
-// coefficients. Changes of the constant and linear terms push a root in two directions, so one of
-// the four moves it inwards.
+// Returns whether the model stays stationary when its polynomial moves by the rounding error of its
+// coefficients. Changes of the constant and the linear term push a root in two different
+// directions, so one of the four changes moves it inwards.
 bool survives_rounding(std::span<const double> ar) {
   double error = 0;
   for (const double coefficient : ar) error += std::abs(coefficient) * 0x1p-52;
@@ -74,7 +59,8 @@ bool survives_rounding(std::span<const double> ar) {
   return true;
 }
 
-// Bisects on the radius: ar_i radius^i is stationary exactly when all roots lie outside it.
+// Finds the modulus by bisection. The coefficients ar_i radius^i are stationary exactly when all
+// roots lie outside the radius.
 double smallest_root_modulus(std::span<const double> ar) {
   // Every root is at least half of min |ar_i|^(-1/i) (Fujiwara's bound).
   double inside = 1;
@@ -95,19 +81,14 @@ double smallest_root_modulus(std::span<const double> ar) {
 
 [[noreturn]] void refuse(std::span<const double> ar) {
   constexpr std::size_t kShown = 6;
-  const auto text = [](double value, int digits) {
-    std::array<char, 32> buffer{};
-    std::snprintf(buffer.data(), buffer.size(), "%.*g", digits, value);
-    return std::string(buffer.data());
-  };
   std::string message = "ar = [";
   for (std::size_t i = 0; i < std::min(ar.size(), kShown); ++i) {
-    message += (i > 0 ? ", " : "") + text(ar[i], 15);
+    message += (i > 0 ? ", " : "") + briefly(ar[i], 15);
   }
   const double modulus = smallest_root_modulus(ar);
   message += ar.size() > kShown ? ", ...]" : "]";
   message += " is not stationary: the smallest root modulus of its polynomial is " +
-             text(modulus, 6) + ", and it must exceed 1 by more than rounding error. ";
+             briefly(modulus, 6) + ", and it must exceed 1 by more than rounding error. ";
   const bool has_unit_root =
       std::abs(std::accumulate(ar.begin(), ar.end(), -1.0)) < 1e-9 && modulus > 1 - 1e-4;
   if (has_unit_root) {

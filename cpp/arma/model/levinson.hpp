@@ -1,6 +1,8 @@
-// The Levinson-Durbin recursion, run down from AR coefficients to partial autocorrelations and up
-// again to autocovariances (Brockwell and Davis, "Time Series: Theory and Methods", section 5.2).
-// It needs no roots and costs O(p^2).
+// Checks that an AR model is stationary, and finds its autocovariances.
+//
+// The recursion in partials.hpp runs down to the partial autocorrelations k_n, which give gamma(0)
+// = 1 / product(1 - k_n^2). On the way up again, the coefficients of order n give gamma(n) = sum of
+// phi_(n, i) gamma(n - i). This needs no roots, and costs O(p^2).
 #pragma once
 
 #include <span>
@@ -13,7 +15,7 @@ namespace tsextend {
 // Throws std::invalid_argument if a root is on or inside the unit circle.
 std::vector<DoubleDouble> partial_autocorrelations(std::span<const double> ar);
 
-// The autocovariances at lags 0 to p of the AR(p) process with unit error variance. Throws
+// Returns the autocovariances at lags 0 to p, for an error variance of 1. Throws
 // std::invalid_argument unless every root is outside the unit circle by more than rounding.
 std::vector<DoubleDouble> stationary_ar_autocovariance(std::span<const double> ar);
 

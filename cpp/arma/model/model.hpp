@@ -1,4 +1,6 @@
-// y_t - mean = sum ar_i (y_{t-i} - mean) + e_t + sum ma_j e_{t-j}, with e_t ~ N(0, errorvar).
+// An ARMA model as the user gives it, with the signs that R uses:
+//
+//   y_t - mean = sum ar_i (y_(t-i) - mean) + e_t + sum ma_j e_(t-j),   e_t ~ N(0, errorvar).
 #pragma once
 
 #include <vector>

@@ -12,7 +12,8 @@ namespace tsextend {
 
 class Models {
  public:
-  // Each has a series for every row of the batch, along the lags or of length one.
+  // Each view has a row for every series of the batch. It runs along the lags, or has a length of
+  // one.
   struct Parts {
     SeriesView ar;
     SeriesView ma;
@@ -25,12 +26,12 @@ class Models {
 
   const Model* shared() const { return parts_ ? nullptr : &shared_; }
   Index count() const { return parts_ ? parts_->errorvar.count() : 1; }
-  Index order() const;  // the largest that a state can have
+  Index order() const;  // the largest size that a state can have
 
   // Returns false if the row has no model. Trailing zeros are dropped.
   bool read(Index row, Model& model) const;
 
-  // Makes a StandardModel, a Process or a StateSpace of a row's model. A refusal says which it is.
+  // Makes a StandardModel, a Process or a StateSpace from a row's model. An error names the row.
   template <class Form>
   Form checked(Index row, const Model& model) const {
     try {

@@ -24,7 +24,7 @@ class Convolver {
     }
   }
 
-  // The sum of weights[i] x values[-i], for i below `count`.
+  // Returns the sum of weights[i] x values[-i], for i below `count`.
   DoubleDouble operator()(const DoubleDouble* values, Index count) {
     poller_.tick(1 + (is_sparse_ ? std::ssize(terms_) : count));
     if (!is_sparse_) return convolved(std::span(weights_).first(count), values);
@@ -53,7 +53,7 @@ void extend(const std::vector<double>& ar, Index count, std::vector<DoubleDouble
   }
 }
 
-// The autocovariances of the MA filter alone, at lags -q to q.
+// Returns c(k) for k = -q, ..., q.
 std::vector<DoubleDouble> filter_autocovariance(const std::vector<double>& ma) {
   const Index q = std::ssize(ma) - 1;
   const std::vector<DoubleDouble> backwards(ma.rbegin(), ma.rend());
@@ -66,8 +66,6 @@ std::vector<DoubleDouble> filter_autocovariance(const std::vector<double>& ma) {
 
 }  // namespace
 
-// x is the pure AR process passed through the MA filter, so its autocovariance is the AR one
-// convolved with the filter's. The extra precision absorbs the cancellation near a common root.
 Process::Process(const Model& model) : StandardModel(model) {
   const Index p = std::ssize(ar());
   const Index q = std::ssize(ma()) - 1;
@@ -79,7 +77,7 @@ Process::Process(const Model& model) : StandardModel(model) {
   }
   std::vector<DoubleDouble> pure = stationary_ar_autocovariance(ar());
   extend(ar(), lags + q - p, pure);
-  pure.resize(lags + 2 * q + 1);  // to start at lag -q
+  pure.resize(lags + 2 * q + 1);  // the array is about to start at lag -q
   std::shift_right(pure.begin(), pure.end(), q);
   for (Index k = 1; k <= q; ++k) pure[q - k] = pure[q + k];
   Convolver with_filter(std::exchange(gamma_, std::vector<DoubleDouble>(lags + 1)));
@@ -91,7 +89,7 @@ void Process::autocovariance(Index count, double* out) const {
   const auto p = std::ssize(ar());
   std::vector<DoubleDouble> window = gamma_;
   Index done = 0;
-  Index first = 0;  // of the lags in the window that are not yet written
+  Index first = 0;  // the first lag in the window that is not yet written
   while (true) {
     for (Index i = first; i < std::ssize(window) && done < count; ++i) {
       out[done++] = static_cast<double>(window[i]);

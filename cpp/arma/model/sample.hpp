@@ -1,4 +1,4 @@
-// Some rows of the endless sample that a key names.
+// Names some rows of the endless sample of series that a key defines.
 #pragma once
 
 #include "base/index.hpp"

@@ -3,24 +3,23 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
-#include <cstdint>
 #include <span>
 
 #include "arma/kalman/tile_filter.hpp"
-#include "arma/toeplitz/reflections.hpp"
+#include "arma/toeplitz/long_schur.hpp"
 #include "base/runtime/parallel.hpp"
 
 namespace tsextend {
 namespace {
 
-// So many series share one run of the recursion.
+// This many series share one run of the recursion.
 constexpr Index kSharing = 16;
 
 // The most that rounding may be magnified in double precision, which leaves about eleven digits.
 constexpr double kMostMagnification = 1e4;
 
-// In nanoseconds, from timing both. The filter's gains settle within 2 r values for a pure AR
-// model, and are otherwise taken to need 30 r.
+// The costs are in nanoseconds, from timing both methods. The filter's gains reach their steady
+// state within 2 r values for a pure AR model, and are otherwise taken to need 30 r.
 bool is_quicker_than_filter(const Model& model, const SeriesView& x) {
   const auto r = static_cast<double>(std::max(model.ar.size(), model.ma.size() + 1));
   if (r < 8) return false;
@@ -90,20 +89,20 @@ double norm(const auto& numbers) {
   return std::sqrt(squares);
 }
 
-// Measures how far the rounding of the covariances is magnified. That is their size, relative to
-// the spectrum of the MA part where it is least. The prediction errors of random signs, taken as
-// the MA part alone, have the mean of that spectrum's inverse as their variance.
+// Estimates how far the rounding of the covariances is magnified. The factor is their size divided
+// by the smallest values of the MA part's spectrum. To find those, random signs are filtered as if
+// the model had no AR part. The variance of their prediction errors is the mean of that spectrum's
+// inverse.
 class Probe {
  public:
-  explicit Probe(const ReflectionStart& start)
+  explicit Probe(const SchurStart& start)
       : forecasts_(start.order()),
         size_(norm(start.forward) * std::hypot(1.0, norm(start.model.ar())) *
               (start.is_extended ? kRounding<DoubleDouble> / kRounding<double> : 1)) {}
 
   // Returns false once too many digits are lost.
   bool step(const double* covariances, Index needed) {
-    bits_ = bits_ * 6364136223846793005ULL + 1442695040888963407ULL;
-    const double error = ((bits_ >> 63) != 0 ? 1 : -1) - forecasts_.next();
+    const double error = signs_.next() - forecasts_.next();
     forecasts_.step(covariances, error / covariances[0], nullptr, 0, needed);
     squares_ += error * error / covariances[0];
     steps_ += 1;
@@ -114,33 +113,34 @@ class Probe {
  private:
   Forecasts forecasts_;
   double size_;
-  std::uint64_t bits_ = 1;
+  RandomSigns signs_;
   double squares_ = 0;
   double steps_ = 0;
 };
 
-// One series on its way.
-struct Walker {
+// The state of one series during the recursion.
+struct SeriesState {
   Tile<double> tile;
   Forecasts forecasts;
   Run run;
-  Sums<double> part;  // of the tile in hand
+  Sums<double> part;  // the sums of the current tile
 };
 
-// Runs some series from `first` on, each from its own first value. Returns false if the probe does.
-bool run_together(const ReflectionStart& start, const FilterInput& input, Index first,
+// Filters some series from `first` on, each from its own first value. Returns false if too many
+// digits are lost.
+bool run_together(const SchurStart& start, const FilterInput& input, Index first,
                   std::span<const Run> runs, Sums<double>* sums) {
   const Index r = start.order();
   std::vector<double> phi = start.model.ar();
   if (!phi.empty()) phi.resize(r + kDoubleLanes);
-  std::vector<Walker> walkers;
-  walkers.reserve(runs.size());
+  std::vector<SeriesState> states;
+  states.reserve(runs.size());
   for (const Run& run : runs) {
-    walkers.push_back({{start.model, input}, Forecasts(r), run, {}});
-    walkers.back().tile.origin(0) = {first++, run.first};
+    states.push_back({{start.model, input}, Forecasts(r), run, {}});
+    states.back().tile.origin(0) = {first++, run.first};
   }
   const Index length = std::ranges::max(runs, {}, &Run::size).size;
-  Reflections reflections(start);
+  LongSchur recursion(start);
   Probe probe(start);
   double variance = 0;
   double inverse_deviation = 0;
@@ -148,17 +148,17 @@ bool run_together(const ReflectionStart& start, const FilterInput& input, Index 
   Poller poller;
   for (Index begin = 0; begin < length; begin += kTileLength) {
     const Index size = std::min(kTileLength, length - begin);
-    for (Walker& walker : walkers) walker.tile.read(begin, size);
+    for (SeriesState& state : states) state.tile.read(begin, size);
     for (Index t = begin; t < begin + size; ++t, poller.tick(r * std::ssize(runs))) {
       const Index needed = std::min(r, length - t);
-      const double* covariances = reflections.covariances();
-      if (!reflections.is_settled() && !probe.step(covariances, needed)) return false;
+      const double* covariances = recursion.covariances();
+      if (!recursion.is_steady() && !probe.step(covariances, needed)) return false;
       if (covariances[0] != variance) {
         variance = covariances[0];
         inverse_deviation = 1 / std::sqrt(variance);
         log_variance = std::log(variance);
       }
-      for (auto& [tile, forecasts, run, part] : walkers) {
+      for (auto& [tile, forecasts, run, part] : states) {
         if (t >= run.size) continue;
         double& value = tile.values()[t - begin];
         const double error = value - forecasts.next();
@@ -167,32 +167,31 @@ bool run_together(const ReflectionStart& start, const FilterInput& input, Index 
         value = error * inverse_deviation;
         part += {value * value, log_variance, 1};
       }
-      reflections.step(needed);
+      recursion.step(needed);
     }
-    for (Index i = 0; i < std::ssize(walkers); ++i) {
-      sums[i] += std::exchange(walkers[i].part, {});
-      if (input.residuals != nullptr) walkers[i].tile.write(begin, size);
+    for (Index i = 0; i < std::ssize(states); ++i) {
+      sums[i] += std::exchange(states[i].part, {});
+      if (input.residuals != nullptr) states[i].tile.write(begin, size);
     }
   }
   return true;
 }
 
-std::optional<std::vector<Sums<double>>> run_all(const ReflectionStart& start,
-                                                 const FilterInput& input,
+std::optional<std::vector<Sums<double>>> run_all(const SchurStart& start, const FilterInput& input,
                                                  std::span<const Run> runs) {
   const Index count = std::ssize(runs);
   const double work =
       static_cast<double>(count * input.x->length()) * static_cast<double>(start.order());
   std::vector<Sums<double>> sums(count);
-  std::atomic<bool> is_sound = true;
+  std::atomic<bool> is_accurate = true;
   parallel({ceil_div(count, kSharing), 0.3 * work}, [&](Tasks& tasks) {
-    for (auto task = tasks.next(); task && is_sound; task = tasks.next()) {
+    for (auto task = tasks.next(); task && is_accurate; task = tasks.next()) {
       const Index first = *task * kSharing;
       const auto own = runs.subspan(first, std::min(kSharing, count - first));
-      if (!run_together(start, input, first, own, &sums[first])) is_sound = false;
+      if (!run_together(start, input, first, own, &sums[first])) is_accurate = false;
     }
   });
-  return is_sound ? std::optional(std::move(sums)) : std::nullopt;
+  return is_accurate ? std::optional(std::move(sums)) : std::nullopt;
 }
 
 }  // namespace
@@ -213,7 +212,7 @@ std::optional<std::vector<Sums<double>>> toeplitz_sums(const Model& model,
     std::fill(row + run->first + run->size, row + x.length(), kMissing);
   }
   for (const bool is_extended : {false, true}) {
-    auto sums = run_all(ReflectionStart(model, x.length(), is_extended), input, runs);
+    auto sums = run_all(SchurStart(model, x.length(), is_extended), input, runs);
     if (sums) return sums;
   }
   return std::nullopt;

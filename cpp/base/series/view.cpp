@@ -82,9 +82,9 @@ auto converter(char kind, int bytes, bool swapped) {
 
 }  // namespace
 
-std::string briefly(double number) {
+std::string briefly(double number, int digits) {
   std::array<char, 32> text{};
-  std::snprintf(text.data(), text.size(), "%.4g", number);
+  std::snprintf(text.data(), text.size(), "%.*g", digits, number);
   return text.data();
 }
 

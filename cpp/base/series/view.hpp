@@ -14,8 +14,8 @@
 
 namespace tsextend {
 
-// Formats a number for a message, to four significant digits.
-std::string briefly(double number);
+// Formats a number for a message, to this many significant digits.
+std::string briefly(double number, int digits = 4);
 
 struct NumberType {
   char kind = 'f';  // as in NumPy: b, i, u, f or c

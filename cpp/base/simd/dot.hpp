@@ -12,18 +12,20 @@ inline A dot(const A* a, const B* b, Index size) {
   constexpr int kSums = Vector<A> ? 4 : 2;
   constexpr Index kStep = Vector<A> ? 1 : kDoubleLanes;
   using Second = std::conditional_t<Vector<A>, B, Doubles>;
-  std::array<Doubles, kSums> sums{};
-  Index i = 0;
-  for (; i + kSums * kStep <= size; i += kSums * kStep) {
-    unrolled<kSums>([&](auto k) TSEXTEND_LAMBDA {
-      sums[k] += load<Doubles>(a + i + k * kStep) * load<Second>(b + i + k * kStep);
-    });
-  }
   A sum{};
-  if constexpr (Vector<A>) {
-    sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-  } else {
-    sum = sum_of_lanes(sums[0] + sums[1]);
+  Index i = 0;
+  if (size >= kSums * kStep) {
+    std::array<Doubles, kSums> sums{};
+    for (; i + kSums * kStep <= size; i += kSums * kStep) {
+      unrolled<kSums>([&](auto k) TSEXTEND_LAMBDA {
+        sums[k] += load<Doubles>(a + i + k * kStep) * load<Second>(b + i + k * kStep);
+      });
+    }
+    if constexpr (Vector<A>) {
+      sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    } else {
+      sum = sum_of_lanes(sums[0] + sums[1]);
+    }
   }
   for (; i < size; ++i) sum += a[i] * b[i];
   return sum;

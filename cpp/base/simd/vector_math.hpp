@@ -70,6 +70,8 @@ TSEXTEND_INLINE V log_lanes(V x) {
   return mul_add(e, splat<V>(std::numbers::ln2), s * polynomial(s * s, kAtanh));
 }
 
+TSEXTEND_INLINE double log_lanes(double x) { return std::log(x); }
+
 // Returns exp x = 2^n exp(r), where r = x - n log 2 is at most (log 2) / 2 in size. The result must
 // not overflow. One that would underflow is 0, and so is that of -inf.
 template <class V>

@@ -2,99 +2,162 @@
 
 #include <algorithm>
 
-#include "fit/likelihood/filters.hpp"
+#include "arma/kalman/schur.hpp"
+#include "base/regression/sweep.hpp"
+#include "fit/likelihood/regression_columns.hpp"
 
 namespace tsextend {
 namespace {
 
-// The values are at most 2 in size, so a smaller variance is their rounding.
+// The values are at most 2 in size, so a smaller variance is only their rounding.
 constexpr double kLeastErrorVariance = 1e-32;
 
-void write_profiles(const ProfileSums& sums, const StandardSeries& series, std::span<Profile> out) {
-  const auto count = static_cast<double>(series.observed);
-  const Doubles mean = series.has_known_mean ? Doubles{} : sums.cross / sums.level;
-  const Doubles variance =
-      larger(splat<Doubles>(kLeastErrorVariance), (sums.squares - mean * sums.cross) / count);
-  const Doubles cost = 0.5 * (count * log_lanes(variance) + sums.log_det) + variance * 0.0;
-  const Doubles mean_variance = variance / sums.level;
-  for (int i = 0; i < std::ssize(out); ++i) {
-    const bool is_valid = std::isfinite(cost[i]) && sums.squares[i] >= 0;
-    out[i] = {is_valid ? cost[i] : kInfinity, mean[i], variance[i], mean_variance[i]};
+// The Schur recursion loses as many digits as the variance of the series has, in units of the error
+// variance. Five leave enough for a forward difference, and 32 such variances cannot overflow.
+constexpr double kMostSchurVariance = 1e5;
+constexpr int kSchurRun = 32;
+
+// Calls body(order, has_regressors) with compile-time constants. Regressors take only the general
+// kernels.
+template <class Body>
+void with_kernel(const LaneSpace& space, const StandardSeries& series, Body body) {
+  if (!series.regressors.empty()) {
+    body(std::integral_constant<int, kAnyOrder>{}, std::true_type{});
+  } else {
+    with_order(space.order, [&](auto order) { body(order, std::false_type{}); });
+  }
+}
+
+// Runs filters through the whole series, with checks for interrupts.
+template <int Run, class Filters, class IsMissing>
+TSEXTEND_INLINE void filter_series(Filters& filters, Index length, Index work_per_step,
+                                   IsMissing is_missing_at) {
+  const Index steps = Run * std::max<Index>(1, (Index{1} << 16) / Run / work_per_step);
+  for (Index begin = 0; begin < length; begin += steps) {
+    if (begin > 0) check_interrupt();
+    filter_forward<Run>(filters, begin, std::min(length, begin + steps), is_missing_at);
   }
 }
 
 }  // namespace
 
-void Likelihood::load(LaneSpace& space, Orders orders, const double* points, Index count) {
-  space.reset(std::max(orders.p, orders.q + 1));
-  for (Index j = 0; j < orders.size(); ++j) {
+void Likelihood::load(const ParameterMap& map, const double* points, Index count, Lanes& lanes) {
+  const Index size = map.size();
+  coordinates_.resize(size);
+  for (Index j = 0; j < size; ++j) {
     Doubles across;
     unrolled<kDoubleLanes>([&](auto i) TSEXTEND_LAMBDA {
-      across[int{i}] = points[std::min<Index>(i, count - 1) * orders.size() + j];
+      across[int{i}] = points[std::min<Index>(i, count - 1) * size + j];
     });
-    if (j < orders.p) {
-      space.partials[j] = abs(across) < 2.0 ? partial_at(across) : splat<Doubles>(kMissing);
-    } else {
-      space.theta[j - orders.p + 1] = across;
-    }
+    coordinates_[j] = across;
   }
-  space.phi_from_partials();
+  map.load(coordinates_.data(), lanes.space);
+  lanes.products.resize(series_.columns() * series_.columns());
+  if (!series_.regressors.empty()) std::ranges::fill(lanes.products, Doubles{});
 }
 
-void Likelihood::evaluate(Orders orders, const double* points, std::span<Profile> out,
-                          bool carefully) {
-  const Index order = std::max(orders.p, orders.q + 1);
-  const bool may_be_quick = !carefully && !series_.has_gaps();
-  for (Index first = 0; first < std::ssize(out); first += 2 * Index{kDoubleLanes}) {
-    const Index left = std::ssize(out) - first;
-    const int used = left > kDoubleLanes ? 2 : 1;
-    const auto size_of = [&](Index i) {
-      return std::min<Index>(left - i * kDoubleLanes, kDoubleLanes);
+void Likelihood::filter_by_factors(Lanes& lanes, double* errors) {
+  LaneSpace& space = lanes.space;
+  space.find_stationary();
+  with_kernel(space, series_, [&](auto order, auto has_regressors) {
+    using Kernel = Filter<Doubles, StateCovariance<Doubles, order, LaneSpace>,
+                          RegressionColumns<order, has_regressors>>;
+    std::array filters{
+        Kernel{{space, space.stationary}, {space, series_, lanes.products.data(), errors}}};
+    filter_series<8>(filters, series_.length(), space.order * space.order,
+                     [values = series_.values.data()](Index t) { return std::isnan(values[t]); });
+    filters[0].columns.finish();
+    lanes.log_det = filters[0].log_det;
+  });
+}
+
+void Likelihood::filter_by_schur(int vectors) {
+  with_kernel(lanes_[0].space, series_, [&](auto order, auto has_regressors) {
+    using Kernel = Filter<Doubles, SchurRecursion<order>, RegressionColumns<order, has_regressors>>;
+    const auto make = [&](Lanes& lanes) TSEXTEND_LAMBDA {
+      return Kernel{{lanes.space.phi, lanes.space.covariances},
+                    {lanes.space, series_, lanes.products.data(), nullptr}};
     };
-    bool is_quick = may_be_quick;
-    for (Index i = 0; i < used; ++i) {
-      load(spaces_[i], orders, points + (first + i * kDoubleLanes) * orders.size(), size_of(i));
-      if (!is_quick) continue;
-      spaces_[i].find_covariances();
-      is_quick = !any(spaces_[i].covariances[0] > kMildVariance);
+    const auto run = [&](auto filters) TSEXTEND_LAMBDA {
+      filter_series<kSchurRun>(filters, series_.length(), lanes_[0].space.order, kNoGaps);
+      unrolled<std::tuple_size_v<decltype(filters)>>([&](auto i) TSEXTEND_LAMBDA {
+        filters[i].columns.finish();
+        lanes_[i].log_det = filters[i].log_det;
+      });
+    };
+    vectors == 2 ? run(std::array{make(lanes_[0]), make(lanes_[1])})
+                 : run(std::array{make(lanes_[0])});
+  });
+}
+
+void Likelihood::write_costs(Lanes& lanes, std::span<double> costs, Profile* profiles) const {
+  const Index size = series_.columns();
+  const Index last = size - 1;
+  const Index first = series_.has_known_mean ? 1 : 0;
+  const auto count = static_cast<double>(series_.observed);
+  Doubles* swept = lanes.products.data();
+  const Doubles squares = lanes.products.back();
+  sweep(swept, size, {first, last});
+  const Doubles variance =
+      larger(splat<Doubles>(kLeastErrorVariance), lanes.products.back() / count);
+  // The last term makes the cost NaN where the variance is not finite.
+  const Doubles cost = 0.5 * (count * log_lanes(variance) + lanes.log_det) + variance * 0.0;
+  for (int i = 0; i < std::ssize(costs); ++i) {
+    costs[i] = std::isfinite(cost[i]) && squares[i] >= 0 ? cost[i] : kInfinity;
+    if (profiles == nullptr) continue;
+    profiles[i] = {variance[i], std::vector<double>(last), std::vector<double>(last)};
+    for (Index j = first; j < last; ++j) {
+      profiles[i].coefficients[j] = swept[j * size + last][i];
+      profiles[i].variances[j] = swept[j * size + j][i] * variance[i];
     }
-    std::array<ProfileSums, 2> sums;
-    with_order(order, [&](auto fixed) {
-      if (is_quick && used == 2) {
-        sum_by_schur<fixed, 2>(spaces_.data(), series_.values, sums.data());
-      } else if (is_quick) {
-        sum_by_schur<fixed, 1>(spaces_.data(), series_.values, sums.data());
-      }
-      for (Index i = 0; i < used && !is_quick; ++i) {
-        spaces_[i].find_stationary();
-        sums[i] = sum_by_factors<fixed>(spaces_[i], series_.values, nullptr);
-      }
-    });
-    for (Index i = 0; i < used; ++i) {
-      write_profiles(sums[i], series_, out.subspan(first + i * kDoubleLanes, size_of(i)));
+  }
+}
+
+void Likelihood::evaluate(const ParameterMap& map, const double* points, std::span<double> costs,
+                          Accuracy accuracy, Profile* profiles) {
+  for (Index first = 0; first < std::ssize(costs); first += 2 * Index{kDoubleLanes}) {
+    const int vectors = std::ssize(costs) - first > kDoubleLanes ? 2 : 1;
+    const auto start_of = [&](Index i) { return first + i * kDoubleLanes; };
+    const auto count_of = [&](Index i) {
+      return std::min<Index>(std::ssize(costs) - start_of(i), kDoubleLanes);
+    };
+    bool uses_schur = accuracy == Accuracy::kFast && !series_.has_gaps();
+    for (Index i = 0; i < vectors; ++i) {
+      load(map, points + start_of(i) * map.size(), count_of(i), lanes_[i]);
+      if (!uses_schur) continue;
+      lanes_[i].space.find_covariances();
+      uses_schur = !any(lanes_[i].space.covariances[0] > kMostSchurVariance);
     }
+    if (uses_schur) filter_by_schur(vectors);
+    for (Index i = 0; i < vectors; ++i) {
+      if (!uses_schur) filter_by_factors(lanes_[i], nullptr);
+      write_costs(lanes_[i], costs.subspan(start_of(i), count_of(i)),
+                  profiles == nullptr ? nullptr : profiles + start_of(i));
+    }
+    const Index order = lanes_[0].space.order;
     poller_.tick((series_.length() + order * order) * order);
   }
 }
 
-Profile Likelihood::at(Orders orders, const Point& point, bool carefully) {
-  Profile profile{};
-  evaluate(orders, point.data(), {&profile, 1}, carefully);
-  return profile;
+double Likelihood::cost(const ParameterMap& map, const Point& point, Accuracy accuracy,
+                        Profile* profile) {
+  double result = 0;
+  evaluate(map, point.data(), {&result, 1}, accuracy, profile);
+  return result;
 }
 
-void Likelihood::residuals(Orders orders, const Point& point, std::vector<double>& out) {
-  LaneSpace& space = spaces_[0];
-  load(space, orders, point.data(), 1);
-  space.find_stationary();
-  out.assign(2 * series_.length(), 0);
-  Profile profile{};
-  with_order(space.order, [&](auto fixed) {
-    write_profiles(sum_by_factors<fixed>(space, series_.values, out.data()), series_,
-                   {&profile, 1});
+void Likelihood::residuals(const ParameterMap& map, const Point& point, std::vector<double>& out) {
+  const Index size = series_.columns();
+  load(map, point.data(), 1, lanes_[0]);
+  out.resize(size * series_.length());
+  filter_by_factors(lanes_[0], out.data());
+  double unused = 0;
+  Profile profile;
+  write_costs(lanes_[0], {&unused, 1}, &profile);
+  polling_for(series_.length(), [&](Index t) {
+    const double* errors = &out[t * size];
+    out[t] = errors[size - 1] - dot(errors, profile.coefficients.data(), size - 1);
   });
-  polling_for(series_.length(),
-              [&](Index t) { out[t] = out[2 * t] - profile.mean * out[2 * t + 1]; });
   out.resize(series_.length());
 }
 

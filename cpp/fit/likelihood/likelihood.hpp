@@ -1,45 +1,65 @@
-// The exact likelihood of one series at many points, which run side by side in lanes. The variance
-// and an unknown mean are set to their best values at each.
+// The exact Gaussian profile likelihood of a regression with ARMA errors, at many points at once.
+//
+// At each point, the mean and the regression coefficients take their generalised least-squares
+// values, and the error variance is RSS / n. Apart from a constant, minus the log likelihood is
+// then
+//
+//   cost = (n log(RSS / n) + sum of log F_t) / 2,
+//
+// where the F_t are the variances of the Kalman filter's prediction errors. Points run side by side
+// in lanes. A complete series takes the Schur recursion, unless full accuracy is asked for.
 #pragma once
 
 #include <array>
 #include <span>
 
-#include "arma/lanes/lane_space.hpp"
 #include "base/runtime/parallel.hpp"
-#include "fit/likelihood/point.hpp"
+#include "fit/likelihood/parameter_map.hpp"
 #include "fit/likelihood/series.hpp"
 
 namespace tsextend {
 
+// The parameters that are profiled out at one point.
 struct Profile {
-  double cost;  // minus the log likelihood, but for a constant; infinite if it cannot be had
-  double mean;
-  double variance;       // of the errors
-  double mean_variance;  // of the mean's estimate, were the point known
+  double variance = 0;  // of the errors
+
+  // The mean, which is 0 if it is known, and then the coefficient of each regressor.
+  std::vector<double> coefficients;
+  std::vector<double> variances;  // of those estimates, if the point were known
 };
 
-// One thread's working state.
+// Each thread has its own object.
 class Likelihood {
  public:
   explicit Likelihood(const StandardSeries& series) : series_(series) {}
 
   const StandardSeries& series() const { return series_; }
 
-  // The points lie one after another. `carefully` never takes the quick filter, whose rounding can
-  // swamp a difference quotient where several MA roots are near the circle.
-  void evaluate(Orders orders, const double* points, std::span<Profile> out,
-                bool carefully = false);
-  Profile at(Orders orders, const Point& point, bool carefully = false);
+  // This is a CostFunction. Unless `profiles` is null, it also receives an element for each point.
+  void evaluate(const ParameterMap& map, const double* points, std::span<double> costs,
+                Accuracy accuracy = Accuracy::kFast, Profile* profiles = nullptr);
+  double cost(const ParameterMap& map, const Point& point, Accuracy accuracy = Accuracy::kFast,
+              Profile* profile = nullptr);
 
-  // The standardised prediction errors about the best mean, with 0 at gaps.
-  void residuals(Orders orders, const Point& point, std::vector<double>& out);
+  // Writes the standardised prediction errors about the best regression, with 0 at gaps.
+  void residuals(const ParameterMap& map, const Point& point, std::vector<double>& out);
 
  private:
-  static void load(LaneSpace& space, Orders orders, const double* points, Index count);
+  // The models of one vector of points, and what the filter finds for them.
+  struct Lanes {
+    LaneSpace space;
+    std::vector<Doubles> products;
+    Doubles log_det{};
+  };
+
+  void load(const ParameterMap& map, const double* points, Index count, Lanes& lanes);
+  void filter_by_factors(Lanes& lanes, double* errors);
+  void filter_by_schur(int vectors);
+  void write_costs(Lanes& lanes, std::span<double> costs, Profile* profiles) const;
 
   const StandardSeries& series_;
-  std::array<LaneSpace, 2> spaces_;
+  std::array<Lanes, 2> lanes_;
+  std::vector<Doubles> coordinates_;
   Poller poller_;
 };
 

@@ -1,25 +1,28 @@
 #include "fit/likelihood/polynomial.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numbers>
 
-#include "arma/model/reflection.hpp"
-#include "fit/likelihood/point.hpp"
+#include "arma/model/partials.hpp"
 
 namespace tsextend {
 namespace {
 
-// Without the library's care for infinities, which takes most of its time.
+// These omit the library's care for infinities, which takes most of its time.
 Root product_of(Root a, Root b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 double squared(Root z) { return z.real() * z.real() + z.imag() * z.imag(); }
 Root reciprocal(Root z) { return std::conj(z) / std::max(squared(z), 1e-290); }
 
-// All roots at once (Aberth, "Iteration methods for finding all zeros of a polynomial
-// simultaneously", 1973). A root rests once the polynomial there is down to its rounding.
+// Refines all roots together (Aberth, "Iteration methods for finding all zeros of a polynomial
+// simultaneously", 1973). For the polynomial P, each root z takes the step
+//
+//   z <- z - P / (P' - P x sum over the other roots w of 1 / (z - w)),
+//
+// until P(z) is down to its rounding. At the usual orders this is several times faster than the
+// eigenvalues of the companion matrix.
 void refine_roots(std::span<const double> polynomial, std::span<Root> roots) {
   constexpr int kMostSweeps = 200;
   bool moved = true;
@@ -83,10 +86,14 @@ void scale_roots(std::span<double> polynomial, double factor) {
 }
 
 bool is_inside(std::span<const double> polynomial, double radius) {
-  std::array<double, kMaxFitOrder> partials;
+  // By Rouche's theorem, it is enough that the leading term outweighs all others at that radius.
+  double others = 0;
+  for (std::size_t i = polynomial.size(); i > 0; --i)
+    others = (others + std::abs(polynomial[i - 1])) / radius;
+  if (others < 1) return true;
+  Polynomial partials(polynomial.begin(), polynomial.end());
   double power = -1;
-  for (std::size_t i = 0; i < polynomial.size(); ++i)
-    partials[i] = polynomial[i] * (power /= radius);
+  for (double& each : partials) each *= power /= radius;
   return to_partials(partials.data(), std::ssize(polynomial)) > 0;
 }
 

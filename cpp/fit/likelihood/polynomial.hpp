@@ -1,4 +1,5 @@
-// Lag polynomials 1 + c_1 B + ... + c_n B^n, held as c, and their inverse roots.
+// Lag polynomials 1 + c_1 B + ... + c_n B^n, which are stored as c_1, ..., c_n. Their inverse roots
+// are the z for which the polynomial is the product of the factors 1 - z B.
 #pragma once
 
 #include <complex>
@@ -10,7 +11,6 @@ namespace tsextend {
 using Polynomial = std::vector<double>;
 using Root = std::complex<double>;
 
-// The polynomial is the product of the 1 - z B.
 std::vector<Root> inverse_roots(std::span<const double> polynomial);
 
 // Multiplies by 1 - z B, and by its conjugate too if `with_conjugate`.
@@ -19,7 +19,7 @@ void add_root(Polynomial& polynomial, Root z, bool with_conjugate);
 // Multiplies every inverse root by `factor`.
 void scale_roots(std::span<double> polynomial, double factor);
 
-// Whether every inverse root lies inside this radius.
+// Returns whether every inverse root lies inside this radius.
 bool is_inside(std::span<const double> polynomial, double radius);
 
 // Reflects the inverse roots that lie outside the unit circle, which only scales the spectrum.

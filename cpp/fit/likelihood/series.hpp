@@ -1,4 +1,5 @@
-// One series as the search sees it: about its mean, of unit size, and without the gaps at its ends.
+// One series as the search sees it: centred, scaled to about unit size, and without the gaps at its
+// ends.
 #pragma once
 
 #include <optional>
@@ -9,16 +10,24 @@
 namespace tsextend {
 
 struct StandardSeries {
-  // Throws if a value is infinite. `mean` is the process' own, if it is known.
+  // Throws if a value is infinite. `mean` is the mean of the process, if it is known.
   void read(const SeriesView& x, Index row, std::optional<double> mean);
 
   Index length() const { return std::ssize(values); }
+
+  // Counts the constant, the regressors and the series itself.
+  Index columns() const { return std::ssize(regressors) + 2; }
   bool has_gaps() const { return observed < length(); }
 
   std::vector<double> values;  // NaN at gaps
+
+  // Further columns of the regression, each as long as the values. Their entries at gaps are
+  // ignored.
+  std::vector<std::vector<double>> regressors;
+
   Index observed = 0;
-  Index adjacent_pairs = 0;  // of observed values
-  Index stride = 1;          // the greatest common divisor of their distances
+  Index adjacent_pairs = 0;  // the number of pairs of observed values at adjacent times
+  Index stride = 1;          // the greatest common divisor of the distances between observed values
   bool is_constant = true;
   bool has_known_mean = false;
   double centre = 0;  // the data are centre + scale x values

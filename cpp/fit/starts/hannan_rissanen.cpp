@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "arma/model/reflection.hpp"
+#include "arma/model/partials.hpp"
+#include "base/regression/sweep.hpp"
 #include "base/runtime/parallel.hpp"
 #include "base/simd/dot.hpp"
-#include "fit/likelihood/matrix.hpp"
 #include "fit/likelihood/polynomial.hpp"
 
 namespace tsextend {
@@ -26,7 +26,8 @@ void HannanRissanen::begin(const StandardSeries& series) {
   });
 }
 
-// By the Levinson-Durbin recursion.
+// Finds the residuals of the Yule-Walker autoregression, by the Levinson-Durbin recursion. A tiny
+// ridge keeps it defined for a noiseless series.
 void HannanRissanen::whiten(Index order) {
   const double* x = &values_[kPadding];
   std::vector<double> gamma(order + 1);
@@ -38,7 +39,7 @@ void HannanRissanen::whiten(Index order) {
     double left = gamma[last + 1];
     for (Index i = 0; i < last; ++i) left -= phi[i] * gamma[last - i];
     phi[last] = left / variance;
-    add_partial(phi.data(), last);
+    add_mirrored(std::span(phi).first(last), -phi[last]);
     variance *= 1 - phi[last] * phi[last];
   }
   residuals_ = values_;
@@ -79,7 +80,8 @@ Point HannanRissanen::estimate(Orders orders) {
   make_invertible(ar);
   make_invertible(ma);
   Point point = point_of(std::move(ar), ma);
-  // Regular gaps can make the likelihood symmetric, and leave this estimate on a saddle.
+  // Regular gaps can make the likelihood symmetric and put this estimate on a saddle, so it is
+  // moved a little.
   for (double& coordinate : point) coordinate = has_gaps_ ? 0.99 * coordinate + 0.009 : coordinate;
   return point;
 }

@@ -6,19 +6,19 @@
 #include <numbers>
 
 #include "base/runtime/parallel.hpp"
-#include "fit/likelihood/point.hpp"
 
 namespace tsextend {
 namespace {
 
-// Of each kind, on each circle.
+// Each circle gives this many peaks, and as many notches.
 constexpr Index kPeaks = 4;
 
 Index power_of_two(double least) {
   return static_cast<Index>(std::bit_ceil(static_cast<std::uint64_t>(least)));
 }
 
-// `score` is z S(z).
+// Returns the best pair around z, where `score` is z S(z). Both roots stay `nearest` / 4 inside the
+// unit circle.
 RootPair pair_at(Root z, Root score, double nearest) {
   const Root half = std::conj(score / z) * ((1 - std::norm(z)) / 2);
   const auto within = [](Root root, double radius) {
@@ -27,12 +27,12 @@ RootPair pair_at(Root z, Root score, double nearest) {
   return {within(z + half, 1 - nearest / 4), within(z - half, 1 - nearest / 4)};
 }
 
-// With its MA root all but on the circle.
+// Returns a notch of this width, whose MA root is almost on the circle.
 RootPair notch_at(Root direction, double width, double nearest) {
   return {(1 - std::min(0.7, 2 * width)) * direction, (1 - nearest / 4) * direction};
 }
 
-// The places of the highest local maxima, without the ends.
+// Returns the positions of the highest local maxima, other than the two ends.
 std::vector<Index> highest_peaks(const std::vector<double>& values, Index count) {
   std::vector<Index> peaks;
   for (Index j = 1; j + 1 < std::ssize(values); ++j) {
@@ -99,8 +99,10 @@ void PairFinder::find(std::vector<double>& residuals, bool with_complex, RootPai
   out.complex.clear();
   autocorrelate(residuals);
   const Index m = std::ssize(residuals);
-  const double nearest = std::min(1 / static_cast<double>(m), 0.1);  // to the circle
-  // From broad features to the narrowest that the series can show.
+  // the least distance from the circle that the series can resolve
+  const double nearest = std::min(1 / static_cast<double>(m), 0.1);
+  // The circles run from broad features to the narrowest that the series can show. Each is a little
+  // under half as far from the unit circle as the last, and has about one frequency for each width.
   for (int circle = 0;; ++circle) {
     const double width = std::pow(0.45, circle + 1);
     if (width < 0.7 * nearest) break;

@@ -1,9 +1,12 @@
-// Where an AR root beside an MA root would raise the likelihood most.
+// Finds where an AR root beside an MA root would raise the likelihood most.
 //
-// Such a pair puts a narrow peak or notch into the spectrum, and a model with roots to spare has a
-// summit for every one that the residuals happen to show. With the MA inverse root at z and the AR
-// one at z + d, the score for d is S(z) = sum r_k z^(k - 1), over the residuals' autocorrelations.
-// Its best d is about conj(S) (1 - |z|^2), and one transform gives S all round a circle.
+// Such a pair puts a narrow peak or notch into the spectrum. A model with roots to spare has a
+// local maximum for every such feature that its residuals happen to show. Let the MA inverse root
+// be z and the AR one z + d, and let r_k be the residuals' autocorrelations. The score for d is
+//
+//   S(z) = sum over k >= 1 of r_k z^(k - 1),
+//
+// and the best d is about conj(S) (1 - |z|^2). One FFT gives S all round a circle.
 #pragma once
 
 #include <map>
@@ -14,7 +17,7 @@
 
 namespace tsextend {
 
-// Inverse roots. Complex ones come with their conjugates.
+// Two inverse roots. A complex one stands for itself and its conjugate.
 struct RootPair {
   Root ar;
   Root ma;
@@ -25,10 +28,9 @@ struct RootPairs {
   std::vector<RootPair> complex;
 };
 
-// One thread's working state.
 class PairFinder {
  public:
-  // Destroys the residuals.
+  // Overwrites the residuals. Complex pairs are found only if they are asked for.
   void find(std::vector<double>& residuals, bool with_complex, RootPairs& out);
 
  private:

@@ -17,9 +17,9 @@ double best_first_order(Likelihood& likelihood) {
     for (int k = 1; k <= longest; ++k)
       points.push_back(point_of({-sign * (1 - std::exp2(-k / 2.0))}, {})[0]);
   }
-  std::vector<Profile> profiles(points.size());
-  likelihood.evaluate({1, 0}, points.data(), profiles);
-  return points[std::ranges::min_element(profiles, {}, &Profile::cost) - profiles.begin()];
+  std::vector<double> costs(points.size());
+  likelihood.evaluate(ArmaMap({1, 0}, likelihood.series()), points.data(), costs);
+  return points[std::ranges::min_element(costs) - costs.begin()];
 }
 
 // Every k-th value of an AR process has the inverse roots z^k. Of the k roots that undo this, the
@@ -45,20 +45,20 @@ void SparseStarts::begin(Likelihood& likelihood) {
   const StandardSeries& series = likelihood.series();
   usual_step_ = 1;
   if (2 * series.adjacent_pairs >= series.observed) return;
-  closed_up_.values.clear();
+  without_gaps_.values.clear();
   std::vector<Index> steps;
   Index last = 0;
   polling_for(series.length(), [&](Index t) {
     if (std::isnan(series.values[t])) return;
-    closed_up_.values.push_back(series.values[t]);
+    without_gaps_.values.push_back(series.values[t]);
     if (t > 0) steps.push_back(t - last);
     last = t;
   });
-  closed_up_.observed = series.observed;
+  without_gaps_.observed = series.observed;
   const auto middle = steps.begin() + std::ssize(steps) / 2;
   std::ranges::nth_element(steps, middle);
   usual_step_ = *middle;
-  regression_.begin(closed_up_);
+  regression_.begin(without_gaps_);
   first_order_ = best_first_order(likelihood);
 }
 

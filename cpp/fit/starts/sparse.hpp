@@ -12,19 +12,18 @@
 
 namespace tsextend {
 
-// One thread's working state.
 class SparseStarts {
  public:
-  // Forgets the last series, and takes that of the likelihood.
+  // Turns to the likelihood's current series.
   void begin(Likelihood& likelihood);
 
-  // Adds none unless the series is sparse and the model has an AR part.
+  // Adds starts, but only if the series is sparse and the model has an AR part.
   void add(Orders orders, std::vector<Point>& starts);
 
  private:
-  Index usual_step_ = 1;      // between observed values
-  double first_order_ = 0;    // the coordinate of the best AR(1) model in a scan
-  StandardSeries closed_up_;  // the observed values without their gaps
+  Index usual_step_ = 1;         // the median distance between observed values
+  double first_order_ = 0;       // the coordinate of the best AR(1) model in a scan
+  StandardSeries without_gaps_;  // the observed values without their gaps
   HannanRissanen regression_;
 };
 

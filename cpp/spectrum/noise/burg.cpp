@@ -9,7 +9,7 @@
 #include <numbers>
 #include <type_traits>
 
-#include "base/runtime/parallel.hpp"
+#include "arma/model/partials.hpp"
 
 namespace tsextend {
 namespace {
@@ -305,12 +305,8 @@ void choose_lag(const Observations& series, FittedNoise& model) {
 }  // namespace
 
 std::vector<double> FittedNoise::coefficients() const {
-  std::vector<double> phi;
-  for (const double partial : partials) {
-    const std::vector<double> reversed(phi.rbegin(), phi.rend());
-    for (std::size_t i = 0; i < phi.size(); ++i) phi[i] -= partial * reversed[i];
-    phi.push_back(partial);
-  }
+  std::vector<double> phi = partials;
+  from_partials(phi.data(), std::ssize(phi));
   return phi;
 }
 

@@ -4,21 +4,22 @@
 #include <utility>
 
 #include "arma/kalman/steps.hpp"
-#include "base/runtime/parallel.hpp"
+#include "base/simd/dot.hpp"
 
 namespace tsextend {
 
 void Whitener::filter(const StateSpace& space, double* values) const {
   const Gains<double>& gains = gains_.value();
   with_order(space.order, [&](auto order) {
-    StateMean<double, order> state(space);
-    Poller poller;
-    for (Index t = 0; t < gains.length(); ++t, poller.tick(space.order)) {
-      const double value = gains.observed(t) ? *values : state.prediction();
-      const double error = value - state.prediction();
-      state.step(value, error, gains[t]);
-      if (gains.observed(t)) *values++ = error * std::sqrt(gains[t][space.order]);
-    }
+    std::array means{StateMean<double, order>(space)};
+    filter_with_gains(
+        gains, means, {0, gains.length()},
+        [&](Index, Index, double prediction, const double* gain) {
+          const double value = *values;
+          *values++ = (value - prediction) * std::sqrt(gain[space.order]);
+          return std::pair(value, value - prediction);
+        },
+        [](auto...) {});
   });
 }
 
@@ -33,17 +34,11 @@ void Whitener::whiten(const StateSpace& space, Observations& series) {
     polling_for(series.count, [&](Index i) { ones[i] = 1; });
     filter(space, level_.data());
   }
-  const auto along_level = [&](const double* x) {
-    double sum = 0;
-    polling_for(series.count, [&](Index i) { sum += level_[i] * x[i]; });
-    return sum;
-  };
-  const double weight = along_level(level_.data());
+  const double weight = sum_of_squares(level_.data(), series.count);
   for (int which = 0; which < series.parts; ++which) {
     double* x = series.part(which);
     filter(space, x);
-    const double mean = along_level(x) / weight;
-    polling_for(series.count, [&](Index i) { x[i] -= mean * level_[i]; });
+    add_multiple(x, -dot(level_.data(), x, series.count) / weight, level_.data(), series.count);
   }
 }
 

@@ -1,9 +1,10 @@
-#include "arma/toeplitz/reflections.hpp"
+#include "arma/toeplitz/long_schur.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <span>
 
+#include "arma/kalman/schur.hpp"
 #include "arma/model/extended_arrays.hpp"
 #include "arma/model/process.hpp"
 #include "base/runtime/parallel.hpp"
@@ -11,12 +12,13 @@
 namespace tsextend {
 namespace {
 
-// Smaller shares of a variance count as zero. Their products would end as slow subnormal numbers.
+// Smaller fractions of a variance count as zero, since their products would be slow subnormal
+// numbers.
 constexpr double kNegligible = 1e-40;
 
 // Without an AR part, nothing magnifies the rounding of plain sums.
 std::vector<DoubleDouble> ma_autocovariance(std::vector<double> ma, Index count) {
-  constexpr int kLags = 8;  // at once, so that each coefficient that is loaded serves them all
+  constexpr int kLags = 8;  // lags that are summed together, so that each load serves them all
   const Index size = std::ssize(ma);
   for (double& coefficient : ma)
     coefficient = std::abs(coefficient) < kNegligible ? 0 : coefficient;
@@ -51,7 +53,7 @@ TSEXTEND_INLINE void store_parts(double* high, Index to_low, DoubleDoubles x) {
 }  // namespace
 
 // State j is the forecast j steps ahead, less the AR terms in the earlier forecasts.
-ReflectionStart::ReflectionStart(const Model& model, Index length, bool is_extended)
+SchurStart::SchurStart(const Model& model, Index length, bool is_extended)
     : model(model), is_extended(is_extended) {
   std::vector<DoubleDouble> phi(this->model.ar().begin(), this->model.ar().end());
   const Index p = std::ssize(phi);
@@ -71,7 +73,7 @@ ReflectionStart::ReflectionStart(const Model& model, Index length, bool is_exten
   }
 }
 
-Reflections::Reflections(const ReflectionStart& start)
+LongSchur::LongSchur(const SchurStart& start)
     : is_extended_(start.is_extended),
       stride_(round_up(start.order(), kDoubleLanes) + kDoubleLanes),
       rows_(kRows * stride_) {
@@ -85,7 +87,7 @@ Reflections::Reflections(const ReflectionStart& start)
 }
 
 template <class T>
-void Reflections::reflect(Index needed) {
+void LongSchur::reflect(Index needed) {
   double* forward = row(kForward);
   double* backward = row(kBackward);
   const Index stride = stride_;
@@ -105,22 +107,23 @@ void Reflections::reflect(Index needed) {
   }
 }
 
-void Reflections::step(Index needed) {
-  if (is_settled_) return;
+void LongSchur::step(Index needed) {
+  if (is_steady_) return;
   double* backward = row(kBackward);
   const double variance = row(kForward)[0];
   if (std::abs(backward[0]) < kNegligible * variance) {
-    // Most steps of a seasonal model only shift.
+    // Most steps of a seasonal model have a partial autocorrelation of 0, and only shift w.
     std::copy_n(backward + 1, needed, backward);
     if (is_extended_) std::copy_n(backward + stride_ + 1, needed, backward + stride_);
   } else {
     is_extended_ ? reflect<DoubleDoubles>(needed) : reflect<Doubles>(needed);
   }
-  // A step moves the forward covariances by a product of two backward ones.
-  constexpr Index kStepsPerLook = 16;
-  if (++steps_ % kStepsPerLook != 0) return;
-  is_settled_ = std::all_of(backward, backward + needed,
-                            [&](double x) { return std::abs(x) < 1e-13 * variance; });
+  constexpr Index kStepsPerCheck = 16;
+  if (++steps_ % kStepsPerCheck != 0) return;
+  const double least =
+      variance * (is_extended_ ? kSteadyPartial<DoubleDouble> : kSteadyPartial<double>);
+  is_steady_ =
+      std::all_of(backward, backward + needed, [&](double x) { return std::abs(x) < least; });
 }
 
 }  // namespace tsextend
