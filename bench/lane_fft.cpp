@@ -1,5 +1,5 @@
-// Times our largest power beside pocketfft's bare transform of the same vectors, which is what
-// justifies having our own.
+// Times BandPower against pocketfft's transform alone, on the same SIMD vectors. The ratio is the
+// reason that the core has its own FFT.
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
@@ -23,7 +23,7 @@ int main() {
   using namespace tsextend;
   std::puts("| m | pocketfft's time over ours |\n|---|---|");
   for (const Index m : {30, 48, 100, 309, 1000, 1009, 4096, 100000}) {
-    const auto ours = plan_band_power({m, {1, m / 2}, false}).power;
+    const auto ours = plan_band_power({.length = m, .band = {1, m / 2}, .is_complex = false}).power;
     const pocketfft::detail::pocketfft_r<float> theirs(m);
     const Buffer<Floats> tile(2 * m);
     std::fill_n(tile.data(), 2 * m, Floats{});
@@ -31,13 +31,13 @@ int main() {
     Times offsets = ours->times();
     for (std::uint32_t& offset : offsets) offset *= PermutedRows::kStep;
     const PermutedView view{{tile.data(), offsets.data()}, m, 2};
-    std::array<Floats, 2> most;
+    std::array<Floats, 2> maxima;
     double our_time = 1e9;
     double their_time = 1e9;
     for (int round = 0; round < 15; ++round) {
       const Index repeats = 1000000 / m;
       our_time = std::min(our_time, seconds(repeats, [&] {
-                            ours->largest({view, view}, work.data(), most.data());
+                            ours->largest({view, view}, work.data(), maxima.data());
                           }));
       their_time =
           std::min(their_time, seconds(2 * repeats, [&] { theirs.exec(tile.data(), 1.0F, true); }));

@@ -1,4 +1,9 @@
-// Forward transforms of small fixed lengths, unrolled into registers at compile time.
+// Butterflies, which are DFTs of a small fixed length N that are unrolled at compile time:
+//
+//   X_q = sum over t of x_t exp(-2 pi i q t / N).
+//
+// Each lane has its own input. A composite length is split as in split.hpp, an odd prime is summed
+// directly, and a complex butterfly is made from two real ones.
 #pragma once
 
 #include <array>
@@ -9,32 +14,35 @@
 
 namespace tsextend {
 
-// Outputs 1 to (N - 1) / 2 of a real transform. Element 0 holds the input folded onto the period 2
-// if N is even, and else its sum, from which the outputs that are real follow.
+// Elements 1 to (N - 1) / 2 hold those outputs of a real DFT. If N is odd, element 0 holds the sum
+// of the inputs, which is X_0. If N is even, it holds the sums of the even and of the odd inputs,
+// whose sum and difference are X_0 and X_(N/2).
 template <int N>
 using HalfSpectrum = std::array<FloatsPair, (N + 1) / 2>;
 
 template <int N>
 TSEXTEND_INLINE HalfSpectrum<N> real_butterfly(const std::array<Floats, N>& x);
 
-// Outputs q and N - q of a complex transform. `even` weighs the inputs by cosines, and `odd` by
-// sines.
+// Returns outputs q and N - q of a complex DFT, which are even + i odd and even - i odd. Here
+// `even` is the sum of the inputs times the real parts of their roots of unity, and `odd` is that
+// with the imaginary parts.
 TSEXTEND_INLINE std::array<FloatsPair, 2> mirrored_outputs(FloatsPair even, FloatsPair odd) {
   return {FloatsPair{even.re - odd.im, even.im + odd.re},
           FloatsPair{even.re + odd.im, even.im - odd.re}};
 }
 
-// Calls emit(q, output) for each output, once all of z[0], z[stride], ... are read. Transforming
-// the two parts one after the other takes no more operations, and half as many registers.
+// Transforms z[0], z[stride], ..., and calls emit(q, X_q) for each output once all inputs have been
+// read. Transforming the real and imaginary parts one after the other takes no more operations than
+// a complex algorithm, and half as many registers.
 template <int N, class Emit>
 TSEXTEND_INLINE void complex_butterfly(const FloatsPair* z, Index stride, Emit emit) {
-  const auto of = [&](Floats FloatsPair::* part) TSEXTEND_LAMBDA {
+  const auto transform_part = [&](Floats FloatsPair::* part) TSEXTEND_LAMBDA {
     std::array<Floats, N> x;
     unrolled<N>([&](auto t) TSEXTEND_LAMBDA { x[t] = z[t * stride].*part; });
     return real_butterfly<N>(x);
   };
-  const HalfSpectrum<N> a = of(&FloatsPair::re);
-  const HalfSpectrum<N> b = of(&FloatsPair::im);
+  const HalfSpectrum<N> a = transform_part(&FloatsPair::re);
+  const HalfSpectrum<N> b = transform_part(&FloatsPair::im);
   unrolled<(N + 1) / 2>([&](auto q) TSEXTEND_LAMBDA {
     const FloatsPair first{a[q].re, b[q].re};
     const FloatsPair second{a[q].im, b[q].im};
@@ -53,7 +61,8 @@ TSEXTEND_INLINE void complex_butterfly(const FloatsPair* z, Index stride, Emit e
 
 namespace detail {
 
-// The parts of exp(-2 pi i j / n), by its power series, since std::cos is not constexpr.
+// Returns the parts of exp(-2 pi i j / n). It sums the power series, since std::cos is not
+// constexpr. The angle is under 2 pi, so the terms after the 60th are under 1e-33.
 constexpr std::array<double, 2> constant_root(int j, int n) {
   const double angle = -2 * std::numbers::pi * (j % n) / n;
   std::array<double, 2> parts{};
@@ -69,7 +78,8 @@ template <int J, int N>
 inline constexpr Twiddle kRoot{static_cast<float>(constant_root(J, N)[0]),
                                static_cast<float>(constant_root(J, N)[1])};
 
-// It ends on a product, which fuses with the additions that use it.
+// Returns z exp(-2 pi i J / N), as z (1 + i tan) cos. The last step is then a product, which the
+// compiler can fuse with the additions that follow.
 template <int J, int N>
 TSEXTEND_INLINE FloatsPair times_root(FloatsPair z) {
   if constexpr (J == 0) {
@@ -80,7 +90,8 @@ TSEXTEND_INLINE FloatsPair times_root(FloatsPair z) {
   }
 }
 
-// The factor to split off: a whole prime power if there are two primes. It is never 2, which would
+// Returns the radix to split off, or n if that is an odd prime. If n has two distinct prime
+// factors, the radix is a whole prime power, which needs no twiddles. It is never 2, which would
 // have no complex output.
 constexpr int first_factor(int n) {
   if (n % 4 == 2) return n / 2;
@@ -92,8 +103,9 @@ constexpr int first_factor(int n) {
   return prime == 2 ? 4 : prime;
 }
 
-// Mirrored inputs share a cosine and have opposite sines. All outputs take each term together,
-// since each sum alone would wait on its own last step.
+// Sums a DFT of odd length directly. Inputs t and N - t share a cosine and have opposite sines,
+// which halves the products. The sums for all outputs advance together, since each alone would wait
+// on its own previous addition.
 template <int N>
 TSEXTEND_INLINE HalfSpectrum<N> odd_butterfly(const std::array<Floats, N>& x) {
   constexpr int kHalf = N / 2;
@@ -118,22 +130,23 @@ TSEXTEND_INLINE HalfSpectrum<N> odd_butterfly(const std::array<Floats, N>& x) {
   return out;
 }
 
-// The step of real_pass.hpp, with the indices of split.hpp.
+// Transforms a composite length by one real pass (see real_pass.hpp), followed by the butterflies
+// of its columns and of its wrapped series.
 template <int Radix, int Stride>
 TSEXTEND_INLINE auto split_butterfly(const std::array<Floats, std::size_t{Radix} * Stride>& x) {
   constexpr int kLength = Radix * Stride;
   constexpr bool kTwiddled = std::gcd(Radix, Stride) > 1;
-  constexpr int kRest = Radix % 2 == 0 ? 2 * Stride : Stride;
+  constexpr int kWrapped = Radix % 2 == 0 ? 2 * Stride : Stride;
   std::array<std::array<FloatsPair, Stride>, (Radix + 1) / 2> columns;
-  std::array<Floats, kRest> rest;
+  std::array<Floats, kWrapped> wrapped;
   unrolled<Stride>([&](auto j) TSEXTEND_LAMBDA {
     constexpr int kStart = j * (kTwiddled ? 1 : Radix);
     std::array<Floats, Radix> inputs;
     unrolled<Radix>([&](auto u)
                         TSEXTEND_LAMBDA { inputs[u] = x[(u * Stride + kStart) % kLength]; });
     const HalfSpectrum<Radix> half = real_butterfly<Radix>(inputs);
-    rest[kStart % kRest] = half[0].re;
-    if constexpr (Radix % 2 == 0) rest[(kStart + Stride) % kRest] = half[0].im;
+    wrapped[kStart % kWrapped] = half[0].re;
+    if constexpr (Radix % 2 == 0) wrapped[(kStart + Stride) % kWrapped] = half[0].im;
     unrolled<(Radix - 1) / 2>([&](auto i) TSEXTEND_LAMBDA {
       columns[i + 1][j] = times_root<kTwiddled ? (i + 1) * kStart : 0, kLength>(half[i + 1]);
     });
@@ -142,15 +155,15 @@ TSEXTEND_INLINE auto split_butterfly(const std::array<Floats, std::size_t{Radix}
     complex_butterfly<Stride>(columns[i + 1].data(), 1,
                               [&](int q, FloatsPair z) TSEXTEND_LAMBDA { columns[i + 1][q] = z; });
   });
-  const HalfSpectrum<kRest> of_rest = real_butterfly<kRest>(rest);
+  const HalfSpectrum<kWrapped> wrapped_spectrum = real_butterfly<kWrapped>(wrapped);
   HalfSpectrum<kLength> out;
   unrolled<(kLength + 1) / 2>([&](auto q) TSEXTEND_LAMBDA {
-    if constexpr (q % (kLength / kRest) == 0) {
-      out[q] = of_rest[q / (kLength / kRest)];
+    if constexpr (q % (kLength / kWrapped) == 0) {
+      out[q] = wrapped_spectrum[q / (kLength / kWrapped)];
     } else {
-      constexpr int kOwn = 2 * (q % Radix) < Radix ? q : kLength - q;
-      const FloatsPair z = columns[kOwn % Radix][kTwiddled ? kOwn / Radix : kOwn % Stride];
-      out[q] = {z.re, kOwn == q ? z.im : -z.im};
+      constexpr int kStored = 2 * (q % Radix) < Radix ? q : kLength - q;
+      const FloatsPair z = columns[kStored % Radix][kTwiddled ? kStored / Radix : kStored % Stride];
+      out[q] = {z.re, kStored == q ? z.im : -z.im};
     }
   });
   return out;

@@ -1,3 +1,4 @@
+// Transforms complex series, by gathering their rows and running a LaneFft on them.
 #include "fft/lane_fft.hpp"
 #include "fft/transform.hpp"
 
@@ -14,26 +15,26 @@ class ComplexTransform final : public Transform {
     roundings_ = fft_.roundings();
   }
 
-  void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const override {
+  void largest(const PermutedSeries& view, FloatsPair* work, Floats* out) const override {
     std::fill_n(out, view.real.vectors, Floats{});
     for (Index first = 0; first < view.real.vectors; first += vectors_) {
-      const SeriesStrip part = view.part(first, vectors_);
+      const PermutedSeries part = view.part(first, vectors_);
       gather(part, work);
       fft_.largest({work, slot_count_, part.real.vectors}, scratch(work), out + first);
     }
   }
 
-  void forward(const SeriesStrip& view, FloatsPair* work) const override {
+  void forward(const PermutedSeries& view, FloatsPair* work) const override {
     gather(view, work);
     fft_.forward(work, view.real.vectors * slot_count_, scratch(work));
   }
 
-  Slot slot(Index frequency) const override { return {fft_.slot(frequency), false}; }
+  Slot slot(Index frequency) const override { return {fft_.slot(frequency)}; }
 
  private:
   FloatsPair* scratch(FloatsPair* work) const { return work + vectors_ * slot_count_; }
 
-  void gather(const SeriesStrip& view, FloatsPair* out) const {
+  void gather(const PermutedSeries& view, FloatsPair* out) const {
     const Index length = slot_count_;
     for (Index vector = 0; vector < view.real.vectors; ++vector, out += length) {
       const PermutedRows real = view.real[vector];

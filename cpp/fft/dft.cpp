@@ -9,7 +9,8 @@
 namespace tsextend {
 namespace {
 
-// Longer transforms can outlast the time within which a job must answer an interrupt.
+// pocketfft cannot check for an interrupt, and a longer transform can outlast the time within which
+// a job must answer one. So it runs on a copy of the data, on a thread that can be abandoned.
 constexpr Index kMaxUninterrupted = 1 << 18;
 
 }  // namespace
@@ -38,7 +39,8 @@ Dft::Dft(Index length, bool is_complex)
     prepare();
     return;
   }
-  // A length with a large prime factor is padded to twice its size, in several complex arrays.
+  // pocketfft pads a length with a large prime factor to twice its size, in several complex arrays,
+  // so such a length needs more bytes for each value.
   const bool is_smooth = pocketfft::detail::util::largest_prime_factor(length) < 1000;
   require_memory(static_cast<double>(length) * (is_smooth ? 64 : 200), "a series of this length");
   run_abandonable(prepare);

@@ -1,4 +1,6 @@
-// The discrete Fourier transform of one series in double precision, by pocketfft.
+// Computes the discrete Fourier transform (DFT) of one series in double precision, by pocketfft:
+//
+//   X_k = sum over t of x_t exp(-2 pi i k t / n).
 #pragma once
 
 #include <memory>
@@ -15,8 +17,8 @@ class Dft {
   Index length() const { return length_; }
   bool is_complex() const { return is_complex_; }
 
-  // In place and unnormalised. Complex values are interleaved. A real series becomes
-  // r0, r1, i1, r2, i2, ..., which ends on a real part if the length is even.
+  // Transforms `data` in place. Complex values have their parts interleaved. A real series becomes
+  // Re X_0, Re X_1, Im X_1, Re X_2, Im X_2, ..., which ends on a real part if the length is even.
   void forward(double* data) const;
 
  private:

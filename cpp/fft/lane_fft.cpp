@@ -8,9 +8,11 @@
 namespace tsextend {
 namespace {
 
-// Blocks that fit the first-level cache go pass by pass, and larger ones depth first.
+// Blocks of up to 24 KB, which fit a first-level cache of 32 KB, are transformed pass by pass.
+// Larger ones are transformed depth first.
 constexpr Index kCachedBlock = Index{24} * 1024 / sizeof(FloatsPair);
-constexpr Index kCheckedBlock = 1 << 15;
+// Shorter blocks finish too soon to need a check for an interrupt.
+constexpr Index kInterruptibleBlock = 1 << 15;
 
 }  // namespace
 
@@ -19,8 +21,8 @@ LaneFft::LaneFft(Index length, Planner& planner) {
   for (; length > 1; length /= radices.back()) {
     radices.push_back(planner.complex(length).radix);
   }
-  for (Index level = std::ssize(radices) - 1; level >= 0; --level) {
-    const Split split{radices[level], std::ssize(times_)};
+  for (Index stage = std::ssize(radices) - 1; stage >= 0; --stage) {
+    const Split split{radices[stage], std::ssize(times_)};
     passes_.push_back(split.radix <= kMaxRadix ? make_unrolled_pass(split, times_)
                                                : make_prime_pass(split, times_));
     Times longer(split.length());
@@ -49,31 +51,31 @@ double LaneFft::roundings() const {
 
 Index LaneFft::slot(Index frequency) const {
   Index position = 0;
-  for (Index level = std::ssize(passes_) - 1; level >= 0; --level) {
-    const Split& split = passes_[level]->split();
+  for (Index stage = std::ssize(passes_) - 1; stage >= 0; --stage) {
+    const Split& split = passes_[stage]->split();
     position += frequency % split.radix * split.stride;
-    frequency = split.within(frequency);
+    frequency = split.sub_frequency(frequency);
   }
   return position;
 }
 
-// Runs the passes from `level` down, with finish(data, size) in place of the last.
+// Runs the passes from `stage` down, and calls finish(data, size) instead of the last.
 template <class Finish>
-void LaneFft::descend(std::size_t level, FloatsPair* data, Index size, FloatsPair* scratch,
+void LaneFft::descend(std::size_t stage, FloatsPair* data, Index size, FloatsPair* scratch,
                       const Finish& finish) const {
-  const Pass& pass = *passes_[level];
+  const Pass& pass = *passes_[stage];
   const Index block = pass.split().length();
   if (size > std::max(block, kCachedBlock)) {
     const Index piece = std::max<Index>(kCachedBlock / block, 1) * block;
     for (Index i = 0; i < size; i += piece) {
-      if (size >= kCheckedBlock) check_interrupt();
-      descend(level, data + i, std::min(piece, size - i), scratch, finish);
+      if (size >= kInterruptibleBlock) check_interrupt();
+      descend(stage, data + i, std::min(piece, size - i), scratch, finish);
     }
-  } else if (level == 0) {
+  } else if (stage == 0) {
     finish(data, size);
   } else {
     pass.forward(data, size, scratch);
-    descend(level - 1, data, size, scratch, finish);
+    descend(stage - 1, data, size, scratch, finish);
   }
 }
 
@@ -83,19 +85,19 @@ void LaneFft::forward(FloatsPair* data, Index size, FloatsPair* scratch) const {
           [&](FloatsPair* part, Index count) { passes_[0]->forward(part, count, scratch); });
 }
 
-void LaneFft::largest(VectorData data, FloatsPair* scratch, Floats* most) const {
+void LaneFft::largest(VectorData data, FloatsPair* scratch, Floats* maxima) const {
   if (passes_.empty()) {
-    raise_to_largest(data, most);
+    update_maxima(data, maxima);
   } else if (data.vectors * data.size <= kCachedBlock) {
-    for (std::size_t level = passes_.size() - 1; level > 0; --level) {
-      passes_[level]->forward(data.values, data.vectors * data.size, scratch);
+    for (std::size_t stage = passes_.size() - 1; stage > 0; --stage) {
+      passes_[stage]->forward(data.values, data.vectors * data.size, scratch);
     }
-    passes_[0]->largest(data, scratch, most);
+    passes_[0]->largest(data, scratch, maxima);
   } else {
     for (Index vector = 0; vector < data.vectors; ++vector) {
       descend(passes_.size() - 1, data.values + vector * data.size, data.size, scratch,
               [&](FloatsPair* part, Index size) {
-                passes_[0]->largest({part, size, 1}, scratch, most + vector);
+                passes_[0]->largest({part, size, 1}, scratch, maxima + vector);
               });
     }
   }

@@ -1,6 +1,9 @@
-// Chooses the radices of a transform by counting vector operations, with weights for stores and
-// spills that come from timing the passes. It times nothing itself, so a length always gets the
-// same plan.
+// Chooses the radices of a transform. The cost for each value is minimised by dynamic programming:
+//
+//   cost(n) = the least, over the radices r that divide n, of pass_cost(r) + cost(n / r).
+//
+// A pass's cost counts its vector operations, with weights for stores and register spills that come
+// from timing the passes. The planner times nothing itself, so a length always gets the same plan.
 #pragma once
 
 #include <unordered_map>
@@ -11,17 +14,17 @@
 
 namespace tsextend {
 
-// Larger butterflies would not fit the registers. Larger primes go to PrimeTransform.
+// Larger butterflies would not fit the registers. PrimeTransform handles larger primes.
 inline constexpr int kMaxRadix = 16;
 
-// In increasing order, with repeats.
+// Returns the prime factors in increasing order, with repeats.
 std::vector<Index> prime_factors(Index n);
 
 class Planner {
  public:
   struct Choice {
-    Index radix;  // of the first pass
-    double cost;  // for each value, of all passes
+    Index radix;  // the radix of the first pass
+    double cost;  // the vector operations for each value, over all passes
   };
 
   Choice complex(Index length);
@@ -35,8 +38,9 @@ class Planner {
   std::unordered_map<Index, Choice> real_;
 };
 
-// What a real pass leaves for the next one: its input folded onto this period.
-inline Index rest_length(const Split& split) {
+// Returns the length of the wrapped series that a real pass leaves for the next (see
+// real_pass.hpp).
+inline Index wrapped_length(const Split& split) {
   return split.radix % 2 == 0 ? 2 * split.stride : split.stride;
 }
 

@@ -8,7 +8,8 @@
 namespace tsextend {
 namespace {
 
-// Outputs are summed 4 to 6 at once, so that each input that is loaded serves them all.
+// Returns how many of the outputs that are left to sum together, so that each input that is loaded
+// serves them all. Every group has 4 to 6, which is why 13 is divided as 5 + 4 + 4.
 constexpr Index outputs_at_once(Index left) {
   return left <= 6 ? left : std::min<Index>(left - 4, left == 13 ? 5 : 6);
 }
@@ -25,6 +26,7 @@ TSEXTEND_INLINE void weighted_sums(const FloatsPair& start, const FloatsPair* fo
   unrolled<Outputs>([&](auto i) TSEXTEND_LAMBDA { out[i] = {sums[i].re, sums[i].im}; });
 }
 
+// Sets `out` to start + weights x folded, where `weights` is a square matrix of size `half`.
 void matrix_product(const FloatsPair& start, const FloatsPair* folded, Index half,
                     const float* weights, FloatsPair* out) {
   for (Index first = 0; first < half;) {
@@ -37,6 +39,7 @@ void matrix_product(const FloatsPair& start, const FloatsPair* folded, Index hal
   }
 }
 
+// A pass whose butterfly is a PrimeTransform.
 class PrimePass final : public Pass {
  public:
   PrimePass(const Split& split, const Times& times) : Pass(split, times), transform_(split.radix) {}

@@ -1,8 +1,10 @@
-// A transform whose length is a prime too large to unroll, as a product with its matrix.
+// Computes a DFT whose length p is a prime too large to unroll, as a matrix product. With w =
+// exp(-2 pi i q t / p), and sums over t from 1 to (p - 1) / 2,
 //
-// Folded by symmetry, that is two real products of half the size: the sums of mirrored inputs with
-// cosines, and their differences with sines. So the halves of a FloatsPair may be the parts of a
-// complex series, or two real ones.
+//   even_q = x_0 + sum of (x_t + x_(p-t)) Re w,    odd_q = sum of (x_t - x_(p-t)) Im w,
+//
+// and outputs q and p - q are even_q + i odd_q and even_q - i odd_q. Both matrices are real, so the
+// two halves of a FloatsPair may be the parts of one complex series, or two real series.
 #pragma once
 
 #include <memory>
@@ -18,8 +20,8 @@ class PrimeTransform {
 
   Index scratch_size() const { return 4 * half_; }
 
-  // read(t) gives an input. Once all are read, write(q, even, odd) gets the two products for each
-  // frequency from 1 to prime / 2. Returns the sum of the inputs.
+  // Calls read(t) for each input, and then write(q, even_q, odd_q) for q from 1 to prime / 2.
+  // Returns the sum of the inputs, which is output 0.
   template <class Read, class Write>
   TSEXTEND_INLINE FloatsPair run(Read read, Write write, FloatsPair* scratch) const {
     const Index half = half_;
@@ -38,14 +40,16 @@ class PrimeTransform {
   }
 
  private:
-  // Puts the products after the folded inputs.
+  // Multiplies the sums and differences, in the first two quarters of `scratch`, by the matrices.
+  // The products go in the last two quarters.
   void multiply(const FloatsPair& origin, FloatsPair* scratch) const;
 
   Index half_;
-  std::vector<float> cosines_;  // by set of outputs, input and output
+  std::vector<float> cosines_;  // indexed by group of outputs, input, and output in the group
   std::vector<float> sines_;
 };
 
+// Returns a pass for a prime radix above kMaxRadix.
 std::unique_ptr<Pass> make_prime_pass(const Split& split, const Times& times);
 
 }  // namespace tsextend

@@ -7,6 +7,7 @@
 namespace tsextend {
 namespace {
 
+// A real pass whose butterfly is unrolled at compile time.
 template <int Radix>
 class UnrolledRealPass final : public RealPass {
  public:
@@ -20,8 +21,9 @@ class UnrolledRealPass final : public RealPass {
  private:
   template <bool Twiddled>
   TSEXTEND_INLINE void run(const PermutedView& view, const Target& target) const {
-    Floats* rest = target.rest;
+    Floats* wrapped = target.wrapped;
     const Index stride = split().stride;
+    // The rows of a long series are prefetched, except in the last few butterflies.
     const Index fetched = Radix * stride > kLongestCached ? stride - kRowsAhead / Radix - 2 : 0;
     for (Index vector = 0; vector < view.vectors; ++vector) {
       PermutedRows rows = view[vector];
@@ -36,8 +38,8 @@ class UnrolledRealPass final : public RealPass {
         unrolled<Radix>([&](auto u) TSEXTEND_LAMBDA { x[u] = rows[u]; });
         rows.offsets += Radix;
         const HalfSpectrum<Radix> z = real_butterfly<Radix>(x);
-        *rest++ = z[0].re;
-        if constexpr (Radix % 2 == 0) *rest++ = z[0].im;
+        *wrapped++ = z[0].re;
+        if constexpr (Radix % 2 == 0) *wrapped++ = z[0].im;
         unrolled<(Radix - 1) / 2>([&](auto q) TSEXTEND_LAMBDA {
           if constexpr (Twiddled) {
             columns[q * stride] = times(z[q + 1], *factors++);
@@ -50,6 +52,8 @@ class UnrolledRealPass final : public RealPass {
   }
 };
 
+// A real pass for a large prime. It puts two vectors of series through PrimeTransform at once, as
+// the halves of a FloatsPair.
 class RealPrimePass final : public RealPass {
  public:
   RealPrimePass(const Split& split, const Times& times)
@@ -59,7 +63,7 @@ class RealPrimePass final : public RealPass {
     for (Index vector = 0; vector < view.vectors; vector += 2) {
       run_pair(view[vector], view[vector + 1].tile,
                {target.columns + vector * target.stride, target.stride,
-                target.rest + vector * split().stride},
+                target.wrapped + vector * split().stride},
                scratch);
     }
   }
@@ -90,8 +94,8 @@ class RealPrimePass final : public RealPass {
         }
       };
       const FloatsPair total = transform_.run(read, write, scratch);
-      target.rest[j] = total.re;
-      target.rest[stride + j] = total.im;
+      target.wrapped[j] = total.re;
+      target.wrapped[stride + j] = total.im;
     }
   }
 
@@ -99,15 +103,6 @@ class RealPrimePass final : public RealPass {
 };
 
 }  // namespace
-
-RealPass::RealPass(const Split& split, const Times& times) : split_(split) {
-  if (!split.is_twiddled) return;
-  const Index each = (split.radix - 1) / 2;
-  twiddles_.resize(each * split.stride);
-  polling_for(std::ssize(twiddles_), [&](Index i) {
-    twiddles_[i] = unit_root(times[i / each] * (i % each + 1), split.length());
-  });
-}
 
 std::unique_ptr<RealPass> make_real_pass(const Split& split, const Times& times) {
   if (split.radix > kMaxRadix) return std::make_unique<RealPrimePass>(split, times);

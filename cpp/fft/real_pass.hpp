@@ -1,8 +1,15 @@
-// The first stage of a transform of real series, which gathers its own input.
+// One pass of an FFT of real series, which gathers its own input.
 //
-// Of the `radix` shorter transforms that follow, half mirror the others and are left out. Those
-// that remain are complex, and are called columns. The frequencies that they lack are those of the
-// input folded onto a shorter period, which is real again and is called the rest.
+// A pass splits the transform into `radix` sub-transforms (see split.hpp). For real input, numbers
+// q and radix - q give conjugate frequencies, so only those with 0 < q < radix / 2 are computed.
+// Their inputs are complex, and are called columns.
+//
+// Sub-transform 0, and radix / 2 if the radix is even, are left. Their frequencies are those of the
+// input wrapped onto a shorter period L = wrapped_length(split),
+//
+//   y_t = x_t + x_(t+L) + x_(t+2L) + ...
+//
+// This wrapped series is real again, and is the input of the next pass.
 #pragma once
 
 #include <memory>
@@ -15,30 +22,34 @@ namespace tsextend {
 
 class RealPass {
  public:
-  // Where the first vector's results go. Each later one's rest follows that of the one before.
+  // Tells where the results for the first vector of series go. The wrapped series of each later
+  // vector follows that of the one before.
   struct Target {
     FloatsPair* columns;
-    Index stride;  // from one vector's columns to the next
-    Floats* rest;  // the sums of each butterfly: for an even radix, of its even and its odd inputs
+    Index stride;  // the distance from one vector's columns to the next's
+    // Each butterfly writes the sum of its inputs here, or for an even radix the sums of its even
+    // and of its odd inputs.
+    Floats* wrapped;
   };
 
   // `times` is the order in which a column takes its input.
-  RealPass(const Split& split, const Times& times);
+  RealPass(const Split& split, const Times& times)
+      : split_(split), twiddles_(twiddle_table(split, times, (split.radix - 1) / 2)) {}
   virtual ~RealPass() = default;
   RealPass(const RealPass&) = delete;
   RealPass& operator=(const RealPass&) = delete;
 
   const Split& split() const { return split_; }
 
-  // The rows are the inputs of one butterfly after another. A prime above kMaxRadix needs an even
-  // number of vectors.
+  // Runs the pass on each vector of the view, whose rows are the inputs of one butterfly after
+  // another. A prime radix above kMaxRadix needs an even number of vectors.
   virtual void forward(const PermutedView& view, const Target& target,
                        FloatsPair* scratch) const = 0;
 
   virtual Index scratch_size() const { return 0; }
 
  protected:
-  // For each butterfly, the factors of its columns.
+  // Returns the twiddle factors of the columns, for each butterfly in turn.
   const Twiddle* twiddles() const { return twiddles_.data(); }
 
  private:

@@ -1,4 +1,9 @@
-// A single-precision transform of vectors of series, real or complex, that gathers its own input.
+// The interface to the single-precision DFT of real or complex series,
+//
+//   X_k = sum over t of x_t exp(-2 pi i k t / n).
+//
+// A vector holds one series in each lane. The transform gathers the rows of its input from a
+// permuted view, and leaves each frequency at a position of its own choice, called a slot.
 #pragma once
 
 #include <algorithm>
@@ -11,48 +16,52 @@
 
 namespace tsextend {
 
-// Only complex series have an imaginary part, with as many vectors and in the same order.
-struct SeriesStrip {
-  SeriesStrip part(Index vector, Index most) const {
-    return {real.part(vector, most), imaginary.part(vector, most)};
+// Holds several vectors of series. `imaginary` is read only if they are complex, and must then have
+// the same number of vectors and the same order of rows as `real`.
+struct PermutedSeries {
+  PermutedSeries part(Index vector, Index count) const {
+    return {real.part(vector, count), imaginary.part(vector, count)};
   }
 
   PermutedView real;
   PermutedView imaginary;
 };
 
-// All threads may share one.
+// A transform is immutable, so all threads may share one. Each brings its own workspace, `work`.
 class Transform {
  public:
   struct Slot {
     Index index;
-    bool is_conjugate;  // whether the frequency is the conjugate of what is there
+    bool is_conjugate = false;  // whether the slot holds the conjugate of the frequency
   };
 
   virtual ~Transform() = default;
 
-  // The time of the value that each row of the input must hold.
+  // Returns the time of the value that each row of the input must hold.
   const Times& times() const { return times_; }
 
-  // How many vectors the work holds at once, as the cache allows: 1, or an even number.
+  // Returns how many vectors the workspace holds at once, which is 1 or an even number.
   Index vectors() const { return vectors_; }
 
   Index work_size() const { return work_size_; }
 
-  // No output is off by more than this x 2^-24 x the sum of the moduli of the input.
+  // Returns a bound on the error: no output is off by more than this x 2^-24 x the sum of the
+  // moduli of the input.
   double roundings() const { return roundings_; }
 
-  // For each of an even number of vectors, the largest squared modulus past frequency 0. That one
-  // must be zero.
-  virtual void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const = 0;
+  // Writes the largest |X_k|^2 with k > 0, for each of an even number of vectors. X_0 must be zero,
+  // since it may enter the maximum.
+  virtual void largest(const PermutedSeries& view, FloatsPair* work, Floats* out) const = 0;
 
-  // Leaves each frequency in its slot of `work`, with slot_count() slots for each vector. It takes
-  // vectors() of them, or a lower even number.
-  virtual void forward(const SeriesStrip& view, FloatsPair* work) const = 0;
+  // Leaves each frequency in its slot of `work`, which has slot_count() slots for each vector. The
+  // view must have vectors() vectors, or a smaller even number.
+  virtual void forward(const PermutedSeries& view, FloatsPair* work) const = 0;
   virtual Slot slot(Index frequency) const = 0;
   Index slot_count() const { return slot_count_; }
 
  protected:
+  // Short series are transformed up to eight vectors at a time, to spread the cost of the calls, as
+  // long as they fit in 8 KB of the first-level cache. Long ones go singly.
   static Index vectors_for(Index length) {
     const auto cached = std::bit_floor(Index{8192} / sizeof(Floats) / length);
     return length > 1024 ? 1 : std::clamp<Index>(static_cast<Index>(cached), 2, 8);
@@ -65,7 +74,7 @@ class Transform {
   double roundings_ = 0;
 };
 
-// For a length of 2 or more.
+// The length must be 2 or more.
 std::unique_ptr<Transform> make_real_transform(Index length, Planner& planner);
 std::unique_ptr<Transform> make_complex_transform(Index length, Planner& planner);
 

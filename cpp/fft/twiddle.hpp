@@ -1,4 +1,5 @@
-// Complex arithmetic on lanes.
+// Twiddle factors, which are the roots of unity that an FFT multiplies by, and complex arithmetic
+// on lanes. A FloatsPair holds one complex number in each lane.
 #pragma once
 
 #include <cmath>
@@ -13,7 +14,7 @@ struct Twiddle {
   float im;
 };
 
-// exp(-2 pi i j / n)
+// Returns exp(-2 pi i j / n).
 inline Twiddle unit_root(Index j, Index n) {
   const double angle = -2 * std::numbers::pi * static_cast<double>(j % n) / static_cast<double>(n);
   return {static_cast<float>(std::cos(angle)), static_cast<float>(std::sin(angle))};
@@ -21,7 +22,7 @@ inline Twiddle unit_root(Index j, Index n) {
 
 TSEXTEND_INLINE Floats squared_modulus(FloatsPair z) { return z.re * z.re + z.im * z.im; }
 
-// The complex product.
+// Returns the complex product z w.
 TSEXTEND_INLINE FloatsPair times(FloatsPair z, Twiddle w) {
   return {z.re * w.re - z.im * w.im, z.re * w.im + z.im * w.re};
 }

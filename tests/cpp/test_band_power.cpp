@@ -1,6 +1,8 @@
-// The single-precision transforms and their error bounds, against pocketfft in double precision.
+// Tests the single-precision transforms and their error bounds against pocketfft in double
+// precision.
 #include <algorithm>
 #include <complex>
+#include <span>
 
 #include "base/runtime/buffer.hpp"
 #include "fft/dft.hpp"
@@ -16,7 +18,9 @@ namespace {
 
 using Values = std::vector<std::complex<double>>;
 
-// Noise, a wave in the band, or a spike. It has a mean of zero and a mean square of 1.
+// Returns a series with a mean of zero and a mean square of 1. Kind 0 is noise. Kinds 1 and 2 are
+// sinusoids at the ends of the band, and 3 and 4 at random frequencies in it. Kind 5 is a spike at
+// time 0, and 6 a spike at a random time.
 Values values_of(Index kind, const PowerProblem& problem, Noise& noise) {
   const Index m = problem.length;
   const auto pick = [&](Index count) {
@@ -27,9 +31,9 @@ Values values_of(Index kind, const PowerProblem& problem, Noise& noise) {
                                       : problem.band.first + pick(problem.band.size());
   Values x(m);
   for (Index t = 0; t < m && kind < 5; ++t) {
-    const double turns = static_cast<double>(frequency * t % m) / static_cast<double>(m);
+    const double cycles = static_cast<double>(frequency * t % m) / static_cast<double>(m);
     x[t] = kind == 0 ? std::complex(noise.normal(), noise.normal())
-                     : std::polar(1.0, 2 * std::numbers::pi * turns + 0.3);
+                     : std::polar(1.0, 2 * std::numbers::pi * cycles + 0.3);
   }
   if (kind >= 5) x[kind == 5 ? 0 : pick(m)] = {1, 1};
   const std::complex<double> mean = std::reduce(x.begin(), x.end()) / static_cast<double>(m);
@@ -45,12 +49,13 @@ Values values_of(Index kind, const PowerProblem& problem, Noise& noise) {
 
 constexpr Index kVectors = 6;
 
-// Series of all kinds, as a transform reads them.
+// Holds series of every kind in lanes, in the order that a transform reads, with their exact
+// spectra.
 struct Batch {
   Batch(const PowerProblem& problem, const Times& times, Noise& noise)
       : tile(2 * kVectors * problem.length), spectra(7) {
     const Index m = problem.length;
-    Dft dft(m, true);
+    Dft dft(m, /*is_complex=*/true);
     for (Index kind = 0; kind < std::ssize(spectra); ++kind) {
       Values& x = spectra[kind] = values_of(kind, problem, noise);
       for (Index lane = kind; lane < kVectors * kFloatLanes; lane += std::ssize(spectra)) {
@@ -72,14 +77,15 @@ struct Batch {
   Buffer<Floats> tile;
   std::vector<Values> spectra;
   Times offsets;
-  SeriesStrip view{};
+  PermutedSeries view{};
 };
 
 PowerProblem whole(Index m, bool is_complex) {
   return {m, {1, is_complex ? m - 1 : m / 2}, is_complex};
 }
 
-// Rounding the input leaves a mean, whose own error is added.
+// Checks an error against its bound, and against a fixed limit in case the bound is loose. Rounding
+// the input leaves it a small mean, for which one rounding is added.
 void check_error(double error, Index length, double roundings) {
   CHECK(error / static_cast<double>(length) < std::min((roundings + 1) * 0x1p-24, 2e-6));
 }
@@ -94,8 +100,8 @@ void check_power(const PowerProblem& problem, const BandPower& power, Noise& noi
     for (Index k = problem.band.first; k <= problem.band.last; ++k) {
       largest = std::max(largest, std::norm(batch.spectrum(lane)[k]));
     }
-    const float own = std::sqrt(found[lane / kFloatLanes][lane % kFloatLanes]);
-    check_error(std::abs(own - std::sqrt(largest)), problem.length, power.roundings());
+    const float computed = std::sqrt(found[lane / kFloatLanes][lane % kFloatLanes]);
+    check_error(std::abs(computed - std::sqrt(largest)), problem.length, power.roundings());
   }
 }
 
@@ -116,16 +122,18 @@ TEST_CASE("each frequency of a transform is within its bound, at every length") 
       const auto transform = make_transform(m, is_complex, planner);
       const Batch batch(whole(m, is_complex), transform->times(), noise);
       const Buffer<FloatsPair> work(transform->work_size());
-      const SeriesStrip part = batch.view.part(0, transform->vectors());
+      const PermutedSeries part = batch.view.part(0, transform->vectors());
       transform->forward(part, work.data());
       double squared_error = 0;
       for (Index k = 0; k < m; ++k) {
         const Transform::Slot slot = transform->slot(k);
         for (Index lane = 0; lane < part.real.vectors * kFloatLanes; ++lane) {
           const FloatsPair& z = work[lane / kFloatLanes * transform->slot_count() + slot.index];
-          const std::complex<double> own(z.re[lane % kFloatLanes], z.im[lane % kFloatLanes]);
-          const auto difference = (slot.is_conjugate ? conj(own) : own) - batch.spectrum(lane)[k];
-          squared_error = std::max(std::norm(difference), squared_error);
+          const std::complex<double> computed(z.re[lane % kFloatLanes], z.im[lane % kFloatLanes]);
+          const auto difference =
+              (slot.is_conjugate ? conj(computed) : computed) - batch.spectrum(lane)[k];
+          const double squared = std::norm(difference);
+          squared_error = std::max(squared_error, std::isnan(squared) ? kInfinity : squared);
         }
       }
       check_error(std::sqrt(squared_error), m, transform->roundings());
@@ -151,15 +159,15 @@ TEST_CASE("the planned method finds the largest power within its bound, at every
 TEST_CASE("every method serves every band") {
   Noise noise;
   Planner planner;
-  for (const auto& [m, longer] : {std::pair(37, 56), {70, 120}, {201, 360}, {1009, 1536}}) {
+  for (const auto& [m, padded] : {std::pair(37, 56), {70, 120}, {201, 360}, {1009, 1536}}) {
     for (const Index size : {1, 2, 5, 6, 7, 13, 18}) {
       for (const Index first : {Index{1}, m / 2 - size + 1}) {
         CAPTURE(m);
         CAPTURE(size);
-        const PowerProblem problem{m, {first, first + size - 1}, false};
+        const PowerProblem problem{m, {first, first + size - 1}, /*is_complex=*/false};
         check_power(problem, *make_narrow_band(problem), noise);
-        check_power(problem, *make_interpolated(problem, longer, planner), noise);
-        check_power(problem, *make_transformed(problem, planner), noise);
+        check_power(problem, *make_interpolated(problem, padded, planner), noise);
+        check_power(problem, *make_full_transform(problem, planner), noise);
       }
     }
   }
@@ -170,13 +178,23 @@ TEST_CASE("Rader's method serves primes whose half is even or odd") {
   Planner planner;
   for (const Index prime : {17, 19, 31, 41, 43, 1009, 1051, 12'289}) {
     CAPTURE(prime);
-    check_power(whole(prime, false), *make_rader(prime, planner), noise);
+    check_power(whole(prime, /*is_complex=*/false), *make_rader(prime, planner), noise);
   }
 }
 
-TEST_CASE("the kernel's aliasing is within its bound, which is not idle") {
+// Returns the weighted sum of a complex exponential at the points first, first + 1, ...
+std::complex<double> weighted_wave(std::span<const double> weights, double first,
+                                   double frequency) {
+  std::complex<double> sum;
+  for (int i = 0; i < std::ssize(weights); ++i) {
+    sum += weights[i] * std::polar(1.0, 2 * std::numbers::pi * frequency * (first + i));
+  }
+  return sum;
+}
+
+TEST_CASE("the kernel's aliasing is within its bound, and not far below it") {
   constexpr int kWaves = 101;
-  double worst_share = 0;
+  double worst_ratio = 0;
   for (int step = 0; step <= 15; ++step) {
     const double oversampling = 1.5 + 0.02 * step;
     const KaiserBessel kernel(10 - oversampling, oversampling);
@@ -186,17 +204,37 @@ TEST_CASE("the kernel's aliasing is within its bound, which is not idle") {
       double squares = 0;
       for (int wave = 0; wave < kWaves; ++wave) {
         const double frequency = ((wave + 0.5) / kWaves - 0.5) / oversampling;
-        std::complex<double> sum;
-        for (int i = 0; i < 12; ++i) {
-          sum += weights[i] * std::polar(1.0, 2 * std::numbers::pi * frequency * (first + i));
-        }
+        const std::complex<double> sum = weighted_wave(weights, first, frequency);
         squares += std::norm(sum / kernel.transform(frequency) - 1.0);
       }
-      worst_share = std::max(worst_share, std::sqrt(squares / kWaves) / kernel.aliasing());
+      worst_ratio = std::max(worst_ratio, std::sqrt(squares / kWaves) / kernel.aliasing());
     }
   }
-  CHECK(worst_share < 0.9);
-  CHECK(worst_share > 0.3);
+  CHECK(worst_ratio < 0.9);
+  CHECK(worst_ratio > 0.3);
+}
+
+// Wider kernels leak less than the rounding of double precision, which would hide the result.
+TEST_CASE("the kernel's leakage is within its bound, and not far below it") {
+  for (const double width : {8, 10, 12, 14}) {
+    for (const double oversampling : {1.5, 1.6, 1.8, 2.0}) {
+      CAPTURE(width);
+      CAPTURE(oversampling);
+      const KaiserBessel kernel(width, oversampling);
+      double worst = 0;
+      for (int shift = 0; shift < 40; ++shift) {
+        const double first = -8 - shift / 40.0;
+        const auto weights = kernel.values<18>(first);
+        for (int wave = 0; wave <= 100; ++wave) {
+          const double frequency = wave / 200.0 / oversampling;
+          const std::complex<double> sum = weighted_wave(weights, first, frequency);
+          worst = std::max(worst, std::abs(sum - kernel.transform(frequency)));
+        }
+      }
+      CHECK(worst < kernel.leakage());
+      CHECK(worst > 0.3 * kernel.leakage());
+    }
+  }
 }
 
 }  // namespace

@@ -12,9 +12,9 @@
 namespace tsextend {
 namespace {
 
-class Transformed final : public BandPower {
+class FullTransform final : public BandPower {
  public:
-  Transformed(const PowerProblem& problem, Planner& planner)
+  FullTransform(const PowerProblem& problem, Planner& planner)
       : transform_(make_transform(problem.length, problem.is_complex, planner)) {
     const Band band = problem.band;
     if (band.size() + 1 == transform_->slot_count()) return;
@@ -30,13 +30,13 @@ class Transformed final : public BandPower {
   Index work_size() const override { return transform_->work_size(); }
   double roundings() const override { return transform_->roundings(); }
 
-  void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const override {
+  void largest(const PermutedSeries& view, FloatsPair* work, Floats* out) const override {
     if (slots_.empty()) {
       transform_->largest(view, work, out);
       return;
     }
     for (Index first = 0; first < view.real.vectors; first += transform_->vectors()) {
-      const SeriesStrip part = view.part(first, transform_->vectors());
+      const PermutedSeries part = view.part(first, transform_->vectors());
       transform_->forward(part, work);
       for (Index i = 0; i < part.real.vectors; ++i) {
         out[first + i] = largest_in_band(work + i * transform_->slot_count());
@@ -46,21 +46,21 @@ class Transformed final : public BandPower {
 
  private:
   Floats largest_in_band(const FloatsPair* z) const {
-    Floats most{};
-    for (const std::uint32_t slot : slots_) most = larger(most, squared_modulus(z[slot]));
-    return most;
+    Floats maximum{};
+    for (const std::uint32_t slot : slots_) maximum = larger(maximum, squared_modulus(z[slot]));
+    return maximum;
   }
 
   std::unique_ptr<Transform> transform_;
-  // In the order of memory, which matters once the transform leaves the cache. Empty for the whole
-  // spectrum, whose maximum the last pass takes without storing anything.
+  // The slots of the band, sorted so that memory is read in order. The list is empty if the band is
+  // the whole spectrum, since the last pass then takes the maximum without storing anything.
   Times slots_;
 };
 
 }  // namespace
 
-std::unique_ptr<BandPower> make_transformed(const PowerProblem& problem, Planner& planner) {
-  return std::make_unique<Transformed>(problem, planner);
+std::unique_ptr<BandPower> make_full_transform(const PowerProblem& problem, Planner& planner) {
+  return std::make_unique<FullTransform>(problem, planner);
 }
 
 PlannedPower plan_band_power(const PowerProblem& problem) {
@@ -72,7 +72,7 @@ PlannedPower plan_band_power(const PowerProblem& problem) {
   if (grid.length != 0) return {make_interpolated(problem, grid.length, planner), grid.cost};
   if (rader < std::min(whole, narrow)) return {make_rader(problem.length, planner), rader};
   if (narrow < whole) return {make_narrow_band(problem), narrow};
-  return {make_transformed(problem, planner), whole};
+  return {make_full_transform(problem, planner), whole};
 }
 
 }  // namespace tsextend

@@ -1,7 +1,3 @@
-// Smoothing a spectrum by a kernel multiplies the series by the kernel's transform. So the series
-// is divided by that first, and padded with zeros. The smoothed spectrum is then the true one, and
-// can be read between its points (Dutt and Rokhlin, "Fast Fourier transforms for nonequispaced
-// data", 1993). This takes half the operations of Bluestein's convolution.
 #include "fft/power/interpolated.hpp"
 
 #include <algorithm>
@@ -15,22 +11,26 @@
 namespace tsextend {
 namespace {
 
-// Two neighbouring frequencies are read from the same points, which the kernel is narrowed to
-// allow.
+// Two neighbouring frequencies share this many taps. They lie N / n points apart, so the kernel's
+// width is kTaps - N / n. At the least oversampling, its aliasing is then about 17 roundings, and
+// it grows quickly below that.
 constexpr int kTaps = 10;
 constexpr double kLeastOversampling = 1.5;
 
 class Interpolated final : public BandPower {
  public:
-  Interpolated(const PowerProblem& problem, Index longer, Planner& planner)
-      : transform_(make_transform(longer, problem.is_complex, planner)),
+  Interpolated(const PowerProblem& problem, Index padded, Planner& planner)
+      : transform_(make_transform(padded, problem.is_complex, planner)),
         parts_(problem.is_complex ? 2 : 1) {
-    const double oversampling = static_cast<double>(longer) / static_cast<double>(problem.length);
+    const double oversampling = static_cast<double>(padded) / static_cast<double>(problem.length);
     const KaiserBessel kernel(kTaps - oversampling, oversampling);
     const double gain = plan_scaling(problem.length, kernel);
     plan_taps(problem, kernel);
-    // The weights of an output add up to 1, so it takes no more than the transform's own error.
-    roundings_ = (transform_->roundings() + kTaps + 4) * gain + kernel.aliasing() * 0x1p24;
+    // Scaling multiplies the bound on the sum of the input's moduli by `gain`. The weights of an
+    // output are positive and sum to 1, so it inherits no more than the transform's own error. The
+    // weighted sum adds kTaps roundings. The other four are for the scale factor, the product with
+    // it, the weight and the squared modulus.
+    roundings_ = (transform_->roundings() + kTaps + 4) * gain + kernel.aliasing() / kSingleRounding;
   }
 
   const Times& times() const override { return times_; }
@@ -39,40 +39,43 @@ class Interpolated final : public BandPower {
   }
   double roundings() const override { return roundings_; }
 
-  void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const override {
+  void largest(const PermutedSeries& view, FloatsPair* work, Floats* out) const override {
     Floats* tile = &work[transform_->work_size()].re;
     for (Index first = 0; first < view.real.vectors; first += transform_->vectors()) {
-      const SeriesStrip part = view.part(first, transform_->vectors());
+      const PermutedSeries part = view.part(first, transform_->vectors());
       const Index vectors = part.real.vectors;
       const PermutedView real = scale(part.real, tile);
       transform_->forward(
           {real, parts_ == 2 ? scale(part.imaginary, tile + vectors * rows()) : real}, work);
-      if (vectors == 1) read<1>(work, out + first);
+      if (vectors == 1) interpolate<1>(work, out + first);
       for (Index i = 0; i + 1 < vectors; i += 2) {
-        read<2>(work + i * transform_->slot_count(), out + first + i);
+        interpolate<2>(work + i * transform_->slot_count(), out + first + i);
       }
     }
   }
 
  private:
   struct Tap {
-    std::uint32_t offset;            // of its slot, in bytes
-    std::array<Twiddle, 2> weights;  // for each frequency, of the two parts
+    std::uint32_t offset;  // the offset of the slot, in bytes
+    // For each of the two frequencies, the weights of the slot's real and imaginary parts. They
+    // differ in sign if the slot holds a conjugate.
+    std::array<Twiddle, 2> weights;
   };
 
   Index rows() const { return std::ssize(times_) + 1; }
 
-  // The series is centred on time 0, where the kernel's transform is largest. Returns the root mean
-  // square of the factors.
+  // Plans the division by the kernel's transform. The series is centred on time 0, where that
+  // transform is largest, which changes only the phases. Returns the root mean square of the
+  // factors.
   double plan_scaling(Index length, const KaiserBessel& kernel) {
-    const Index longer = std::ssize(transform_->times());
+    const Index padded = std::ssize(transform_->times());
     std::vector<double> factors(length / 2 + 1);
     polling_for(std::ssize(factors), [&](Index t) {
-      factors[t] = 1 / kernel.transform(static_cast<double>(t) / static_cast<double>(longer));
+      factors[t] = 1 / kernel.transform(static_cast<double>(t) / static_cast<double>(padded));
     });
     double squares = 0;
-    polling_for(longer, [&](Index row) {
-      const Index t = (transform_->times()[row] + length / 2) % longer;
+    polling_for(padded, [&](Index row) {
+      const Index t = (transform_->times()[row] + length / 2) % padded;
       offsets_.push_back((t < length ? std::ssize(times_) : length) * PermutedRows::kStep);
       if (t >= length) return;
       const double factor = factors[std::abs(t - length / 2)];
@@ -84,10 +87,10 @@ class Interpolated final : public BandPower {
   }
 
   void plan_taps(const PowerProblem& problem, const KaiserBessel& kernel) {
-    const Index longer = std::ssize(transform_->times());
+    const Index padded = std::ssize(transform_->times());
     const Band band = problem.band;
     const auto point = [&](Index frequency) {
-      return static_cast<double>(std::min(frequency, band.last) * longer) /
+      return static_cast<double>(std::min(frequency, band.last) * padded) /
              static_cast<double>(problem.length);
     };
     taps_.reserve(ceil_div(band.size(), 2) * kTaps);
@@ -99,7 +102,7 @@ class Interpolated final : public BandPower {
       const std::array weights{kernel.values<kTaps>(static_cast<double>(first) - point(k)),
                                kernel.values<kTaps>(static_cast<double>(first) - point(k + 1))};
       for (known = std::max(known, first); known < first + kTaps; ++known) {
-        slots[known & 15] = transform_->slot((known + kTaps * longer) % longer);
+        slots[known & 15] = transform_->slot((known + kTaps * padded) % padded);
       }
       for (int i = 0; i < kTaps; ++i) {
         const Transform::Slot slot = slots[(first + i) & 15];
@@ -113,6 +116,7 @@ class Interpolated final : public BandPower {
     }
   }
 
+  // Writes the scaled series to `tile`, and returns a view of them that is padded with zeros.
   PermutedView scale(const PermutedView& view, Floats* tile) const {
     const Index length = std::ssize(times_);
     const Index fetched = length > kLongestCached ? length - kRowsAhead : 0;
@@ -131,10 +135,11 @@ class Interpolated final : public BandPower {
     return {{tile, offsets_.data()}, rows(), view.vectors};
   }
 
+  // Writes the largest interpolated power for each of `Vectors` consecutive spectra.
   template <int Vectors>
-  void read(const FloatsPair* spectrum, Floats* out) const {
+  void interpolate(const FloatsPair* spectrum, Floats* out) const {
     std::array<const std::byte*, Vectors> starts;
-    std::array<Floats, Vectors> most{};
+    std::array<Floats, Vectors> maximum{};
     for (int v = 0; v < Vectors; ++v) {
       starts[v] = reinterpret_cast<const std::byte*>(spectrum + v * transform_->slot_count());
     }
@@ -159,17 +164,20 @@ class Interpolated final : public BandPower {
         sum = kTap == 0 ? term : sum + term;
       });
       unrolled<Vectors>([&](auto v) TSEXTEND_LAMBDA {
-        most[v] = larger(most[v], larger(squared_modulus(sums[v][0]), squared_modulus(sums[v][1])));
+        maximum[v] =
+            larger(maximum[v], larger(squared_modulus(sums[v][0]), squared_modulus(sums[v][1])));
       });
     }
-    std::ranges::copy(most, out);
+    std::ranges::copy(maximum, out);
   }
 
   std::unique_ptr<Transform> transform_;
   Index parts_;
   Times times_;
   std::vector<float> factors_;
-  Times offsets_;  // of the transform's input among the scaled rows, the last of which is zero
+  // The offsets of the transform's input among the scaled rows. The last row is zero, for the
+  // padding.
+  Times offsets_;
   std::vector<Tap> taps_;
   double roundings_;
 };
@@ -178,25 +186,27 @@ class Interpolated final : public BandPower {
 
 Oversampling choose_oversampling(const PowerProblem& problem, Planner& planner, double rival_cost) {
   const auto length = static_cast<double>(problem.length);
-  const double share = static_cast<double>(problem.band.size()) / length;
-  const double of_misses = problem.length > 700 ? 4 : 0;  // once the points leave the first cache
-  const double of_taps = (problem.is_complex ? 6 : 3) + share * (2.4 * kTaps + 3) + of_misses;
+  const double fraction = static_cast<double>(problem.band.size()) / length;
+  // A long spectrum no longer fits the first-level cache.
+  const double miss_cost = problem.length > 700 ? 4 : 0;
+  const double tap_cost = (problem.is_complex ? 6 : 3) + fraction * (2.4 * kTaps + 3) + miss_cost;
   Oversampling best{0, rival_cost};
   if (prime_factors(problem.length).back() <= kMaxRadix) return best;
+  // The candidates are a power of two times a product of small odd primes.
   for (const Index odd : {1, 3, 5, 7, 9, 15, 21, 25, 27, 35, 45, 63, 75, 105, 225}) {
-    Index longer = 4 * odd;
-    while (static_cast<double>(longer) < kLeastOversampling * length) longer *= 2;
-    const double oversampling = static_cast<double>(longer) / length;
+    Index padded = 4 * odd;
+    while (static_cast<double>(padded) < kLeastOversampling * length) padded *= 2;
+    const double oversampling = static_cast<double>(padded) / length;
     if (oversampling > 1.8) continue;
-    const double cost = oversampling * planner.cost(longer, problem.is_complex) + of_taps;
-    if (cost < best.cost) best = {longer, cost};
+    const double cost = oversampling * planner.cost(padded, problem.is_complex) + tap_cost;
+    if (cost < best.cost) best = {padded, cost};
   }
   return best;
 }
 
-std::unique_ptr<BandPower> make_interpolated(const PowerProblem& problem, Index longer,
+std::unique_ptr<BandPower> make_interpolated(const PowerProblem& problem, Index padded,
                                              Planner& planner) {
-  return std::make_unique<Interpolated>(problem, longer, planner);
+  return std::make_unique<Interpolated>(problem, padded, planner);
 }
 
 }  // namespace tsextend

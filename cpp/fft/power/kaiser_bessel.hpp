@@ -1,6 +1,11 @@
-// The Kaiser-Bessel kernel, whose transform is nearly confined to a band. Its shape is that of
-// Jackson, Meyer, Nishimura and Macovski, "Selection of a convolution function for Fourier
-// inversion using gridding" (1991), set to put the first alias at the edge of that band.
+// The Kaiser-Bessel kernel of width W, whose Fourier transform is nearly confined to a band:
+//
+//   K(x) = c I0(beta sqrt(1 - (2 x / W)^2))  for |x| <= W / 2,    c = beta / (W sinh(beta)),
+//   its transform at f = c W sinh(r) / r,                         r = sqrt(beta^2 - (pi W f)^2).
+//
+// The kernel is that of Jackson, Meyer, Nishimura and Macovski, "Selection of a convolution
+// function for Fourier inversion using gridding" (1991). The transform stops decaying at pi W f =
+// beta, and beta puts that edge just short of the first alias, at f = 1 - 1 / (2 oversampling).
 #pragma once
 
 #include <array>
@@ -12,7 +17,8 @@ namespace tsextend {
 
 class KaiserBessel {
  public:
-  // For a width of 8 to 16 points, on a grid that is 1.5 to 2 times as fine as it needs to be.
+  // The width is 8 to 16 grid points. `oversampling` is the ratio of the grid's size to the number
+  // of frequencies that it must represent, and is from 1.5 to 2.
   KaiserBessel(double width, double oversampling)
       : width_(width),
         oversampling_(oversampling),
@@ -26,7 +32,7 @@ class KaiserBessel {
 
   double width() const { return width_; }
 
-  // At `first`, first + 1, ... points from its centre. Its integral is 1.
+  // Returns the kernel at `first`, first + 1, ... grid points from its centre. Its integral is 1.
   template <int Count>
   std::array<double, Count> values(double first) const {
     std::array<double, Count> heights;
@@ -40,28 +46,35 @@ class KaiserBessel {
     return sums;
   }
 
-  // At so many cycles a point, up to 1 / (2 x oversampling).
+  // Returns the kernel's transform at a frequency in cycles per grid point, up to 1 / (2 x
+  // oversampling).
   double transform(double frequency) const {
     const double scaled = std::numbers::pi * width_ * frequency;
     const double root = std::sqrt(beta_ * beta_ - scaled * scaled);
     return series_[0] * width_ * std::sinh(root) / root;
   }
 
-  // A bound on the relative error of interpolating a wave, as a root mean square over the waves in
-  // the band, for a width up to 9. The constant comes from sweeping the allowed range, as a test
-  // does.
+  // Returns a bound on the relative error of interpolating a complex exponential, as a root mean
+  // square over the frequencies in the band. It holds for widths up to 9. The exponential factor is
+  // roughly the ratio of the transform at the first alias to that at the edge of the band. The
+  // factor 5 comes from sweeping the allowed range, as test_band_power.cpp does.
   double aliasing() const {
     return 5 * std::exp(-std::numbers::pi * width_ * std::sqrt(1 - 1 / oversampling_));
   }
 
-  // A bound on all the aliases of any one wave in the band, found in the same way.
+  // Returns a bound on the absolute error at any one frequency in the band, before the division by
+  // transform(). That error is the sum of the aliases, and c W is the size of the transform at pi W
+  // f = beta. The factor 0.6 also comes from a sweep. The bound leaves out the rounding of double
+  // precision, which exceeds it at the largest widths.
   double leakage() const { return 0.6 * series_[0] * width_; }
 
  private:
   double width_;
   double oversampling_;
   double beta_;
-  std::vector<double> series_;  // of the Bessel function I0, in the square of its argument
+  // The coefficients of K as a power series in 1 - (2 x / W)^2. A wider kernel has a larger beta,
+  // and needs more terms.
+  std::vector<double> series_;
 };
 
 }  // namespace tsextend

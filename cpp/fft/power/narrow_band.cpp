@@ -1,4 +1,3 @@
-// Mirrored times share a cosine and have opposite sines, which halves the products.
 #include "fft/power/narrow_band.hpp"
 
 #include <algorithm>
@@ -11,7 +10,8 @@
 namespace tsextend {
 namespace {
 
-constexpr int kMostAtOnce = 6;  // frequencies, whose sums stay in registers
+// This many frequencies are summed at once. Their 12 sums fit in 16 registers, with the inputs.
+constexpr int kMostAtOnce = 6;
 
 // Runs of this many terms are summed plainly, and their totals with Kahan's compensation, so the
 // error does not grow with the length.
@@ -26,7 +26,7 @@ class NarrowBand final : public BandPower {
     }
     times_.push_back(0);
     if (length % 2 == 0) times_.push_back(length / 2);
-    each_set([&](Index first, Index count) {
+    for_each_group([&](Index first, Index count) {
       polling_for(pairs_ * count, [&](Index i) {
         weights_.push_back(unit_root((i / count + 1) * (first + i % count), length));
       });
@@ -35,34 +35,40 @@ class NarrowBand final : public BandPower {
 
   const Times& times() const override { return times_; }
   Index work_size() const override { return 0; }
+  // A term meets one addition for each term of its run, and seven other roundings: the fold of t
+  // with n - t, the weight, the product, two in the compensated total, the last addition and the
+  // squared modulus. Each of the two parts has that error, which gives the factor sqrt(2).
   double roundings() const override {
     return std::numbers::sqrt2 * static_cast<double>(std::min(pairs_, kRun) + 7);
   }
 
-  void largest(const SeriesStrip& view, FloatsPair* /*work*/, Floats* out) const override {
+  void largest(const PermutedSeries& view, FloatsPair* /*work*/, Floats* out) const override {
     for (Index vector = 0; vector < view.real.vectors; ++vector) {
-      Floats most{};
-      each_set([&](Index first, Index count) {
+      Floats maximum{};
+      for_each_group([&](Index first, Index count) {
         unrolled<kMostAtOnce>([&](auto i) TSEXTEND_LAMBDA {
-          if (count == i + 1) most = larger(most, largest_of<i + 1>(view.real[vector], first));
+          if (count == i + 1)
+            maximum = larger(maximum, largest_of<i + 1>(view.real[vector], first));
         });
       });
-      out[vector] = most;
+      out[vector] = maximum;
     }
   }
 
  private:
-  // Cuts the band into even sets, and calls body(first frequency, count) for each.
+  // Cuts the band into groups of nearly equal size, and calls body(first frequency, count) for
+  // each.
   template <class Body>
-  TSEXTEND_INLINE void each_set(Body body) const {
+  TSEXTEND_INLINE void for_each_group(Body body) const {
     Index first = band_.first;
-    for (Index sets = ceil_div(band_.size(), kMostAtOnce); sets > 0; --sets) {
-      const Index count = sets == 1 ? band_.last - first + 1 : (band_.last - first + 1) / sets;
+    for (Index groups = ceil_div(band_.size(), kMostAtOnce); groups > 0; --groups) {
+      const Index count = groups == 1 ? band_.last - first + 1 : (band_.last - first + 1) / groups;
       body(first, count);
       first += count;
     }
   }
 
+  // Returns the largest power among `Count` frequencies, from `first` on.
   template <int Count>
   [[gnu::noinline]] Floats largest_of(PermutedRows rows, Index first) const {
     const Twiddle* weight = weights_.data() + (first - band_.first) * pairs_;
@@ -93,16 +99,17 @@ class NarrowBand final : public BandPower {
         totals[k] = total;
       });
     }
-    Floats most{};
-    unrolled<Count>(
-        [&](auto k) TSEXTEND_LAMBDA { most = larger(most, squared_modulus(totals[k] + sums[k])); });
-    return most;
+    Floats maximum{};
+    unrolled<Count>([&](auto k) TSEXTEND_LAMBDA {
+      maximum = larger(maximum, squared_modulus(totals[k] + sums[k]));
+    });
+    return maximum;
   }
 
   Index pairs_;
   Band band_;
   Times times_;
-  std::vector<Twiddle> weights_;  // by set, time and frequency
+  std::vector<Twiddle> weights_;  // indexed by group, time, and frequency in the group
 };
 
 }  // namespace
@@ -110,9 +117,7 @@ class NarrowBand final : public BandPower {
 double narrow_band_cost(const PowerProblem& problem) {
   constexpr Index kMostWeights = 1 << 22;
   const Index count = problem.band.size();
-  if (problem.is_complex || count * (problem.length / 2) > kMostWeights) {
-    return kInfinity;
-  }
+  if (problem.is_complex || count * (problem.length / 2) > kMostWeights) return kInfinity;
   return 1.4 * static_cast<double>(count) + 2 * static_cast<double>(ceil_div(count, kMostAtOnce));
 }
 

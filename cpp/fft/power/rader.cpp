@@ -1,8 +1,3 @@
-// In the order of the powers of a primitive root, a transform of prime length is a correlation
-// (Rader, "Discrete Fourier transforms when the number of data samples is prime", 1968).
-//
-// Hartley's transform H, with the waves cos + sin, keeps that correlation real, and the power is
-// (H(k)^2 + H(-k)^2) / 2. It is also its own inverse, so one forward transform serves both ways.
 #include "fft/power/rader.hpp"
 
 #include <algorithm>
@@ -17,6 +12,7 @@
 namespace tsextend {
 namespace {
 
+// Returns g^0, ..., g^(prime - 2) modulo the prime, for its least primitive root g.
 Times powers_of_a_primitive_root(Index prime) {
   Times powers;
   for (Index root = 2; std::ssize(powers) < prime - 1; ++root, check_interrupt()) {
@@ -51,17 +47,21 @@ class Rader final : public BandPower {
   const Times& times() const override { return times_; }
   Index work_size() const override { return 2 * transform_->work_size(); }
 
-  // The first transform's errors count by their norm, whose bound is up to sqrt(kMaxRadix) times as
-  // wide. The second's count one by one, in two real outputs.
+  // Let R be the count of one FFT. The correlation is a multiple of an orthogonal map, so the first
+  // FFT's errors count by their norm. A butterfly of radix r has r outputs, each within its count
+  // times the norm of them all, which gives sqrt(kMaxRadix) R. The second FFT's errors count one by
+  // one, and H = re +- im gives sqrt(2) R. The factor 1.1 covers x_0, which raises the sum of the
+  // second FFT's inputs by a factor of at most sqrt(1 + 1 / p). The 12 covers the product with the
+  // factors and the addition of x_0, at sqrt(2) (3 + 1), and about 3 in largest_power().
   double roundings() const override {
     return 1.1 * (std::sqrt(kMaxRadix) + std::numbers::sqrt2) * transform_->roundings() + 12;
   }
 
-  void largest(const SeriesStrip& view, FloatsPair* work, Floats* out) const override {
+  void largest(const PermutedSeries& view, FloatsPair* work, Floats* out) const override {
     const Index slots = transform_->slot_count();
     FloatsPair* second = work + transform_->work_size();
     for (Index first = 0; first < view.real.vectors; first += transform_->vectors()) {
-      const SeriesStrip part = view.part(first, transform_->vectors());
+      const PermutedSeries part = view.part(first, transform_->vectors());
       const Index vectors = part.real.vectors;
       transform_->forward(part, work);
       for (Index i = 0; i < vectors; ++i) {
@@ -74,23 +74,24 @@ class Rader final : public BandPower {
   }
 
  private:
-  // The slots of two outputs half a period apart. They hold H at two frequencies and their mirrors.
+  // Outputs j and j + (p - 1) / 2 of the correlation are H(k) and H(-k). A pair gives their slots,
+  // which also hold the outputs at minus those indices, and so a second frequency.
   struct Pair {
     std::uint32_t first;
     std::uint32_t second;
-    float sign;  // -1 if just one is a conjugate
+    float sign;  // -1 if exactly one of the slots holds a conjugate
   };
 
-  // A slot times its factor is the correlation's Hartley transform: at minus its frequency in the
-  // real part, and at plus it in the imaginary one.
+  // Sets the factors so that a slot times its factor is the Hartley transform of the correlation.
+  // The real part is that at minus the slot's frequency, and the imaginary part that at plus it.
   void plan_factors(const Times& powers) {
     const Index length = std::ssize(powers);
-    const double turn = 2 * std::numbers::pi / static_cast<double>(length + 1);
+    const double angle = 2 * std::numbers::pi / static_cast<double>(length + 1);
     std::vector<double> waves(length);
     polling_for(length, [&](Index t) {
-      waves[t] = std::cos(turn * powers[t]) + std::sin(turn * powers[t]);
+      waves[t] = std::cos(angle * powers[t]) + std::sin(angle * powers[t]);
     });
-    Dft(length, false).forward(waves.data());
+    Dft(length, /*is_complex=*/false).forward(waves.data());
     factors_.resize(transform_->slot_count());
     polling_for(length / 2 + 1, [&](Index f) {
       const bool is_real = f == 0 || 2 * f == length;
@@ -103,7 +104,8 @@ class Rader final : public BandPower {
     });
   }
 
-  // The value at time 0 adds to every output, so it joins frequency 0, which has the first slot.
+  // Multiplies a spectrum by the factors. The value at time 0 adds to every output, so it is added
+  // to frequency 0, which has the first slot.
   void multiply(FloatsPair* spectrum, Floats origin) const {
     const Twiddle* factors = factors_.data();
 #pragma GCC unroll 2
@@ -113,22 +115,23 @@ class Rader final : public BandPower {
     spectrum[0].im += origin;
   }
 
-  // H is re - im at one frequency and re + im at the other, so their squares differ in one sign.
+  // Returns the largest power. H is re - im at one frequency of a pair and re + im at the other, so
+  // the two powers differ only in the sign of the cross terms.
   Floats largest_power(const FloatsPair* spectrum) const {
-    Floats most{};
+    Floats maximum{};
     for (const Pair& pair : pairs_) {
       const FloatsPair a = spectrum[pair.first];
       const FloatsPair b = spectrum[pair.second];
       const Floats common = squared_modulus(a) + b.re * b.re + b.im * b.im;
-      most = larger(most, common * 0.5F + abs(a.re * a.im + b.re * pair.sign * b.im));
+      maximum = larger(maximum, common * 0.5F + abs(a.re * a.im + b.re * pair.sign * b.im));
     }
-    return most;
+    return maximum;
   }
 
   std::unique_ptr<Transform> transform_;
   Times times_;
   std::vector<Twiddle> factors_;  // by slot
-  Times offsets_;                 // of the second transform's input among the products
+  Times offsets_;                 // the offsets of the second FFT's input among the products
   std::vector<Pair> pairs_;
 };
 
