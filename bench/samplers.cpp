@@ -1,11 +1,12 @@
-// Times the choice among box samplers beside its first candidate alone, which is what justifies it.
+// Times the choice among box samplers against its first candidate alone. The ratio is the reason
+// for starting several samplers.
 #include <chrono>
 #include <cmath>
 #include <cstdio>
 #include <limits>
 #include <vector>
 
-#include "mvn/guide/guided_chain.hpp"
+#include "mvn/guide/guided_form.hpp"
 #include "mvn/sampler/choice.hpp"
 
 namespace {
@@ -18,7 +19,7 @@ struct Outcome {
   double seconds;
   double error;
 
-  // An error that is left over is taken to fall as in plain Monte Carlo.
+  // Returns the time to reach the tolerance. Any excess error is taken to fall as 1 / sqrt(time).
   double cost() const { return seconds * std::pow(std::max(1.0, error / kTolerance), 2); }
 };
 
@@ -30,9 +31,10 @@ Outcome timed(Call call) {
 }
 
 Estimate first_candidate_alone(const StateSpace& space, const Box& box, const Key& key) {
-  const bool is_short = box.size() <= kLongestDense;
-  const SharedChain guided = is_short ? reordered(space, box, false) : sequential(space, box);
-  const Proposal proposal(guided->chain, guided->guide, is_short ? 0.3 : 0.5);
+  const bool is_short = box.size() <= kMostPivoted;
+  const SharedForm guided =
+      is_short ? guided_in_pivoted_order(space, box) : guided_in_time_order(space, box);
+  const Proposal proposal(guided->form, guided->guide, is_short ? 0.3 : 0.5);
   Replicates replicates(proposal, key, kTolerance);
   do {
     replicates.refine(0);
@@ -41,7 +43,7 @@ Estimate first_candidate_alone(const StateSpace& space, const Box& box, const Ke
   return replicates.estimate();
 }
 
-// The cost without the choice, over the cost with it.
+// Returns the cost without the choice, divided by the cost with it.
 double gain(const Model& model, Index length, double lower, double upper) {
   const StateSpace space(model);
   const double deviation = space.process.scale() * std::sqrt(space.process.variance());
@@ -52,7 +54,7 @@ double gain(const Model& model, Index length, double lower, double upper) {
   const Box box(space, {&uppers, &lowers}, 0);
   const Key key{1, 2, 3, 4};
   return timed([&] { return first_candidate_alone(space, box, key); }).cost() /
-         timed([&] { return sample(space, box, {key, kTolerance}, 0); }).cost();
+         timed([&] { return sample_box(space, box, {key, kTolerance}, 0); }).cost();
 }
 
 }  // namespace

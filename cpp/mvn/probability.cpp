@@ -1,4 +1,4 @@
-// Goes through the series, and samples those that have no exact answer.
+// Loops over the series of a batch, and samples those whose probability has no exact answer.
 #include <atomic>
 #include <cmath>
 #include <optional>
@@ -15,16 +15,17 @@
 namespace tsextend {
 namespace {
 
-Estimate work_out(const StateSpace& space, const Box& box, const BoxOptions& options,
-                  double share) {
+// Returns the log probability of one box or of its complement. `share` is the fraction of the job's
+// progress that this box stands for.
+Estimate estimate_box(const StateSpace& space, const Box& box, const BoxOptions& options,
+                      double share) {
   const std::optional<double> exact =
       options.complement ? exact_log_complement(space, box) : exact_log_probability(space, box);
   if (exact) add_progress(share);
-  if (options.complement) {
-    return exact ? Estimate{*exact, 0} : sample_complement(space, box, options, share);
-  }
-  const Estimate estimate = exact ? Estimate{*exact, 0} : sample(space, box, options, share);
-  return {estimate.value + box.log_factor, estimate.error};
+  const auto sample = options.complement ? sample_complement : sample_box;
+  Estimate estimate = exact ? Estimate{*exact, 0} : sample(space, box, options, share);
+  if (!options.complement) estimate.value += box.log_width_ratio;
+  return estimate;
 }
 
 }  // namespace
@@ -36,7 +37,8 @@ Index log_probability(const Models& models, const BoxInput& input, const BoxOpti
   const Index count = input.upper->count();
   const double share = 1 / static_cast<double>(count);
   const auto length = static_cast<double>(input.upper->length());
-  // A few series take turns, and the threads share the replicates of each.
+  // With only a few series, a cost of zero keeps this loop on one thread, so that all threads can
+  // share the replicates of each series. Otherwise the threads share the series.
   const double nanoseconds =
       count < Index{4} * available_workers() ? 0 : 3e4 * length * static_cast<double>(count);
   std::atomic<Index> without_free_values = 0;
@@ -51,7 +53,7 @@ Index log_probability(const Models& models, const BoxInput& input, const BoxOpti
       }
       const Box box(*space, input, *series);
       if (!box.has_free_value) ++without_free_values;
-      const Estimate estimate = work_out(*space, box, options, share);
+      const Estimate estimate = estimate_box(*space, box, options, share);
       if (std::isnan(estimate.value) || std::isnan(estimate.error)) {
         throw std::invalid_argument("the limits of series " + std::to_string(*series) +
                                     " are so many standard deviations from the mean that the "

@@ -1,14 +1,16 @@
-// The truncated normal against quadrature, and the two orders of integration against each other.
+// Tests the truncated normal against quadrature, and the two orders of integration against an exact
+// probability and against each other.
 #include <algorithm>
 
-#include "mvn/guide/guided_chain.hpp"
+#include "mvn/guide/guided_form.hpp"
 #include "mvn/sampler/replicates.hpp"
 #include "support.hpp"
 
 namespace tsextend::testing {
 namespace {
 
-// The integral from a to b of the normal density over its value at `peak`, by Gauss's rule.
+// Returns the integral from a to b of the normal density, divided by the density at `peak`. It uses
+// the three-point Gauss-Legendre rule on each panel.
 double scaled_mass(double a, double b, double peak) {
   constexpr int kPanels = 4000;
   const double reach = 180 / (std::abs(peak) + std::sqrt(peak * peak + 180));  // to exp(-90)
@@ -24,12 +26,12 @@ double scaled_mass(double a, double b, double peak) {
   return sum * width / 18;
 }
 
-template <class V, bool TwoSided>
+template <class V, Sides S>
 void check_interval(double lower, double upper, double tolerance) {
   CAPTURE(lower);
   CAPTURE(upper);
   TruncatedNormal<V> normal{};
-  if (TwoSided) {
+  if (S == Sides::kTwo) {
     normal.set(splat<V>(lower), splat<V>(upper), static_cast<Element<V>>(upper - lower));
   } else {
     normal.set(splat<V>(upper));
@@ -39,11 +41,11 @@ void check_interval(double lower, double upper, double tolerance) {
   const double exact = std::log(mass) - (peak * peak + std::log(2 * std::numbers::pi)) / 2;
   const double found = std::log(double{normal.factor()[0]}) + normal.exponent()[0];
   CHECK(std::abs(found - exact) < tolerance * std::max(1.0, std::abs(exact)));
-  for (const double share : {0x1p-20, 0.25, 0.875}) {
-    normal.template choose<TwoSided>(splat<V>(share));
-    const double z = normal.template quantile<TwoSided>()[0];
+  for (const double fraction : {0x1p-20, 0.25, 0.875}) {
+    normal.template choose<S>(splat<V>(fraction));
+    const double z = normal.template quantile<S>()[0];
     const double density = std::exp(-(z - peak) * (z + peak) / 2);
-    const double miss = (scaled_mass(lower, z, peak) - share * mass) / density;
+    const double miss = (scaled_mass(lower, z, peak) - fraction * mass) / density;
     CHECK(std::abs(miss) < tolerance * std::max(1.0, std::abs(z)));
   }
 }
@@ -52,9 +54,9 @@ template <class V>
 void check_intervals(const std::vector<double>& uppers, const std::vector<double>& widths,
                      double tolerance) {
   for (const double upper : uppers) {
-    check_interval<V, false>(-kInfinity, upper, tolerance);
+    check_interval<V, Sides::kOne>(-kInfinity, upper, tolerance);
     for (const double width : widths) {
-      if (upper - width < upper) check_interval<V, true>(upper - width, upper, tolerance);
+      if (upper - width < upper) check_interval<V, Sides::kTwo>(upper - width, upper, tolerance);
     }
   }
 }
@@ -65,13 +67,32 @@ TEST_CASE("the truncated normal matches quadrature") {
                            {4, 0.3, 0x1p-8, 0x1p-40}, 1e-12);
 }
 
-Estimate estimate_by(const GuidedChain& guided, double tempering, const Key& key) {
-  const Proposal proposal(guided.chain, guided.guide, tempering);
+Estimate estimate_by(const GuidedForm& guided, double tempering, const Key& key) {
+  const Proposal proposal(guided.form, guided.guide, tempering);
   Replicates replicates(proposal, key, 5e-3);
   do {
     replicates.refine(0);
   } while (replicates.estimate().error > 5e-3 && replicates.work() < 1e7);
   return replicates.estimate();
+}
+
+// If x_t = e_t - e_(t-1), then m values are all negative when m + 1 innovations are in decreasing
+// order, which has a probability of 1 / (m + 1)!.
+TEST_CASE("each order of integration gives a probability that is known exactly") {
+  const StateSpace space(Model{{}, {-1}});
+  const double zero = 0;
+  for (const Index m : {3, 10, 30}) {
+    CAPTURE(m);
+    const SeriesView upper("x", &zero, {}, {m, 0});
+    const Box box(space, {&upper}, 0);
+    const double exact = -std::lgamma(static_cast<double>(m + 2));
+    for (const SharedForm& guided :
+         {guided_in_pivoted_order(space, box), guided_in_time_order(space, box)}) {
+      const Estimate estimate = estimate_by(*guided, 0.4, kKey);
+      CHECK(estimate.error < 0.02);
+      CHECK(std::abs(estimate.value - exact) <= 5.0 / 3 * estimate.error);  // five standard errors
+    }
+  }
 }
 
 TEST_CASE("the two orders of integration agree") {
@@ -97,8 +118,8 @@ TEST_CASE("the two orders of integration agree") {
     };
     const std::array views{view(upper), view(lower), view(given)};
     const Box box(space, {&views[0], &views[1], &views[2]}, 0);
-    const Estimate first = estimate_by(*reordered(space, box, false), 0.3, kKey);
-    const Estimate second = estimate_by(*sequential(space, box), 0.5, {5, 6, 7, 8});
+    const Estimate first = estimate_by(*guided_in_pivoted_order(space, box), 0.3, kKey);
+    const Estimate second = estimate_by(*guided_in_time_order(space, box), 0.5, {5, 6, 7, 8});
     const double error = std::hypot(first.error, second.error);
     CHECK(error < 0.02);
     CHECK(std::abs(first.value - second.value) <= 5.0 / 3 * error);  // five standard errors

@@ -12,10 +12,14 @@
 namespace tsextend {
 namespace {
 
-// Further out, the square of a limit overflows, and so would the logarithm of its tail.
+// A limit beyond this is treated as infinite. Much further out its square overflows, and so would
+// the logarithm of its tail probability.
 constexpr double kFarthest = 1e150;
+// Narrower intervals are widened to this, which leaves room to divide by a standard deviation
+// without underflow.
 constexpr double kNarrowest = 1e-200;
 
+// Returns one series of the view, or `absent` at every time if there is no view.
 std::vector<double> read_or(const SeriesView* view, Index series, Index length, double absent) {
   std::vector<double> values(length, absent);
   if (view != nullptr) view->copy(series, 0, length, values.data());
@@ -35,6 +39,7 @@ Box::Box(const StateSpace& space, const BoxInput& input, Index series) {
   const double mean = space.process.mean();
   const double scale = space.process.scale();
 
+  // Set `shift` to the conditional mean of each value, less the mean of the process.
   given.resize(m);
   polling_for(m, [&](Index t) {
     if (shift[t] == 0) return;
@@ -49,6 +54,7 @@ Box::Box(const StateSpace& space, const BoxInput& input, Index series) {
     smoother.fill(std::array{shift.data()});
   }
 
+  // Standardise the limits, and find the first and last times that matter.
   Index first = m;
   Index last = -1;
   polling_for(m, [&](Index t) {
@@ -67,9 +73,9 @@ Box::Box(const StateSpace& space, const BoxInput& input, Index series) {
       if (limit.upper > kFarthest) limit = {limit.lower, kInfinity, kInfinity};
       if (is_empty || limit.is_everything()) return;
       if (limit.width < kNarrowest) {
-        // Both limits can be subnormal, and their difference would be flushed to zero.
+        // Both limits can be subnormal, and their difference would then be flushed to zero.
         const double enlarged = upper[t] * 0x1p100 - low * 0x1p100;
-        log_factor += std::log(enlarged) - std::log(scale) - std::log(kNarrowest * 0x1p100);
+        log_width_ratio += std::log(enlarged) - std::log(scale) - std::log(kNarrowest * 0x1p100);
         limit.width = kNarrowest;
       }
       times.push_back(t);

@@ -1,5 +1,8 @@
-// One series' limits, for the standardised process with the conditional mean taken off. What is
-// left of each conditioning value is then zero.
+// The limits of one series, in standard form. Each limit b becomes
+//
+//   (b - E[x_t | the given values]) / (the scale of the process).
+//
+// The series that these limits apply to has a mean of zero, and all its given values are zero.
 #pragma once
 
 #include <algorithm>
@@ -18,16 +21,18 @@ struct Box {
   Index size() const { return std::ssize(limits); }
   bool has_conditions() const { return std::ranges::find(given, 1) != given.end(); }
 
-  // By stationarity, time starts at the first value that is limited or given, and ends at the last.
+  // Marks the given values. The process is stationary, so time is counted from the first value that
+  // is limited or given, and ends at the last.
   Pattern given;
-  std::vector<Index> times;  // of the values that have a finite limit
+  std::vector<Index> times;  // the times of the limited values
   std::vector<Interval> limits;
 
   bool has_free_value = false;
   bool is_empty = false;
 
-  // Widths too small for a double are enlarged, and this is the logarithm of the change.
-  double log_factor = 0;
+  // An interval that is too narrow for double precision is widened. Its probability is proportional
+  // to its width, so adding this to the log probability undoes the change.
+  double log_width_ratio = 0;
 };
 
 }  // namespace tsextend

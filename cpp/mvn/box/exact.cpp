@@ -15,7 +15,8 @@
 namespace tsextend {
 namespace {
 
-// Whether the limited and the given values are all further apart than the process remembers.
+// Returns whether the limited and the given values are all further apart than the last lag with a
+// nonzero autocovariance.
 bool are_independent(const StateSpace& space, const Box& box) {
   const std::vector<DoubleDouble>& gamma = space.process.leading_autocovariance();
   Index memory = std::ssize(gamma) - 1;
@@ -36,7 +37,9 @@ double conditional_deviation(const StateSpace& space, const Pattern& given, Inde
   return std::sqrt(conditional_variances(space, given)[time]);
 }
 
-// The tanh-sinh rule (Takahasi and Mori, 1974), whose nodes crowd towards the ends of the range.
+// Integrates by the tanh-sinh rule (Takahasi and Mori, 1974), whose nodes crowd towards the ends of
+// the range. The outermost nodes are within exp(-pi sinh(kNodes kSpacing)) = 3e-18 of the ends, as
+// a fraction of the range, so further ones would add nothing.
 template <class Function>
 double integrate(Function function, double from, double to) {
   constexpr double kSpacing = 1.0 / 32;
@@ -44,18 +47,23 @@ double integrate(Function function, double from, double to) {
   double sum = 0;
   for (int i = -kNodes; i <= kNodes; ++i) {
     const double stretched = std::numbers::pi * std::sinh(i * kSpacing);
-    const double share = 1 / (1 + std::exp(-stretched));
-    const double weight = std::cosh(i * kSpacing) * share / (1 + std::exp(stretched));
-    sum += weight * function(from + (to - from) * share);
+    const double fraction = 1 / (1 + std::exp(-stretched));
+    const double weight = std::cosh(i * kSpacing) * fraction / (1 + std::exp(stretched));
+    sum += weight * function(from + (to - from) * fraction);
   }
   return sum * (to - from) * std::numbers::pi * kSpacing;
 }
 
-// Two standard normals z and v are independent, z lies within `first`, and slope z + v within
-// `second`. The integrand over z is log-concave. It is split at its peak and where the second
-// limits cut in, so that all its sharp features lie at the ends of pieces.
+// Returns log P(z is in `first`, and slope z + v is in `second`), for independent standard normals
+// z and v. With phi the normal density, that probability is
+//
+//   the integral over z in `first` of phi(z) P(v is in `second` - slope z).
+//
+// The integrand is log-concave. The range is split at its peak and where the limits of `second`
+// take effect, so that all its sharp features lie at the ends of pieces.
 double log_bivariate(Interval first, Interval second, double slope) {
-  // Distances are taken from the nearest point of the range, so that a narrow one keeps its width.
+  // From here on, z is measured from the point of `first` that is nearest to zero, so that a narrow
+  // interval keeps its width.
   const double origin = std::clamp(0.0, first.lower, first.upper);
   double low = first.lower > 0 ? 0 : (first.upper < 0 ? -first.width : first.lower);
   double high = first.upper < 0 ? 0 : (first.lower > 0 ? first.width : first.upper);
@@ -65,11 +73,14 @@ double log_bivariate(Interval first, Interval second, double slope) {
     return log_mass(second.standardised(slope * z, 1)) - z * (origin + z / 2);
   };
 
-  // The density is at most exp(-z^2 / 2), which bounds where it can matter.
-  const double reach = std::sqrt(100 - 2 * log_density(0));
-  if (!std::isfinite(reach)) return -kInfinity;
-  low = std::max(low, -reach);
-  high = std::min(high, reach);
+  // The integrand is at most exp(-z^2 / 2), so beyond this radius it is under exp(-50) times its
+  // value at zero.
+  const double radius = std::sqrt(100 - 2 * log_density(0));
+  if (!std::isfinite(radius)) return -kInfinity;
+  low = std::max(low, -radius);
+  high = std::min(high, radius);
+  // Returns the point at which `is_inside` turns false. The exponents of doubles span about 2,100
+  // halvings, so the loop always converges.
   const auto bisect = [](double inside, double outside, auto is_inside) {
     for (int i = 0; i < 2200; ++i) {
       const double middle = inside + (outside - inside) / 2;
@@ -82,10 +93,13 @@ double log_bivariate(Interval first, Interval second, double slope) {
     return slope * truncated_moments(second.standardised(slope * z, 1)).mean > origin + z;
   });
   const double top = log_density(peak);
+  // The integrand is dropped below exp(-45) = 3e-20 of its peak, with an allowance for the rounding
+  // of `top`.
   const auto matters = [&](double z) { return log_density(z) > top - 45 + 1e-14 * top; };
   low = matters(low) ? low : bisect(peak, low, matters);
   high = matters(high) ? high : bisect(peak, high, matters);
 
+  // A limit of `second` takes effect within 9 standard deviations, past which the tail is 1e-19.
   std::vector<double> cuts{low, peak, high};
   for (const double limit : {second.lower, second.upper}) {
     for (const double side : {-9.0, 0.0, 9.0}) {
@@ -102,22 +116,23 @@ double log_bivariate(Interval first, Interval second, double slope) {
   return top + std::log(std::max(sum, 1e-300)) - origin * origin / 2 - kLogRootTwoPi;
 }
 
+// Returns the log probability that a standard normal lies outside the limits.
 double log_outside(const Interval& limits) {
   return std::min(log_add(log_tail(-limits.lower), log_tail(limits.upper)), 0.0);
 }
 
-// The arguments of log_bivariate for a box of two values.
-struct TwoValues {
-  TwoValues(const StateSpace& space, const Box& box) {
+// Converts a box of two limited values to the arguments of log_bivariate().
+struct Bivariate {
+  Bivariate(const StateSpace& space, const Box& box) {
     const double deviation = conditional_deviation(space, box.given, box.times[0]);
     std::array<double, 4> covariance{};
     conditional_covariance(space, box.given, box.times, covariance.data());
     Pattern with_first = box.given;
     with_first[box.times[0]] = 1;
-    const double rest = conditional_deviation(space, with_first, box.times[1]);
+    const double residual_deviation = conditional_deviation(space, with_first, box.times[1]);
     first = box.limits[0].standardised(0, deviation);
-    second = box.limits[1].standardised(0, rest);
-    slope = covariance[1] / deviation / rest;
+    second = box.limits[1].standardised(0, residual_deviation);
+    slope = covariance[1] / deviation / residual_deviation;
   }
 
   Interval first{};
@@ -125,11 +140,12 @@ struct TwoValues {
   double slope;
 };
 
-Interval only_value(const StateSpace& space, const Box& box) {
+Interval standardised_single_limit(const StateSpace& space, const Box& box) {
   return box.limits[0].standardised(0, conditional_deviation(space, box.given, box.times[0]));
 }
 
-std::optional<double> unless_broken(double value) {
+// Returns the log probability, capped at zero, or nothing if the quadrature has broken down.
+std::optional<double> unless_nan(double value) {
   if (std::isnan(value)) return std::nullopt;
   return std::min(value, 0.0);
 }
@@ -148,35 +164,36 @@ std::optional<double> exact_log_probability(const StateSpace& space, const Box& 
   if (box.is_empty) return -kInfinity;
   if (box.size() == 0) return 0;
   if (are_independent(space, box)) return log_independent(space, box);
-  if (box.size() == 1) return log_mass(only_value(space, box));
+  if (box.size() == 1) return log_mass(standardised_single_limit(space, box));
   if (box.size() > 2) return std::nullopt;
-  const TwoValues two(space, box);
-  return unless_broken(log_bivariate(two.first, two.second, two.slope));
+  const Bivariate pair(space, box);
+  return unless_nan(log_bivariate(pair.first, pair.second, pair.slope));
 }
 
 std::optional<double> exact_log_complement(const StateSpace& space, const Box& box) {
   if (box.is_empty) return 0;
   if (box.size() == 0) return -kInfinity;
   if (are_independent(space, box)) {
-    // Exits this rare never coincide, and the box itself may round to 1.
+    // If the exits' probabilities sum to under exp(-40) = 4e-18, that sum is the answer to double
+    // precision. The probability of the box itself may then round to 1.
     const double log_sum = Exits(space, box).log_sum;
     return log_sum < -40 ? log_sum
-                         : log_one_minus_exp(log_independent(space, box) + box.log_factor);
+                         : log_one_minus_exp(log_independent(space, box) + box.log_width_ratio);
   }
-  if (box.size() == 1) return log_outside(only_value(space, box));
+  if (box.size() == 1) return log_outside(standardised_single_limit(space, box));
   if (box.size() > 2) return std::nullopt;
 
-  // The first value leaves, or it stays and the second leaves by either side.
-  const TwoValues two(space, box);
-  double value = log_outside(two.first);
-  for (const Interval beyond : {Interval{-kInfinity, two.second.lower, kInfinity},
-                                Interval{two.second.upper, kInfinity, kInfinity}}) {
+  // Either the first value leaves, or it stays and the second leaves by one of its two sides.
+  const Bivariate pair(space, box);
+  double value = log_outside(pair.first);
+  for (const Interval beyond : {Interval{-kInfinity, pair.second.lower, kInfinity},
+                                Interval{pair.second.upper, kInfinity, kInfinity}}) {
     if (beyond.lower == beyond.upper) continue;
-    const double part = log_bivariate(two.first, beyond, two.slope);
+    const double part = log_bivariate(pair.first, beyond, pair.slope);
     if (std::isnan(part)) return std::nullopt;
     value = log_add(value, part);
   }
-  return unless_broken(value);
+  return unless_nan(value);
 }
 
 }  // namespace tsextend

@@ -9,17 +9,16 @@
 namespace tsextend {
 
 Exits::Exits(const StateSpace& space, const Box& box)
-    : box(box), deviations(box.size(), std::sqrt(space.process.variance())), ends_(2 * box.size()) {
+    : box(box), deviations(box.size(), std::sqrt(space.process.variance())), cdf_(2 * box.size()) {
   if (box.has_conditions()) {
     const std::vector<double> variances = conditional_variances(space, box.given);
     polling_for(box.size(), [&](Index i) { deviations[i] = std::sqrt(variances[box.times[i]]); });
   }
-  polling_for(std::ssize(ends_), [&](Index i) { ends_[i] = log_tail(numbered(i).depth); });
-  log_sum = log_largest = std::ranges::max(ends_);
+  polling_for(std::ssize(cdf_), [&](Index i) { cdf_[i] = log_tail(numbered(i).depth); });
+  log_sum = log_largest = std::ranges::max(cdf_);
   if (log_largest == -kInfinity) return;
   double sum = 0;
-  polling_for(std::ssize(ends_),
-              [&](Index i) { ends_[i] = sum += std::exp(ends_[i] - log_largest); });
+  polling_for(std::ssize(cdf_), [&](Index i) { cdf_[i] = sum += std::exp(cdf_[i] - log_largest); });
   log_sum += std::log(sum);
 }
 
@@ -29,9 +28,9 @@ Exits::Exit Exits::numbered(Index number) const {
   return {i, 1, box.limits[i].upper / deviations[i]};
 }
 
-Exits::Exit Exits::at(double place) const {
-  const double inside = std::min(place * ends_.back(), std::nextafter(ends_.back(), 0.0));
-  return numbered(std::ranges::upper_bound(ends_, inside) - ends_.begin());
+Exits::Exit Exits::at(double fraction) const {
+  const double inside = std::min(fraction * cdf_.back(), std::nextafter(cdf_.back(), 0.0));
+  return numbered(std::ranges::upper_bound(cdf_, inside) - cdf_.begin());
 }
 
 }  // namespace tsextend

@@ -1,5 +1,6 @@
-// The ways of leaving a box: each limited value can fall below its lower limit or above its upper
-// one, with a probability that is known.
+// The ways of leaving a box. An exit is the event that one limited value falls below its lower
+// limit, or that it rises above its upper one. The probability of each exit is a normal tail
+// probability.
 #pragma once
 
 #include <vector>
@@ -12,23 +13,28 @@ struct Exits {
   Exits(const StateSpace& space, const Box& box);
 
   struct Exit {
-    Index value;   // its number in the box
-    double sign;   // 1 above, and -1 below
-    double depth;  // the limit, in deviations towards that side
+    Index value;   // the index of the limited value in the box
+    double sign;   // 1 for the upper limit, and -1 for the lower
+    double depth;  // the limit times `sign`, in standard deviations
   };
 
-  // Exits lie along [0, 1) in time order, each over a length in proportion to its probability.
-  Exit at(double place) const;
+  // Returns the exit at this quantile of the distribution that picks exits in proportion to their
+  // probabilities. The exits are in time order, and `fraction` is in [0, 1).
+  Exit at(double fraction) const;
 
   const Box& box;
-  std::vector<double> deviations;  // of the limited values, given the conditions
-  double log_sum;                  // of the probabilities
+  // The standard deviations of the limited values, conditional on the given ones.
+  std::vector<double> deviations;
+  double log_sum;  // the logarithm of the sum of the exits' probabilities
+  // The logarithm of the largest of those probabilities.
   double log_largest;
 
  private:
+  // Exits 2 i and 2 i + 1 are the lower and the upper one of limited value i.
   Exit numbered(Index number) const;
 
-  std::vector<double> ends_;
+  // The cumulative probabilities of the exits, in units of the largest probability.
+  std::vector<double> cdf_;
 };
 
 }  // namespace tsextend

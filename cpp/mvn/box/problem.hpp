@@ -1,4 +1,4 @@
-// What is asked of a batch of boxes.
+// The input and the options of a batch of box probabilities.
 #pragma once
 
 #include "base/random/key.hpp"
@@ -6,7 +6,8 @@
 
 namespace tsextend {
 
-// Views of one shape. NaN in `upper` is a missing value, and in `lower` no limit.
+// The three views have the same shape. NaN in `upper` marks a missing value, and NaN in `lower`
+// means that there is no lower limit.
 struct BoxInput {
   const SeriesView* upper;
   const SeriesView* lower = nullptr;
@@ -15,8 +16,8 @@ struct BoxInput {
 
 struct BoxOptions {
   Key key;
-  double tolerance;         // the error to aim for
-  bool insist = false;      // whether to pursue it far beyond the usual amount of work
+  double tolerance;         // the target for three standard errors of the log probability
+  bool insist = false;      // whether to pursue that target far beyond the usual limit of work
   bool complement = false;  // whether the probability is that of leaving the box
 };
 

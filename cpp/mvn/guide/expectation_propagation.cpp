@@ -9,139 +9,150 @@
 namespace tsextend {
 namespace {
 
-using Eigen::MatrixXd;
-using Eigen::VectorXd;
+using Eigen::MatrixXd, Eigen::VectorXd;
 using VectorView = Eigen::Map<const VectorXd>;
 
+// The sweeps stop once no mean moves by more than kConvergence standard deviations. A rough fit is
+// enough, since the guide affects only the variance of the estimate.
 constexpr int kMaxSweeps = 60;
-constexpr double kSettled = 0.02;      // the largest move of a mean in a sweep, in deviations
-constexpr double kLeastShare = 1e-12;  // of a variance that a site may leave
+constexpr double kConvergence = 0.02;
+// A site may shrink a variance to no less than this fraction, which keeps its precision finite.
+constexpr double kLeastVarianceRatio = 1e-12;
 
-// One pass forwards, which holds the state's distribution under the guide. Each site is refitted as
-// the pass reaches it, and the next one already sees the change.
+// Makes one forward pass over the steps, carrying the mean and covariance of the state under the
+// guide. Each site is refitted when the pass reaches it, so the next one already sees the change.
 class Sweep {
  public:
-  Sweep(const Chain& chain, Guide& guide)
-      : chain_(chain),
+  enum Mode : std::uint8_t { kRefitSites, kMeansOnly };
+
+  Sweep(const InnovationsForm& form, Guide& guide)
+      : form_(form),
         guide_(guide),
-        ahead_(chain, guide.sites),
-        mean_(VectorXd::Zero(chain.order + 1)),
-        spread_(mean_),
-        moved_(mean_),
-        covariance_(MatrixXd::Zero(chain.order + 1, chain.order + 1)),
+        lookahead_(form, guide.sites),
+        mean_(VectorXd::Zero(form.order + 1)),
+        cross_(mean_),
+        with_gain_(mean_),
+        covariance_(MatrixXd::Zero(form.order + 1, form.order + 1)),
         next_(covariance_) {}
 
-  // Returns the largest move, which is NaN if the arithmetic has broken down.
-  double run(bool refit) {
+  // Updates the guide's means. Returns the largest move of a mean in standard deviations, or NaN if
+  // the arithmetic has broken down.
+  double run(Mode mode) {
     Poller poller;
-    if (refit) guide_.violations = 0;
-    for (Index t = 0; t < chain_.size(); ++t) {
-      if (refit && chain_.steps[t].kind == Chain::Kind::kLimited) refit_site(t);
-      advance(t, refit);
-      poller.tick(64 + chain_.order * chain_.order);
+    if (mode == kRefitSites) guide_.violations = 0;
+    for (Index t = 0; t < form_.size(); ++t) {
+      if (mode == kRefitSites && form_.steps[t].kind == StepKind::kLimited) refit_site(t);
+      advance(t, mode);
+      poller.tick(64 + form_.order * form_.order);
     }
     return std::isfinite(guide_.means.back()) ? largest_move_ : std::nan("");
   }
 
  private:
   void refit_site(Index t) {
-    const Index w = chain_.width(t);
-    const VectorView slope(ahead_.slopes(t), w);
-    const double variance = ahead_.variances[t];
+    const Index w = form_.width(t);
+    const VectorView slope(lookahead_.slopes(t), w);
+    const double variance = lookahead_.variances[t];
     auto covariance = covariance_.topLeftCorner(w, w);
-    auto spread = spread_.head(w);
-    spread.noalias() = covariance.lazyProduct(slope);
+    auto cross = cross_.head(w);
+    cross.noalias() = covariance.lazyProduct(slope);
 
-    // The value's conditional mean has this distribution, from which its own site is divided out.
-    const double centre = slope.dot(mean_.head(w)) + ahead_.offsets[t];
-    const double scatter = std::max(0.0, slope.dot(spread));
-    const Site old = guide_.sites[t].seen_through(variance);
-    const double kept = std::max(kLeastShare, 1 - old.precision * scatter);
-    const double cavity_mean = (centre - old.pull * scatter) / kept;
-    const double cavity_variance = scatter / kept + variance;
+    // Under the guide, the value's conditional mean is N(centre, centre_variance). Dividing out the
+    // value's own site, and adding its conditional variance, gives the cavity.
+    const double centre = slope.dot(mean_.head(w)) + lookahead_.offsets[t];
+    const double centre_variance = std::max(0.0, slope.dot(cross));
+    const Site old = guide_.sites[t].convolved(variance);
+    const double kept = std::max(kLeastVarianceRatio, 1 - old.precision * centre_variance);
+    const double cavity_mean = (centre - old.linear * centre_variance) / kept;
+    const double cavity_variance = centre_variance / kept + variance;
 
+    // Match the moments of the truncated cavity.
     const double deviation = std::sqrt(cavity_variance);
-    const Interval limits = chain_.steps[t].limits.standardised(cavity_mean, deviation);
-    const Moments held = truncated_moments(limits);
-    const double share = std::clamp(held.variance, kLeastShare, 1.0);
-    const double precision = (1 / share - 1) / cavity_variance;
-    guide_.sites[t] = {precision, precision * cavity_mean + held.mean / (share * deviation)};
+    const Interval limits = form_.steps[t].limits.standardised(cavity_mean, deviation);
+    const Moments truncated = truncated_moments(limits);
+    const double ratio = std::clamp(truncated.variance, kLeastVarianceRatio, 1.0);
+    const double precision = (1 / ratio - 1) / cavity_variance;
+    guide_.sites[t] = {precision, precision * cavity_mean + truncated.mean / (ratio * deviation)};
     guide_.violations -= std::expm1(log_mass(limits));
 
-    const double held_mean = cavity_mean + deviation * held.mean;
-    const double unit = deviation * std::sqrt(std::max(share, 1e-6)) + 1e-12 * std::abs(held_mean);
-    largest_move_ = std::max(largest_move_, std::abs(held_mean - guide_.means[t]) / unit);
+    const double new_mean = cavity_mean + deviation * truncated.mean;
+    const double unit = deviation * std::sqrt(std::max(ratio, 1e-6)) + 1e-12 * std::abs(new_mean);
+    largest_move_ = std::max(largest_move_, std::abs(new_mean - guide_.means[t]) / unit);
 
-    const Site fresh = guide_.sites[t].seen_through(variance);
-    const double added = fresh.precision - old.precision;
-    const double damping = 1 / (kept + fresh.precision * scatter);
-    mean_.head(w) += ((fresh.pull - old.pull - added * centre) * damping) * spread;
-    for (Index j = 0; j < w; ++j) covariance.col(j) -= (added * damping * spread[j]) * spread;
+    // Apply the change in the site to the state, as an update of rank one.
+    const Site updated = guide_.sites[t].convolved(variance);
+    const double added = updated.precision - old.precision;
+    const double damping = 1 / (kept + updated.precision * centre_variance);
+    mean_.head(w) += ((updated.linear - old.linear - added * centre) * damping) * cross;
+    for (Index j = 0; j < w; ++j) covariance.col(j) -= (added * damping * cross[j]) * cross;
   }
 
-  void advance(Index t, bool with_covariance) {
-    const Index w = chain_.width(t);
-    const Index n = chain_.width(t + 1);
-    const VectorView phi(chain_.phi.data(), n);
-    const VectorView gain(chain_.gain(t), n);
-    const VectorView slope(ahead_.slopes(t), w);
+  // Records the mean of value t, and moves the state's distribution on to step t + 1.
+  void advance(Index t, Mode mode) {
+    const Index w = form_.width(t);
+    const Index n = form_.width(t + 1);
+    const VectorView phi(form_.phi.data(), n);
+    const VectorView gain(form_.gain(t), n);
+    const VectorView slope(lookahead_.slopes(t), w);
     const Site site = guide_.sites[t];
-    const double variance = ahead_.variances[t];
-    const double share =
-        chain_.steps[t].kind == Chain::Kind::kGiven ? 0 : 1 / (1 + site.precision * variance);
+    const double variance = lookahead_.variances[t];
+    const double ratio =
+        form_.steps[t].kind == StepKind::kGiven ? 0 : 1 / (1 + site.precision * variance);
 
     const double value =
-        share * (slope.dot(mean_.head(w)) + ahead_.offsets[t] + site.pull * variance);
+        ratio * (slope.dot(mean_.head(w)) + lookahead_.offsets[t] + site.linear * variance);
     const double prediction = mean_[0];
     guide_.means[t] = value;
     for (Index i = 0; i < n; ++i)
       mean_[i] = mean_[i + 1] + phi[i] * prediction + gain[i] * (value - prediction);
-    if (!with_covariance) return;
+    if (mode == kMeansOnly) return;
 
-    // The state's covariance with e_t, and then that of its transition.
-    spread_.head(w).noalias() = covariance_.topLeftCorner(w, w).lazyProduct(slope);
-    spread_.head(w) = share * spread_.head(w) - covariance_.col(0).head(w);
-    const double error_variance = share * (slope.dot(spread_.head(w)) + variance) - spread_[0];
-    auto moved = moved_.head(n);
-    moved = spread_.segment(1, n) + spread_[0] * phi + (0.5 * error_variance) * gain;
-    auto carried = spread_.head(n);
-    carried = covariance_.col(0).segment(1, n) + (0.5 * covariance_(0, 0)) * phi;
+    // Find the covariance of the state with e_t. The new covariance is then the shifted old one
+    // plus two symmetric updates, along phi and along the gain.
+    cross_.head(w).noalias() = covariance_.topLeftCorner(w, w).lazyProduct(slope);
+    cross_.head(w) = ratio * cross_.head(w) - covariance_.col(0).head(w);
+    const double error_variance = ratio * (slope.dot(cross_.head(w)) + variance) - cross_[0];
+    auto with_gain = with_gain_.head(n);
+    with_gain = cross_.segment(1, n) + cross_[0] * phi + (0.5 * error_variance) * gain;
+    auto with_phi = cross_.head(n);
+    with_phi = covariance_.col(0).segment(1, n) + (0.5 * covariance_(0, 0)) * phi;
     for (Index j = 0; j < n; ++j) {
-      next_.col(j).head(n) = covariance_.col(j + 1).segment(1, n) + carried * phi[j] +
-                             phi * carried[j] + moved * gain[j] + gain * moved[j];
+      next_.col(j).head(n) = covariance_.col(j + 1).segment(1, n) + with_phi * phi[j] +
+                             phi * with_phi[j] + with_gain * gain[j] + gain * with_gain[j];
     }
     covariance_.swap(next_);
   }
 
-  const Chain& chain_;
+  const InnovationsForm& form_;
   Guide& guide_;
-  Lookahead ahead_;
-  // Each has one element more than the state, which stays zero and is shifted in.
+  Lookahead lookahead_;
+  // Each of these has one element more than the state. It stays zero, and the transition shifts it
+  // in.
   VectorXd mean_;
-  VectorXd spread_;
-  VectorXd moved_;
+  VectorXd cross_;
+  VectorXd with_gain_;
   MatrixXd covariance_;
   MatrixXd next_;
   double largest_move_ = 0;
 };
 
-// No sites, and the point of the box that is nearest to the mean.
-Guide plain_guide(const Chain& chain) {
-  Guide guide{std::vector<Site>(chain.size()), std::vector<double>(chain.size()), kInfinity};
-  for (Index t = 0; t < chain.size(); ++t) {
-    guide.means[t] = std::clamp(0.0, chain.steps[t].limits.lower, chain.steps[t].limits.upper);
+// Returns a guide with flat sites, whose means are the point of the box that is nearest to zero.
+Guide initial_guide(const InnovationsForm& form) {
+  Guide guide{std::vector<Site>(form.size()), std::vector<double>(form.size()), kInfinity};
+  for (Index t = 0; t < form.size(); ++t) {
+    guide.means[t] = std::clamp(0.0, form.steps[t].limits.lower, form.steps[t].limits.upper);
   }
   return guide;
 }
 
 }  // namespace
 
-Guide fit_guide(const Chain& chain) {
-  Guide guide = plain_guide(chain);
+Guide fit_guide(const InnovationsForm& form) {
+  Guide guide = initial_guide(form);
   for (int sweep = 0; sweep < kMaxSweeps; ++sweep) {
-    if (!(Sweep(chain, guide).run(true) > kSettled) && sweep > 0) break;
+    if (!(Sweep(form, guide).run(Sweep::kRefitSites) > kConvergence) && sweep > 0) break;
   }
-  return std::isnan(Sweep(chain, guide).run(false)) ? plain_guide(chain) : guide;
+  return std::isnan(Sweep(form, guide).run(Sweep::kMeansOnly)) ? initial_guide(form) : guide;
 }
 
 }  // namespace tsextend

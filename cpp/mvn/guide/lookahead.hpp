@@ -1,34 +1,38 @@
-// What the later limits say about each value of a chain, when each is replaced by a Gaussian
-// factor. This is a backward information filter.
+// A backward information filter. Each limit of a box is replaced by a Gaussian factor, called a
+// site, and the filter finds what the later sites imply for each value of an innovations form.
+// Given the state a, the later sites and the later given values, but not its own site,
+//
+//   x_t ~ N(slopes(t)' a + offsets[t], variances[t]).
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "mvn/guide/chain.hpp"
+#include "mvn/guide/innovations_form.hpp"
 
 namespace tsextend {
 
-// The factor exp(pull x - precision x^2 / 2).
+// A site is the factor exp(linear x - precision x^2 / 2).
 struct Site {
-  // The factor that this leaves on the mean of x, when x is integrated out with this variance.
-  Site seen_through(double variance) const {
-    const double share = 1 / (1 + precision * variance);
-    return {precision * share, pull * share};
+  // Returns the factor that remains on the mean of x, when a normal x with this variance is
+  // integrated out.
+  Site convolved(double variance) const {
+    const double ratio = 1 / (1 + precision * variance);
+    return {precision * ratio, linear * ratio};
   }
 
   double precision = 0;
-  double pull = 0;
+  double linear = 0;
 };
 
-// Given the state a and all later sites, but not its own, x_t ~ N(slopes(t)' a + offset, variance).
+// Holds the coefficients of the equation above, for every step.
 struct Lookahead {
-  Lookahead(const Chain& chain, std::span<const Site> sites);
+  Lookahead(const InnovationsForm& form, std::span<const Site> sites);
 
-  const double* slopes(Index t) const { return &all_slopes[t * order]; }
+  const double* slopes(Index t) const { return &slope_rows[t * order]; }
 
   Index order;
-  std::vector<double> all_slopes;
+  std::vector<double> slope_rows;
   std::vector<double> offsets;
   std::vector<double> variances;
 };

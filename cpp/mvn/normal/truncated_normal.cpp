@@ -12,7 +12,8 @@ TruncatedNormal<Doubles> in_all_lanes(const Interval& limits) {
   return normal;
 }
 
-// Far out or between close limits, the density is nearly exponential.
+// Returns the moments of a truncated exponential distribution. Far in the tail or between close
+// limits, it approximates the truncated normal, whose own formulas would cancel.
 Moments exponential_moments(double upper, double width) {
   const double rate = -upper + std::min(width / 2, 2 / std::abs(upper));
   const double x = rate * width;
@@ -27,7 +28,7 @@ Moments exponential_moments(double upper, double width) {
 double log_mass(const Interval& limits) {
   if (limits.is_everything()) return 0;
   if (limits.upper == -kInfinity || limits.lower == kInfinity) return -kInfinity;
-  // A mass near 1 is known best by what it leaves out.
+  // A mass near 1 is computed most accurately from the two tails that it leaves out.
   if (limits.lower < -1 && limits.upper > 1) {
     return std::log1p(-0.5 * (std::erfc(-limits.lower / std::numbers::sqrt2) +
                               std::erfc(limits.upper / std::numbers::sqrt2)));

@@ -1,5 +1,3 @@
-// No sampler is best for every box, and the length alone does not tell which is. So several start,
-// and the one that promises to reach the tolerance soonest gets nearly all of the work.
 #include "mvn/sampler/choice.hpp"
 
 #include <algorithm>
@@ -10,46 +8,53 @@
 #include <utility>
 
 #include "base/runtime/parallel.hpp"
-#include "mvn/guide/guided_chain.hpp"
+#include "mvn/guide/guided_form.hpp"
 
 namespace tsextend {
 namespace {
 
-constexpr double kRoughError = 0.03;
+// An estimate with a larger error than this, about 3% of the probability, gets more work.
+constexpr double kImpreciseError = 0.03;
 
-// The part of the leader's work that each rival keeps getting.
+// Each competitive rival keeps getting this fraction of the leader's work. It is small so that
+// rivals cost little, and not zero so that one with an unlucky start can still take the lead.
 constexpr double kRivalShare = 1.0 / 48;
 
 double work_limit(const BoxOptions& options, double error) {
   if (options.insist) return kInsistentWork;
-  return error > kRoughError ? kWorkWhileRough : kUsualWork;
+  return error > kImpreciseError ? kExtendedWork : kUsualWork;
 }
 
-// The most values that are reordered when time order would lose too many digits.
-constexpr Index kLongestDelicate = 500;
-constexpr double kHopelessError = 1e3;
+// The most limited values that are put in pivoted order when time order would lose too many digits.
+// The cubic cost of factoring them in DoubleDouble sets this limit.
+constexpr Index kMostIllConditioned = 500;
+// A box is refused if time order is the only choice and its rounding error could be this large.
+constexpr double kUselessError = 1e3;
 
-[[noreturn]] void refuse_delicate_box() {
+[[noreturn]] void refuse_ill_conditioned() {
   throw std::invalid_argument(
       "ma has a repeated root on or near the unit circle, and beside such long runs of "
       "conditioning values at most " +
-      std::to_string(kLongestDelicate) +
+      std::to_string(kMostIllConditioned) +
       " values can be limited; limit fewer, or condition on a shorter series");
 }
 
+// One candidate: a proposal, and the replicates that have been run with it.
 struct Sampler {
-  Sampler(SharedChain guided, double tempering, const BoxOptions& options)
+  Sampler(SharedForm guided, double tempering, const BoxOptions& options)
       : source(std::move(guided)),
-        proposal(source->chain, source->guide, tempering),
+        proposal(source->form, source->guide, tempering),
         replicates(proposal, options.key, options.tolerance) {}
 
-  // A lattice on a reordered chain converges faster than plain Monte Carlo.
+  // Returns the logarithm of the work at which the error is predicted to fall to `error`. The error
+  // is taken to fall as work^-rate. Plain Monte Carlo has a rate of 0.5, and a lattice rule does
+  // better, most of all in pivoted order.
   double log_work_to(double error) const {
     const double rate = proposal.regressions.empty() ? 0.55 : 0.65;
     return std::log(replicates.work()) + std::log(replicates.estimate().error / error) / rate;
   }
 
-  SharedChain source;
+  SharedForm source;
   Proposal proposal;
   Replicates replicates;
 };
@@ -64,70 +69,82 @@ class SamplerChoice {
         order_error_(error_of_time_order(space, box)) {}
 
   Estimate run() {
-    const SharedChain dense = wants_dense() ? reordered(space_, box_, is_delicate()) : nullptr;
-    if (!dense && !(order_error_ < kHopelessError)) refuse_delicate_box();
-    Sampler* leader = dense ? &enter(dense, 0.3) : &enter(sequential(space_, box_), 0.5);
-    if (goes_on(*leader)) {
-      if (dense) {
-        enter_sequential_rivals();
+    const SharedForm pivoted = pivoted_form();
+    if (!pivoted && !(order_error_ < kUselessError)) refuse_ill_conditioned();
+    // The first candidate runs alone, since it often suffices. Its rivals then try the other order,
+    // or a weaker and a stronger tempering.
+    Sampler* leader =
+        pivoted ? &start(pivoted, 0.3) : &start(guided_in_time_order(space_, box_), 0.5);
+    if (should_refine(*leader)) {
+      if (pivoted) {
+        start_rivals_in_time_order();
       } else if (leader->replicates.work() < kRivalShare * work_limit(options_, 0)) {
-        for (const double tempering : {0.2, 0.8}) enter(leader->source, tempering);
+        for (const double tempering : {0.2, 0.8}) start(leader->source, tempering);
       }
-      // The winner is always refined again, so that no lucky start is the answer.
+      // The leader is always refined after it is chosen, so that a lucky start is never the answer.
       do {
         leader = &choose_leader();
         refine(*leader);
-      } while (goes_on(*leader));
+      } while (should_refine(*leader));
     }
     add_progress(share_left_);
     const Estimate estimate = leader->replicates.estimate();
-    return {estimate.value, estimate.error + (leader->source == dense ? 0 : order_error_)};
+    return {estimate.value, estimate.error + (leader->source == pivoted ? 0 : order_error_)};
   }
 
  private:
-  bool is_delicate() const { return !(order_error_ < 0.1 * std::min(options_.tolerance, 1e-3)); }
-
-  bool wants_dense() const {
-    const bool needs_dense = !(order_error_ < std::min(options_.tolerance, kRoughError));
-    return box_.size() <= (needs_dense ? kLongestDelicate : kLongestDense);
+  // Returns whether the rounding error of time order could be a noticeable part of the tolerance.
+  bool is_ill_conditioned() const {
+    return !(order_error_ < 0.1 * std::min(options_.tolerance, 1e-3));
   }
 
-  Sampler& enter(SharedChain source, double tempering) {
+  // Returns null if the box is too large or too close to singular for pivoted order.
+  SharedForm pivoted_form() const {
+    const bool needs_pivoting = !(order_error_ < std::min(options_.tolerance, kImpreciseError));
+    if (box_.size() > (needs_pivoting ? kMostIllConditioned : kMostPivoted)) return nullptr;
+    return guided_in_pivoted_order(
+        space_, box_,
+        is_ill_conditioned() ? PivotPrecision::kDoubleDouble : PivotPrecision::kDouble);
+  }
+
+  Sampler& start(SharedForm source, double tempering) {
     Sampler& sampler = samplers_.emplace_back(std::move(source), tempering, options_);
     refine(sampler);
     return sampler;
   }
 
-  // Not where a few values lie far apart or the order is high, since time order pays for both.
-  void enter_sequential_rivals() {
+  // Time order is not tried if the limited values are sparse or the model's order is high, since
+  // its cost grows with both the span and the order.
+  void start_rivals_in_time_order() {
     const bool is_compact = std::ssize(box_.given) <= 4 * box_.size() && space_.order <= 32;
-    if (!is_compact || is_delicate()) return;
-    const SharedChain source = sequential(space_, box_);
-    for (const double tempering : {0.4, 0.8}) enter(source, tempering);
+    if (!is_compact || is_ill_conditioned()) return;
+    const SharedForm source = guided_in_time_order(space_, box_);
+    for (const double tempering : {0.4, 0.8}) start(source, tempering);
   }
 
+  // Returns the leader, and refines any rival that is predicted to need under ten times its work
+  // and has fallen behind its own share.
   Sampler& choose_leader() {
-    const auto promise = [&](const Sampler& sampler) {
-      return sampler.log_work_to(options_.tolerance);
-    };
-    Sampler& leader = *std::ranges::min_element(samplers_, {}, promise);
+    const auto log_work = [&](const Sampler& one) { return one.log_work_to(options_.tolerance); };
+    Sampler& leader = *std::ranges::min_element(samplers_, {}, log_work);
     leader_ = &leader;
     for (Sampler& rival : samplers_) {
-      const bool has_a_chance = promise(rival) < promise(leader) + std::log(10);
-      if (has_a_chance && rival.replicates.work() < kRivalShare * leader.replicates.work())
+      const bool is_competitive = log_work(rival) < log_work(leader) + std::log(10);
+      if (is_competitive && rival.replicates.work() < kRivalShare * leader.replicates.work())
         refine(rival);
     }
     return leader;
   }
 
-  bool goes_on(const Sampler& sampler) const {
+  bool should_refine(const Sampler& sampler) const {
     const double error = sampler.replicates.estimate().error;
     return error > std::max(options_.tolerance, 100 * sampler.proposal.rounding) &&
            spent_ + sampler.replicates.next_work() <= work_limit(options_, error);
   }
 
-  // What the leader still needs, for the progress bar. The last step tends to overshoot the
-  // tolerance, which the margin allows for. A sampler that has only just started says too little.
+  // Returns the work that the leader is expected still to need, for the progress bar. The last
+  // refinement tends to overshoot the tolerance, which the margin allows for. Before a leader is
+  // chosen, the errors are too noisy to predict from.
   double expected_work() const {
     constexpr double kMargin = 1.5;
     const double allowed = work_limit(options_, 0) - spent_;
@@ -149,7 +166,7 @@ class SamplerChoice {
   const StateSpace& space_;
   const Box& box_;
   const BoxOptions& options_;
-  std::list<Sampler> samplers_;  // each refers to its own parts, so none may move
+  std::list<Sampler> samplers_;  // a list, since a sampler refers to itself and cannot move
   const Sampler* leader_ = nullptr;
   double share_left_;
   double order_error_;
@@ -158,7 +175,8 @@ class SamplerChoice {
 
 }  // namespace
 
-Estimate sample(const StateSpace& space, const Box& box, const BoxOptions& options, double share) {
+Estimate sample_box(const StateSpace& space, const Box& box, const BoxOptions& options,
+                    double share) {
   return SamplerChoice(space, box, options, share).run();
 }
 

@@ -1,4 +1,10 @@
-// Estimates a box probability: chooses among the samplers, and decides how long to run.
+// Estimates a box probability by importance sampling. It chooses among the samplers, and decides
+// how long to run.
+//
+// The samplers differ in the order of the values and in the tempering of the guide (see
+// proposal.hpp). None is best for every box, and the length alone does not tell which is. So
+// several start, and the leader, which is the one predicted to reach the tolerance with the least
+// work, gets nearly all of the work. bench/samplers.cpp measures the gain.
 #pragma once
 
 #include "mvn/box/box.hpp"
@@ -6,7 +12,9 @@
 
 namespace tsextend {
 
-// `share` is the part of the job that this box is.
-Estimate sample(const StateSpace& space, const Box& box, const BoxOptions& options, double share);
+// Returns the log probability of the box, without its log_width_ratio. `share` is the fraction
+// of the job's progress that this box stands for.
+Estimate sample_box(const StateSpace& space, const Box& box, const BoxOptions& options,
+                    double share);
 
 }  // namespace tsextend

@@ -10,8 +10,8 @@ namespace {
 
 constexpr Index kGroupSize = ConditionalPaths::kSideBySide;
 
-TSEXTEND_INLINE Doubles count_if_outside(Doubles count, Doubles x, const Interval& limits) {
-  return ((x > limits.upper) | (x <= limits.lower)) ? count + 1 : count;
+TSEXTEND_INLINE auto is_outside(Doubles x, const Interval& limits) {
+  return (x > limits.upper) | (x <= limits.lower);
 }
 
 }  // namespace
@@ -23,14 +23,15 @@ ForcingPlan::ForcingPlan(const StateSpace& space, const Exits& exits, double neg
   polling_for(box.size(), [&](Index i) {
     least = std::min(least, exits.deviations[i] / process.rotations()[box.times[i]].deviation);
   });
-  faded = negligible * least * least;
+  negligible_per_step = negligible * least * least;
   const Index middle = box.times[exits.at(0.5).value];
   ConditionalPaths paths(process);
-  const auto moved = paths.covariances({&middle, 1}, faded);
+  const auto moved = paths.covariances({&middle, 1}, negligible_per_step);
   reach = moved.end - moved.begin;
 
-  // Exits on one path tell different things while they are a fair part of the reach apart. And the
-  // likelier it is that a free path leaves by itself, the more the paths matter and not the exits.
+  // More exits on one path add information only while they are a fair fraction of the reach apart.
+  // And the likelier a free path is to leave by itself, the more of the variance comes from the
+  // paths and not from the exits. The factors 40 and 16 affect only the efficiency.
   const double apart = 40 * static_cast<double>(process.length()) / static_cast<double>(reach);
   const double worthwhile =
       std::min({apart, 16 * std::exp(-exits.log_sum), static_cast<double>(box.size())});
@@ -44,6 +45,7 @@ double ForcingPlan::work_per_block() const {
   const auto count = static_cast<double>(exits_per_block);
   const double limited_share = static_cast<double>(exits.box.size()) / length;
   const double covered = std::min(count * near, near * (count / kGroupSize - 1) + length);
+  // The terms are for the free paths, the covariances and the forcing.
   return length * (8 + 2 * order) + covered * (5 + 4 * order) + count * (80 + near * limited_share);
 }
 
@@ -63,7 +65,7 @@ void ForcedExits::draw_free_paths(RandomStream& stream) {
     Row counts{};
     Doubles total{};
     unrolled<kVectors>([&](auto v) TSEXTEND_LAMBDA {
-      total += counts[v] = count_if_outside(Doubles{}, free_[i][v], box_.limits[i]);
+      total += counts[v] = is_outside(free_[i][v], box_.limits[i]) ? splat<Doubles>(1) : Doubles{};
     });
     if (!any(total > 0)) return;
     for (int v = 0; v < kVectors; ++v) counts[v] += outside_counts_.back()[v];
@@ -76,9 +78,10 @@ ForcedExits::Row ForcedExits::outside_before(Index value) const {
   return outside_counts_[std::ranges::lower_bound(outside_at_, value) - outside_at_.begin()];
 }
 
-// A value that only just leaves is often alone outside, so most of the scatter lies there. The
-// share of the tail that it passes is therefore v^2, with weight 2 v. Across the paths v is a
-// folded lattice, whose weights have a mean of exactly 1.
+// A value that only just leaves is often the only one outside, so most of the variance arises
+// there. The forced value is therefore put at the quantile v^2 of the tail, counted from the limit,
+// with an importance weight of 2 v. Across the paths, v is a shifted lattice under the tent
+// transformation, so the weights have a mean of exactly 1.
 double ForcedExits::force(const Exits::Exit& exit, const Neighbourhood& near,
                           double uniform) const {
   const double deviation = plan_.exits.deviations[exit.value];
@@ -87,15 +90,15 @@ double ForcedExits::force(const Exits::Exit& exit, const Neighbourhood& near,
   const Row before = outside_before(near.begin);
   const Row through = outside_before(near.end);
   Row weights;
-  Row pulls;
+  Row coefficients;
   Row counts;
   for (int v = 0; v < kVectors; ++v) {
-    const Doubles place = (lane_numbers<Doubles>() + v * kDoubleLanes) / kPathsPerBlock + uniform;
-    const Doubles folded = abs(2 * (place < 1 ? place : place - 1) - 1);
-    mirrored_tail.choose<false>(larger(1 - folded * folded, splat<Doubles>(1e-16)));
-    const Doubles value = -exit.sign * deviation * mirrored_tail.quantile<false>();
+    const Doubles point = (lane_numbers<Doubles>() + v * kDoubleLanes) / kPathsPerBlock + uniform;
+    const Doubles folded = abs(2 * (point < 1 ? point : point - 1) - 1);
+    mirrored_tail.choose<Sides::kOne>(larger(1 - folded * folded, splat<Doubles>(1e-16)));
+    const Doubles value = -exit.sign * deviation * mirrored_tail.quantile<Sides::kOne>();
     weights[v] = 2 * folded;
-    pulls[v] = (value - free_[exit.value][v]) / deviation / deviation;
+    coefficients[v] = (value - free_[exit.value][v]) / deviation / deviation;
     counts[v] = 1 + before[v] + (outside_counts_.back()[v] - through[v]);
   }
   std::array<decltype(Doubles{} < 0), kVectors> nearby{};  // a true comparison counts -1
@@ -104,8 +107,7 @@ double ForcedExits::force(const Exits::Exit& exit, const Neighbourhood& near,
       const double covariance = near.covariances.at(box_.times[i])[near.column];
       const Interval& limits = box_.limits[i];
       unrolled<kVectors>([&](auto v) TSEXTEND_LAMBDA {
-        const Doubles x = free_[i][v] + covariance * pulls[v];
-        nearby[v] += (x > limits.upper) | (x <= limits.lower);
+        nearby[v] += is_outside(free_[i][v] + covariance * coefficients[v], limits);
       });
     }
   };
@@ -121,14 +123,16 @@ double ForcedExits::force(const Exits::Exit& exit, const Neighbourhood& near,
 double ForcedExits::force_group(std::span<const Exits::Exit> group, RandomStream& stream) {
   const Index size = std::ssize(group);
   const std::vector<double>& deviations = plan_.exits.deviations;
-  std::array<Index, kGroupSize> gaps{};
+  std::array<Index, kGroupSize> exit_times{};
   std::array<double, kGroupSize> least{};
   for (Index k = 0; k < size; ++k) {
-    gaps[k] = box_.times[group[k].value];
+    exit_times[k] = box_.times[group[k].value];
     least[k] = plan_.negligible * deviations[group[k].value];
   }
-  const auto covariances = paths_.covariances(std::span(gaps).first(size), plan_.faded);
+  const auto covariances =
+      paths_.covariances(std::span(exit_times).first(size), plan_.negligible_per_step);
 
+  // For each exit, find the first and the last limited value whose correlation with it matters.
   const auto number_from = [&](Index t) -> Index {
     return std::ranges::lower_bound(box_.times, t) - box_.times.begin();
   };

@@ -1,12 +1,22 @@
-// Paths that are made to leave a box.
+// Estimates the probability of leaving a box from paths that are forced to leave it.
 //
-// Choose an exit in proportion to its probability, and draw the series given that it takes that
-// exit. With S the number of values outside their limits, the probability of leaving is the sum of
-// the exits' probabilities times the mean of 1 / S (Owen, Maximov and Chertkov, "Importance
-// sampling the union of rare events with an application to power systems analysis", 2019).
+// An exit is the event that one value crosses one of its limits (see exits.hpp). Choose an exit in
+// proportion to its probability, and draw the series given that exit. With S the number of values
+// that are then outside their limits,
 //
-// Such a series is a free path plus a multiple of the covariances with the value that leaves. Those
-// fade with distance, so one free path serves many exits, each at the cost of its neighbourhood.
+//   P(leaving) = (the sum of the exits' probabilities) x E[1 / S]
+//
+// (Owen, Maximov and Chertkov, "Importance sampling the union of rare events with an application to
+// power systems analysis", 2019).
+//
+// A free path x is one that is drawn with no regard to the limits. Forcing its value k to be v
+// gives
+//
+//   x_t + (v - x_k) Cov(x_t, x_k) / Var(x_k).
+//
+// The covariances decay with distance, so one free path serves many exits, and each exit costs only
+// the length of its neighbourhood. A block is a set of free paths that are drawn side by side and
+// forced through the same exits.
 #pragma once
 
 #include <array>
@@ -17,32 +27,32 @@
 
 namespace tsextend {
 
-// What all threads share.
+// Holds the process and the sizes of a block, which all threads share.
 struct ForcingPlan {
-  // Correlations below `negligible` are taken for zero.
+  // Correlations below `negligible` are treated as zero.
   ForcingPlan(const StateSpace& space, const Exits& exits, double negligible);
 
-  // In the units of work.hpp.
+  // Returns the approximate cost of a block, in the units of work.hpp.
   double work_per_block() const;
   double bytes_per_worker() const;
 
   const Exits& exits;
   ConditionalProcess process;
   double negligible;
-  double faded;           // the same, against one-step deviations
-  Index reach;            // the positions that the likeliest exit moves
-  Index exits_per_block;  // that one block of paths is made to take
+  double negligible_per_step;  // the same, relative to one-step standard deviations
+  Index reach;                 // the number of positions that forcing the median exit moves
+  Index exits_per_block;       // the number of exits that each block is forced through
 };
 
-// One thread's working state.
+// Draws blocks of free paths and forces them through exits. Each thread has its own.
 class ForcedExits {
  public:
   static constexpr Index kPathsPerBlock = ConditionalPaths::kSideBySide;
 
   explicit ForcedExits(const ForcingPlan& plan);
 
-  // Draws a block of paths and returns their mean of 1 / S. The exits are evenly spaced along
-  // Exits::at, from `offset`, a share of their spacing.
+  // Draws a block of paths and returns their mean of 1 / S. The exits are evenly spaced quantiles
+  // of Exits::at(), and `offset` gives the first as a fraction of their spacing.
   double run_block(RandomStream& stream, double offset);
 
  private:
@@ -50,23 +60,29 @@ class ForcedExits {
   using Row = std::array<Doubles, kVectors>;  // one number for each path
 
   void draw_free_paths(RandomStream& stream);
+  // Returns, for each free path, how many limited values before this one are outside.
   Row outside_before(Index value) const;
+  // Returns the sum of force() over exits that are close enough to share one pass for their
+  // covariances.
   double force_group(std::span<const Exits::Exit> group, RandomStream& stream);
 
-  // The limited values from `begin` up to `end` move with the exit's, by covariances in `column`.
+  // The limited values from `begin` up to `end` move with the forced one. Their covariances with it
+  // are in this column of `covariances`.
   struct Neighbourhood {
     const ConditionalPaths::Covariances& covariances;
     Index column;
     Index begin;
     Index end;
   };
+  // Forces every path of the block through the exit, and returns the weighted sum of 1 / S.
   double force(const Exits::Exit& exit, const Neighbourhood& near, double uniform) const;
 
   const ForcingPlan& plan_;
   const Box& box_;
   ConditionalPaths paths_;
-  Buffer<Row> free_;  // at the limited values
-  // The values at which some free path is outside, and the counts before each and after the last.
+  Buffer<Row> free_;  // the free paths, at the limited values
+  // These list the values at which some free path is outside, and each path's count of outside
+  // values before each of them and after the last.
   std::vector<Index> outside_at_;
   std::vector<Row> outside_counts_;
 };

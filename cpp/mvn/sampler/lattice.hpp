@@ -1,5 +1,12 @@
-// A randomly shifted rank-1 lattice whose first 2^k points are a good rule for every k. The
-// generating vector comes from tools/build_lattice.py.
+// A randomly shifted rank-1 lattice rule, for quasi-Monte Carlo integration. With z the generating
+// vector, coordinate d of point i is
+//
+//   the fractional part of (r(i) z[d] + shift[d]),
+//
+// where r(i) is i with its bits reversed about the binary point. So the first 2^k points are a
+// lattice for every k. tools/build_lattice.py chooses z so that those lattices are good rules
+// (Cools, Kuo and Nuyens, "Constructing embedded lattice rules for multivariate integration",
+// 2006).
 #pragma once
 
 #include <array>
@@ -23,14 +30,15 @@ inline constexpr std::array<std::uint32_t, 128> kGeneratingVector{
     774333, 740457, 468297, 281069,  1025741, 335369,  665085,  570785, 342441, 768625,  650989,
     981057, 813709, 869801, 649029,  279165,  907685,  620677};
 
-// `count` points from `first` on. The count is a power of two that divides `first`, which makes
-// them a shifted lattice of their own.
+// A range holds `count` points, from `first` on. The count is a power of two that divides `first`,
+// which makes those points a shifted lattice of their own.
 struct PointRange {
   Index first;
   Index count;
 };
 
-// One coordinate of a range of points, as integer fractions that wrap round.
+// Generates one coordinate of a range of points, a vector at a time. Fractions are held in fixed
+// point, so that overflow takes the fractional part.
 template <class V>
 class LatticeCoordinate {
   using Word = Element<BitsOf<V>>;
@@ -52,7 +60,8 @@ class LatticeCoordinate {
     step_ = top(spacing * kLanes<V>);
   }
 
-  // Folded at the middle (the baker's transformation), which makes any integrand periodic.
+  // Returns the next points, under the tent (or baker's) transformation u -> 1 - |2 u - 1|, which
+  // makes any integrand periodic.
   TSEXTEND_INLINE V next() {
     const BitsOf<V> folded = (next_ << 1) ^ -(next_ >> (kBits - 1));
     next_ += step_;

@@ -9,16 +9,19 @@
 namespace tsextend {
 namespace {
 
-// Eight factors cannot underflow.
-constexpr Index kStepsPerWeighing = 8;
-constexpr double kResampleBelow = 0.6;  // of the particles, as an effective number
+// The weights are normalised after this many draws. Each factor is above 1e-30, so a product of
+// eight cannot underflow in double precision. One draw from the stream also gives eight shifts.
+constexpr Index kStepsPerCheck = 8;
+// The particles are resampled when their effective sample size falls below this fraction of their
+// number. Resampling breaks up the lattice, so it is not done at every check.
+constexpr double kResampleBelow = 0.6;
 
 }  // namespace
 
 // Each stage is a short loop of its own. In one long body, the processor would wait out the latency
 // of every polynomial in turn.
 template <class V>
-template <bool TwoSided>
+template <Sides S>
 void Particles<V>::draw(const Proposal::Step& step, LatticeCoordinate<V> lattice, bool is_last) {
   const T deviation = step.deviation;
   const T inverse_deviation = 1 / step.deviation;
@@ -30,7 +33,7 @@ void Particles<V>::draw(const Proposal::Step& step, LatticeCoordinate<V> lattice
   const T upper = std::min(step.limits.upper, kFar);
   const T width = std::min(step.limits.width, 2 * kFar);
   // A lower limit alone is an upper one on the mirrored value.
-  const T sign = TwoSided || step.limits.lower == -kInfinity ? 1 : -1;
+  const T sign = S == Sides::kTwo || step.limits.lower == -kInfinity ? 1 : -1;
   const T limit = sign > 0 ? upper : -lower;
 
   const Index count = vectors_;
@@ -41,25 +44,27 @@ void Particles<V>::draw(const Proposal::Step& step, LatticeCoordinate<V> lattice
   for (Index v = 0; v < count; ++v) {
     const V u = values[v] * inverse_deviation;
     TruncatedNormal<V>& normal = normals[v];
-    TwoSided ? normal.set(lower - u, upper - u, width) : normal.set(limit - sign * u);
+    S == Sides::kTwo ? normal.set(lower - u, upper - u, width) : normal.set(limit - sign * u);
     factors[v] *= normal.factor();
     exponents[v] += normal.exponent() + u * (curvature * u - tilt);
     values[v] = u - tilt;
   }
   if (is_last) return;
-  for (Index v = 0; v < count; ++v) normals[v].template choose<TwoSided>(lattice.next());
-  if (TwoSided || step.stretch == 0) {
+  for (Index v = 0; v < count; ++v) normals[v].template choose<S>(lattice.next());
+  if (S == Sides::kTwo || step.stretch == 0) {
     for (Index v = 0; v < count; ++v) {
-      values[v] = deviation * (values[v] + sign * normals[v].template quantile<TwoSided>());
+      values[v] = deviation * (values[v] + sign * normals[v].template quantile<S>());
     }
     return;
   }
-  // Far from all limits the truth has a much longer tail than the guide. Draws that never reach it
-  // would miss its mass and not show that in their scatter, so the tail is stretched quadratically.
+  // On a side with no limit, the truncated distribution has a much longer tail than the guide.
+  // Draws that never reach it would miss its mass, and their variance would not show that. So from
+  // kTailStart standard deviations on, z moves outwards by stretch x depth^2. The weight gains the
+  // Jacobian of that map, and the ratio of the normal densities.
   constexpr T kTailStart = 1.5;
   const T stretch = step.stretch;
   for (Index v = 0; v < count; ++v) {
-    const V z = normals[v].template quantile<false>();
+    const V z = normals[v].template quantile<Sides::kOne>();
     const V depth = larger(smaller(normals[v].upper(), V{}) - kTailStart - z, V{});
     const V move = stretch * depth * depth;
     factors[v] *= 1 + 2 * stretch * depth;
@@ -70,11 +75,11 @@ void Particles<V>::draw(const Proposal::Step& step, LatticeCoordinate<V> lattice
 
 template <class V>
 void Particles<V>::advance_state(const Proposal& proposal, Index t) {
-  const Chain& chain = proposal.chain;
-  const double* phi = chain.phi.data();
-  const double* gain = chain.gain(t);
-  const double* slope = proposal.ahead.slopes(t + 1);
-  const Index width = chain.width(t + 1);
+  const InnovationsForm& form = proposal.form;
+  const double* phi = form.phi.data();
+  const double* gain = form.gain(t);
+  const double* slope = proposal.lookahead.slopes(t + 1);
+  const Index width = form.width(t + 1);
   const Index stride = stride_;
   for (Index first = 0; first < vectors_; first += kUnroll) {
     V* values = row(kValue) + first;
@@ -103,8 +108,8 @@ void Particles<V>::advance_state(const Proposal& proposal, Index t) {
 template <class V>
 void Particles<V>::advance_history(const Proposal& proposal, Index t) {
   std::copy_n(row(kValue), vectors_, row(kState + t));
-  std::array<T, kLongestDense> weights;
-  std::copy_n(&proposal.regressions[(t + 1) * proposal.chain.size()], t + 1, weights.begin());
+  std::array<T, kMostPivoted> weights;
+  std::copy_n(&proposal.regressions[(t + 1) * proposal.form.size()], t + 1, weights.begin());
   const Index stride = stride_;
   for (Index first = 0; first < vectors_; first += kUnroll) {
     const V* earlier = row(kState) + first;
@@ -116,10 +121,9 @@ void Particles<V>::advance_history(const Proposal& proposal, Index t) {
   }
 }
 
-// Folds the factors into the exponents, and leaves the weights, relative to the largest, in
-// weights_.
+// Folds the factors into the exponents. Leaves the weights, relative to the largest, in weights_.
 template <class V>
-typename Particles<V>::Weights Particles<V>::weigh() {
+typename Particles<V>::Weights Particles<V>::normalise_weights() {
   V* __restrict factors = row(kFactor);
   V* __restrict exponents = row(kExponent);
   V* __restrict weights = weights_.data();
@@ -146,8 +150,8 @@ typename Particles<V>::Weights Particles<V>::weigh() {
   return {top, std::log(mean), mean * sum / sum_of_lanes(squares)};
 }
 
-// Systematic resampling. Each particle marks the first place that its offspring take, and a running
-// maximum fills in the rest, so nothing branches on the weights.
+// Does systematic resampling. Each particle marks the first position that its offspring take, and a
+// running maximum fills in the rest, so nothing branches on the weights.
 template <class V>
 void Particles<V>::resample(Index states, double mean_weight, double uniform) {
   const Index count = vectors_ * kLanes<V>;
@@ -187,11 +191,11 @@ void Particles<V>::reset(Index count, Index order, bool keeps_history) {
 template <class V>
 double Particles<V>::run(const Proposal& proposal, RandomStream stream, PointRange points,
                          double share) {
-  const Chain& chain = proposal.chain;
+  const InnovationsForm& form = proposal.form;
   const bool keeps_history = !proposal.regressions.empty();
-  reset(points.count, chain.order, keeps_history);
+  reset(points.count, form.order, keeps_history);
   const auto next_words = [&] {
-    return std::bit_cast<std::array<std::uint64_t, kStepsPerWeighing>>(stream.next());
+    return std::bit_cast<std::array<std::uint64_t, kStepsPerCheck>>(stream.next());
   };
   auto shifts = next_words();
   double log_total = 0;
@@ -199,38 +203,39 @@ double Particles<V>::run(const Proposal& proposal, RandomStream stream, PointRan
   Index reported = 0;
   const auto report = [&](Index done) {
     add_progress(share * static_cast<double>(done - std::exchange(reported, done)) /
-                 static_cast<double>(chain.size()));
+                 static_cast<double>(form.size()));
   };
-  for (Index t = 0; t < chain.size(); ++t) {
-    if ((t - reported) * points.count * (kState + chain.order) > (1 << 20)) {
+  for (Index t = 0; t < form.size(); ++t) {
+    if ((t - reported) * points.count * (kState + form.order) > (1 << 20)) {
       report(t);
       check_interrupt();
     }
-    const bool is_last = t + 1 == chain.size();
-    const bool is_limited = chain.steps[t].kind == Chain::Kind::kLimited;
+    const bool is_last = t + 1 == form.size();
+    const bool is_limited = form.steps[t].kind == StepKind::kLimited;
     if (is_limited) {
       const Proposal::Step& step = proposal.steps[t];
-      const LatticeCoordinate<V> lattice(points, dimension, shifts[dimension % kStepsPerWeighing]);
+      const LatticeCoordinate<V> lattice(points, dimension, shifts[dimension % kStepsPerCheck]);
       const bool is_one_sided = step.limits.lower == -kInfinity || step.limits.upper == kInfinity;
-      is_one_sided ? draw<false>(step, lattice, is_last) : draw<true>(step, lattice, is_last);
+      is_one_sided ? draw<Sides::kOne>(step, lattice, is_last)
+                   : draw<Sides::kTwo>(step, lattice, is_last);
     } else {
       std::fill_n(row(kValue), vectors_, V{});
     }
     if (is_last) break;
     keeps_history ? advance_history(proposal, t) : advance_state(proposal, t);
 
-    if (!is_limited || ++dimension % kStepsPerWeighing != 0) continue;
+    if (!is_limited || ++dimension % kStepsPerCheck != 0) continue;
     shifts = next_words();
     const double uniform = next_uniforms(stream)[0];
-    const Weights weights = weigh();
+    const Weights weights = normalise_weights();
     log_total += weights.log_scale;
-    if (weights.effective_share < kResampleBelow) {
+    if (weights.effective_fraction < kResampleBelow) {
       log_total += weights.log_mean;
-      resample(keeps_history ? t + 1 : chain.width(t + 1), std::exp(weights.log_mean), uniform);
+      resample(keeps_history ? t + 1 : form.width(t + 1), std::exp(weights.log_mean), uniform);
     }
   }
-  report(chain.size());
-  const Weights weights = weigh();
+  report(form.size());
+  const Weights weights = normalise_weights();
   return log_total + weights.log_scale + weights.log_mean;
 }
 

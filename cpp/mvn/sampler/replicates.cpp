@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <span>
 #include <utility>
 
 #include "base/runtime/parallel.hpp"
@@ -13,20 +12,25 @@
 namespace tsextend {
 namespace {
 
+// Sixteen replicates give a standard error to about 18%. More than a few dozen would waste work,
+// since a lattice rule gains more from further points than from further shifts.
 constexpr Index kFewestReplicates = 16;
 constexpr Index kMostReplicates = 32;
 
-// The logarithm of the mean of independent estimates, from their logarithms.
+// Returns the logarithm of the mean of independent estimates, given their logarithms.
 Estimate combine(std::vector<double> logs) {
   const auto count = static_cast<double>(logs.size());
   const Moments of_logs = sample_moments(logs);
-  // Along a long chain the estimates become log-normal. Once they are widely spread, their mean
-  // rests on runs too rare to be seen, and the mean and variance of the logarithms tell it better.
+  // Over many steps the estimates become log-normal. Once they are widely spread, their mean
+  // depends on values too rare to be seen, and it is better estimated from the mean m and variance
+  // v of the n logarithms, as m + v / 2. The variance of that estimate is v / n + v^2 / (2 (n -
+  // 1)).
   if (of_logs.variance > 0.1) {
     const double bias = of_logs.variance / 2;
     const double error = 3 * std::sqrt(of_logs.variance / count + 2 * bias * bias / (count - 1));
     const double deviation = std::sqrt(of_logs.variance);
-    // The correction is applied only as far as the runs themselves reach, and the rest is error.
+    // The correction v / 2 is applied only as far as the replicates themselves reach, and the
+    // remainder is added to the error.
     const double applied = std::min(bias, 3 * deviation);
     return {of_logs.mean + applied, error + (bias - applied)};
   }
@@ -52,24 +56,26 @@ Moments sample_moments(std::span<const double> values) {
 
 Replicates::Replicates(const Proposal& proposal, const Key& key, double tolerance)
     : proposal_(proposal), key_(key), tolerance_(tolerance) {
-  const Chain& chain = proposal.chain;
+  const InnovationsForm& form = proposal.form;
+  // Updating this many elements of the state is taken to cost as much as one draw. A regression
+  // takes fewer operations for each element.
   const double states_per_draw = proposal.regressions.empty() ? 25 : 100;
-  for (Index t = 0; t < chain.size(); ++t) {
-    const bool is_drawn = chain.steps[t].kind == Chain::Kind::kLimited;
-    work_per_point_ +=
-        (is_drawn ? 1 : 0.05) + static_cast<double>(chain.width(t)) / states_per_draw;
+  for (Index t = 0; t < form.size(); ++t) {
+    const bool is_drawn = form.steps[t].kind == StepKind::kLimited;
+    work_per_point_ += (is_drawn ? 1 : 0.05) + static_cast<double>(form.width(t)) / states_per_draw;
   }
 }
 
 Replicates::Extension Replicates::next_extension() const {
   if (points_ == 0) {
-    // The variance of a log estimate grows with the length over the number of particles.
-    const auto wanted = std::bit_ceil(static_cast<std::uint64_t>(proposal_.chain.size() / 16));
+    // The variance of a log estimate is proportional to the number of steps over the number of
+    // particles, so a longer vector starts with more particles.
+    const auto wanted = std::bit_ceil(static_cast<std::uint64_t>(proposal_.form.size() / 16));
     return {0,
             kFewestReplicates,
             {0, std::clamp<Index>(static_cast<Index>(wanted), kFewestParticles, 512)}};
   }
-  // Doubling the points gains most, but for the last stretch a few more replicates cost less.
+  // Doubling the points gains most, but close to the tolerance a few more replicates cost less.
   const Index count = std::ssize(log_sums_);
   const double excess = estimate().error / tolerance_;
   const double needed = static_cast<double>(count) * excess * excess + 1;
@@ -88,8 +94,8 @@ template <class V>
 void Replicates::run(const Extension& extension, double share) {
   const auto [first, end, points] = extension;
   // Particles that are resampled together should be many, and all should stay in the cache.
-  const Chain& chain = proposal_.chain;
-  const Index most = chain.size() <= kLongestDense ? 512 : (chain.order <= 16 ? 2048 : 512);
+  const InnovationsForm& form = proposal_.form;
+  const Index most = form.size() <= kMostPivoted ? 512 : (form.order <= 16 ? 2048 : 512);
   const Index together = std::min(points.count, most);
   const auto all_points = static_cast<double>((end - first) * points.count);
   const double part = share * static_cast<double>(together) / all_points;
@@ -110,25 +116,27 @@ void Replicates::run(const Extension& extension, double share) {
   points_ = points.first + points.count;
 }
 
-// Single precision serves while its worst bias is a small part of the error. Later points dilute
-// that bias at least as fast as they reduce the error, so it stays a small part.
+// Single precision is used while its estimated bias is at most a quarter of the error. Later points
+// dilute that bias at least as fast as they reduce the error, so it stays that small.
 void Replicates::refine(double share) {
-  const auto single_serves = [&](double error) {
+  const auto single_suffices = [&](double error) {
     return 4 * proposal_.single_rounding <= std::max(tolerance_, error);
   };
   const Extension next = next_extension();
   if (points_ > 0) {
-    // Stopping when the scatter happens to be small would understate it, so the error may not fall
-    // faster than 1 / work.
+    // Stopping when the sample variance happens to be small would understate the error, so the
+    // error may not fall faster than 1 / work.
     const double error = sampling_error();
     least_error_ = std::isfinite(error) ? error * work() / (work() + next_work()) : 0;
-    single_serves(least_error_) ? run<Floats>(next, share) : run<Doubles>(next, share);
+    single_suffices(least_error_) ? run<Floats>(next, share) : run<Doubles>(next, share);
     return;
   }
+  // The first run has no error to go by. It tries single precision if that could suffice, and is
+  // repeated in double precision if it did not.
   constexpr double kLargestUsualError = 1;
-  if (single_serves(kLargestUsualError)) {
+  if (single_suffices(kLargestUsualError)) {
     run<Floats>(next, std::exchange(share, 0));
-    if (std::isfinite(sampling_error()) && single_serves(sampling_error())) return;
+    if (std::isfinite(sampling_error()) && single_suffices(sampling_error())) return;
     log_sums_.clear();
   }
   run<Doubles>(next, share);
@@ -139,8 +147,8 @@ double Replicates::sampling_error() const { return combine(log_sums_).error; }
 Estimate Replicates::estimate() const {
   Estimate result = combine(log_sums_);
   result.value = std::min(result.value - std::log(points_) + proposal_.log_constant, 0.0);
-  // An event too rare to have been seen may still have a share of 3 / points, unless breaking any
-  // limit is rarer still.
+  // By the rule of three, an event that no point has met may still have a probability of 3 /
+  // points, unless breaking any limit is rarer still.
   const auto all_points = static_cast<double>(std::ssize(log_sums_) * points_);
   const double unseen = std::min(proposal_.violations, 3 / all_points);
   result.error = std::max({result.error, least_error_, unseen, proposal_.rounding});

@@ -1,13 +1,15 @@
-// How much sampling one series gets. Work is counted in draws of one value, of which a thread makes
-// some 3e8 in a second.
+// The limits on how much sampling one series gets. Work is counted in draws of one value for one
+// particle, so that no result depends on a clock. A thread makes some 3e8 draws in a second.
 #pragma once
 
 namespace tsextend {
 
 inline constexpr double kNanosecondsPerDraw = 3;
 
+// These allow one thread about a second by default, seven seconds while the error is still large,
+// and a hundred seconds under BoxOptions::insist.
 inline constexpr double kUsualWork = 3e8;
-inline constexpr double kWorkWhileRough = 2e9;
+inline constexpr double kExtendedWork = 2e9;
 inline constexpr double kInsistentWork = 3e10;
 
 // A log probability, and three standard errors of it.
