@@ -1,5 +1,5 @@
-// Statistics of half of a series of zeros and ones, whose p-values are those of Fisher's exact
-// test.
+// Test statistics that depend on the sum of half of a series of zeros and ones. Their p-values are
+// hypergeometric tail probabilities, as in Fisher's exact test.
 #pragma once
 
 #include <functional>
@@ -13,7 +13,7 @@
 
 namespace tsextend::testing {
 
-// Half are ones, and `early` of those are in the first half.
+// Returns a series in which half the values are ones, and `early` of those are in the first half.
 inline std::vector<double> zeros_and_ones(Index size, Index early) {
   std::vector<double> x(size);
   std::fill_n(x.begin(), early, 1);
@@ -21,6 +21,8 @@ inline std::vector<double> zeros_and_ones(Index size, Index early) {
   return x;
 }
 
+// Returns the probability that a random permutation of it has `early` or more ones in the first
+// half.
 inline double hypergeometric_tail(Index size, Index early) {
   const auto choose = [](Index n, Index k) {
     double ways = 1;
@@ -32,7 +34,8 @@ inline double hypergeometric_tail(Index size, Index early) {
   return ways / choose(size, size / 2);
 }
 
-// Each term is a function of the sum of the half that starts at some place.
+// Each term is a function, `shape`, of the sum of the half that starts at one of the given
+// positions.
 class HalfSums final : public Terms {
  public:
   using Shape = std::function<double(double)>;
@@ -43,7 +46,7 @@ class HalfSums final : public Terms {
   Index count() const override { return std::ssize(starts_); }
   Items items() const override { return {x_, {}, {std::ssize(x_)}}; }
   double cost_of_all() const override { return 1; }
-  std::unique_ptr<Chains> chains() override { return std::make_unique<Own>(*this); }
+  std::unique_ptr<Chains> chains() override { return std::make_unique<HalfChains>(*this); }
 
   std::span<const double> all(const std::uint32_t* items) override {
     all_.clear();
@@ -58,9 +61,11 @@ class HalfSums final : public Terms {
     return shape_(sum);
   }
 
-  // A high cost keeps the limits of work, and so the tests, short.
-  struct Own final : RecomputedChains {
-    explicit Own(const HalfSums& sums) : RecomputedChains(std::ssize(sums.x_), 2000), sums(sums) {}
+  // These chains claim a high cost, so that they reach the limits of work early and the tests stay
+  // short.
+  struct HalfChains final : RecomputedChains {
+    explicit HalfChains(const HalfSums& sums)
+        : RecomputedChains(std::ssize(sums.x_), 2000), sums(sums) {}
     void set_terms(const PerChain<Index>& given) override { terms = given; }
     void compute(PerChain<double>& out) override {
       for (Index i = 0; i < kChains; ++i) out[i] = sums.value(terms[origin(i)], items(i));

@@ -1,4 +1,5 @@
-// The limits of control groups, read from trees that the tests lay out.
+// Tests the reading of the CPU and memory limits of Linux control groups, from temporary file
+// trees.
 #include <filesystem>
 #include <fstream>
 #include <map>
@@ -12,6 +13,7 @@ namespace {
 
 using Files = std::map<std::string, std::string>;
 
+// Writes the files under a temporary root, and returns the cores and bytes that they allow.
 std::pair<double, double> limits_under(const std::string& groups, const std::string& mounts,
                                        Files files) {
   namespace fs = std::filesystem;

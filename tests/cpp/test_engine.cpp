@@ -1,4 +1,4 @@
-// The permutation engine, with a statistic that has nothing to do with Fourier transforms.
+// Tests the permutation engine with a simple statistic whose exact p-value is known.
 #include <algorithm>
 #include <atomic>
 #include <memory>
@@ -12,16 +12,18 @@
 namespace tsextend::testing {
 namespace {
 
-// The sum of the first half of a series of zeros and ones. This is Fisher's exact test.
+// The statistic is the sum of the first half of a series of zeros and ones, as in Fisher's exact
+// test.
 class FirstHalf final : public Statistic {
  public:
-  // The screen is off by up to `blur`, and says so.
-  FirstHalf(std::vector<std::vector<double>> batch, std::optional<float> blur)
-      : batch_(std::move(batch)), blur_(blur) {}
+  // The prefilter is off by `error`, and reports that as its margin. Without an error, there is no
+  // prefilter.
+  FirstHalf(std::vector<std::vector<double>> batch, std::optional<float> error)
+      : batch_(std::move(batch)), error_(error) {}
 
   Index series_count() const override { return std::ssize(batch_); }
 
-  // Claims so much time and memory that a small batch has several slabs, ranges and threads.
+  // Claims so much time and memory that a few series need several batches, ranges and threads.
   Costs costs() const override { return {1e5, 2e3, 0, 1 << 22, 1}; }
   void make_slots(Index count) override { slots_.resize(count); }
   std::unique_ptr<Evaluator> evaluator() override { return std::make_unique<Sums>(*this); }
@@ -44,7 +46,7 @@ class FirstHalf final : public Statistic {
     }
 
     bool prefilter(Index slot, Permutations& block, Index count, Estimates& out) override {
-      if (!shared.blur_) return false;
+      if (!shared.error_) return false;
       const std::vector<double>& x = shared.slots_[slot];
       std::vector<float> values(x.size() + kTablePadding);
       std::ranges::transform(x, values.begin(), [](double v) { return static_cast<float>(v); });
@@ -54,12 +56,12 @@ class FirstHalf final : public Statistic {
       for (Index first = 0; first < count; first += Index{2} * kFloatLanes) {
         const PermutedView rows = block.apply(0, values.data(), first);
         for (Index group = 0; group < 2; ++group) {
-          auto total = splat<Floats>(group == 0 ? *shared.blur_ : -*shared.blur_);
+          auto total = splat<Floats>(group == 0 ? *shared.error_ : -*shared.error_);
           for (Index t = 0; t < std::ssize(first_half); ++t) total += rows[group][t];
           store(&out.statistic[first + group * kFloatLanes], total);
         }
       }
-      out.margin.fill(*shared.blur_ + 1e-4F);
+      out.margin.fill(*shared.error_ + 1e-4F);
       return true;
     }
 
@@ -75,13 +77,13 @@ class FirstHalf final : public Statistic {
 
   std::vector<std::vector<double>> batch_;
   std::vector<std::vector<double>> slots_;
-  std::optional<float> blur_;
+  std::optional<float> error_;
 };
 
 Counted test_half(Index size, Index early, const DrawOptions& options, int workers = 1,
-                  std::optional<float> blur = 0) {
+                  std::optional<float> error = 0) {
   const Job job(workers, [](double) {});
-  FirstHalf statistic({zeros_and_ones(size, early)}, blur);
+  FirstHalf statistic({zeros_and_ones(size, early)}, error);
   return count_one(statistic, options);
 }
 
@@ -114,19 +116,20 @@ TEST_CASE("random draws estimate the exact p-value") {
   }
 }
 
-TEST_CASE("the screen changes no count, and leaves only doubtful draws to double precision") {
+TEST_CASE("the prefilter changes no count, and leaves only doubtful draws to double precision") {
   const DrawOptions options{kKey, 5000, {}};
   const Counted plain = test_half(40, 13, options, 1, std::nullopt);
-  for (const float blur : {0.0F, 1.5F, 100.0F}) {
-    CHECK(test_half(40, 13, options, 1, blur).exceedances == plain.exceedances);
+  for (const float error : {0.0F, 1.5F, 100.0F}) {
+    CHECK(test_half(40, 13, options, 1, error).exceedances == plain.exceedances);
   }
   FirstHalf statistic({zeros_and_ones(40, 13)}, 0);
   CHECK(count_one(statistic, options).null_distribution == plain.null_distribution);
   CHECK(statistic.exact_draws == std::ranges::count(plain.null_distribution, 13));
 }
 
-// The number of draws up to the h-th that reaches the statistic, or all of them.
-Index plain_stop(const Counted& whole, Index h) {
+// Returns the number of draws up to the h-th that reaches the statistic, or all of them if fewer
+// do.
+Index sequential_stop(const Counted& whole, Index h) {
   Index draws = 0;
   while (h > 0 && draws < whole.draws) h -= whole.null_distribution[draws++] >= whole.statistic;
   return draws;
@@ -137,7 +140,7 @@ TEST_CASE("a series stops where one pass in order would, on any number of thread
   for (const Index h : {1, 7, 100, 350, 30'000}) {
     for (const int workers : {1, 2, 7}) {
       const Counted stopped = test_half(40, 14, {kKey, 30'000, h}, workers);
-      CHECK(stopped.draws == plain_stop(whole, h));
+      CHECK(stopped.draws == sequential_stop(whole, h));
       CHECK(stopped.exceedances == std::min(h, whole.exceedances));
     }
   }
@@ -158,7 +161,7 @@ TEST_CASE("ranges that were run apart join into the same count") {
     CHECK(count.add(run(count.wanted())));
   }
   CHECK(reruns == 1);
-  CHECK(count.draws() == plain_stop(test_half(40, 14, {kKey, 6400, {}}), 40));
+  CHECK(count.draws() == sequential_stop(test_half(40, 14, {kKey, 6400, {}}), 40));
 }
 
 TEST_CASE("a series of a batch gets the count that it gets alone") {

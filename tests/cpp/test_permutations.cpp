@@ -1,5 +1,5 @@
-// The permutations are uniform, independent in threes, and the same at every level and by every
-// route.
+// Tests that the permutations are uniform, that any three are independent, and that they are the
+// same at every SIMD level and however they are read.
 #include <algorithm>
 #include <map>
 #include <memory>
@@ -13,19 +13,20 @@ namespace {
 
 using Rows = std::vector<std::vector<double>>;
 
-// As the screen gets them, in lanes. `first` starts a block.
+// Returns `count` permutations from number `first` on, read in lanes as the prefilter reads them.
+// `first` must start a block.
 Rows drawn(Index size, Index count, Index first = 0, Index uses = 1, const Key& key = kKey) {
   std::vector<float> items(size + kTablePadding);
   std::iota(items.begin(), items.end(), 0.0F);
-  std::vector<std::uint32_t> places(size);
-  std::iota(places.begin(), places.end(), 0);
+  std::vector<std::uint32_t> positions(size);
+  std::iota(positions.begin(), positions.end(), 0);
   const auto block = std::make_unique<Permutations>(key);
   Rows rows(count, std::vector<double>(size));
   PermutedView lanes{};
   for (Index j = 0; j < count; ++j) {
     if (j % kBlockSize == 0) {
       block->draw(size, (first + j) / kBlockSize, uses);
-      block->read_as(places);
+      block->read_as(positions);
     }
     const Index lane = j % (Index{2} * kFloatLanes);
     if (lane == 0) lanes = block->apply(0, items.data(), j % kBlockSize);
@@ -36,13 +37,14 @@ Rows drawn(Index size, Index count, Index first = 0, Index uses = 1, const Key& 
 
 Key key_number(std::uint64_t number) { return {kKey[0] + number, kKey[1], ~number, number << 20}; }
 
-// The number of a permutation of three items, from 0 to 5.
+// Returns the rank of a permutation of three items, from 0 to 5.
 Index number_of(const std::vector<double>& row) {
   return 2 * static_cast<Index>(row[0]) + (row[1] < row[2] ? 0 : 1);
 }
 
-// How many standard deviations Pearson's statistic is too large (Wilson and Hilferty, 1931).
-double unevenness(const std::vector<double>& counts, double freedom, double factor = 1) {
+// Returns Pearson's chi-square statistic for equal counts, times `factor`, as a standard normal
+// score (Wilson and Hilferty, 1931).
+double chi_square_score(const std::vector<double>& counts, double freedom, double factor = 1) {
   const double mean =
       std::reduce(counts.begin(), counts.end()) / static_cast<double>(counts.size());
   double squares = 0;
@@ -66,12 +68,12 @@ TEST_CASE("every short permutation is equally likely") {
     counts.reserve(seen.size());
     for (const auto& entry : seen) counts.push_back(entry.second);
     CHECK(std::ssize(counts) == all);
-    CHECK(unevenness(counts, all - 1) < 3.5);
+    CHECK(chi_square_score(counts, all - 1) < 3.5);
   }
 }
 
 TEST_CASE("any three draws are independent, and so are any four of the first ones") {
-  const auto unevenness_of = [](Index first, const std::vector<Index>& draws) {
+  const auto score_of = [](Index first, const std::vector<Index>& draws) {
     std::vector<double> counts(static_cast<std::size_t>(std::pow(6, std::ssize(draws))));
     for (std::uint64_t seed = 0; seed < 6000; ++seed) {
       const Rows rows = drawn(3, draws.back() + 1, first, 1, key_number(seed));
@@ -79,19 +81,21 @@ TEST_CASE("any three draws are independent, and so are any four of the first one
       for (const Index j : draws) cell = 6 * cell + number_of(rows[j]);
       ++counts[cell];
     }
-    return unevenness(counts, static_cast<double>(counts.size() - 1));
+    return chi_square_score(counts, static_cast<double>(counts.size() - 1));
   };
   for (const Index first : {kIndependentDraws - kBlockSize, kIndependentDraws, kTileDraws - 64}) {
     for (const auto& draws : {std::vector<Index>{0, 1, 2}, {0, 1, 64}, {5, 69, 133}}) {
-      CHECK(unevenness_of(first, draws) < 3.5);
+      CHECK(score_of(first, draws) < 3.5);
     }
   }
+  // These four draws are the products of two shuffles with two others, so after the independent
+  // draws any three of them determine the fourth.
   const std::vector<Index> corners{0, 1, 64, 65};
-  CHECK(unevenness_of(kIndependentDraws - 2 * kBlockSize, corners) < 3.5);
-  CHECK(unevenness_of(kIndependentDraws, corners) > 30);
+  CHECK(score_of(kIndependentDraws - 2 * kBlockSize, corners) < 3.5);
+  CHECK(score_of(kIndependentDraws, corners) > 30);
 }
 
-TEST_CASE("no draw repeats another, across tiles and strips") {
+TEST_CASE("no draw repeats another, across tiles and blocks") {
   for (const Index size : {30, 1025, 4097}) {
     const Rows rows = drawn(size, size == 30 ? 3 * kTileDraws : kTileDraws + 2 * kBlockSize);
     std::set<std::vector<double>> starts;
@@ -106,14 +110,14 @@ TEST_CASE("long permutations are uniform, and independent in pairs") {
     CAPTURE(size);
     const Rows rows = drawn(size, kCount);
     CHECK(are_permutations(rows));
-    std::vector<double> places(size * size);
+    std::vector<double> positions(size * size);
     Index rises = 0;
     for (const auto& row : rows) {
-      for (Index t = 0; t < size; ++t) ++places[t * size + static_cast<Index>(row[t])];
+      for (Index t = 0; t < size; ++t) ++positions[t * size + static_cast<Index>(row[t])];
       for (Index t = 1; t < size; t += 2) rises += row[t - 1] < row[t];
     }
     const auto n = static_cast<double>(size);
-    CHECK(unevenness(places, (n - 1) * (n - 1), (n - 1) / n) < 3.7);
+    CHECK(chi_square_score(positions, (n - 1) * (n - 1), (n - 1) / n) < 3.7);
     CHECK(has_rate(rises, kCount * (size / 2), 0.5));
     for (const Index apart : {1, 16, 64}) {
       Index same = 0;
@@ -137,7 +141,7 @@ TEST_CASE("permutations past sixteen bits are unbiased") {
       for (Index t = 0; t < kSize; ++t)
         ++cells[t * 20 / kSize * 20 + static_cast<Index>(row[t]) * 20 / kSize];
     }
-    CHECK(unevenness(cells, 19 * 19) < 3.5);
+    CHECK(chi_square_score(cells, 19 * 19) < 3.5);
   }
 }
 
@@ -150,7 +154,7 @@ TEST_CASE("lanes, stored items and single draws give the same permutations") {
       std::vector<double> items(size);
       std::iota(items.begin(), items.end(), 0);
       Rows singly(rows.size(), items);
-      // Backwards, so that a draw cannot lean on those before it.
+      // The draws are made in reverse, so that none can depend on those before it.
       for (Index j = std::ssize(rows) - 1; j >= 0; --j) {
         block->draw(size, (first + j) / kBlockSize, 0);
         block->apply_one(items.data(), j % kBlockSize, singly[j].data());
@@ -160,7 +164,7 @@ TEST_CASE("lanes, stored items and single draws give the same permutations") {
   }
 }
 
-TEST_CASE("every level draws the permutations that the baseline does") {
+TEST_CASE("every SIMD level draws the permutations that the baseline does") {
   const auto hash_from = [](Index first) {
     std::uint64_t hash = 0;
     for (const Index size : {30, 192, 1000, 5000}) {

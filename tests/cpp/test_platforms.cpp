@@ -1,4 +1,5 @@
-// What must be the same on every processor and system, and the code that differs between them.
+// Tests the results that must be the same on every processor and system, and the code that differs
+// between them.
 #include <limits>
 
 #include "base/compensated_sum.hpp"
@@ -11,7 +12,8 @@
 namespace tsextend::testing {
 namespace {
 
-// Whole numbers, so that no library's functions touch the input, and so that some draws tie.
+// Returns random whole numbers, so that the input does not depend on a system's mathematical
+// library, and so that some draws tie.
 std::vector<double> whole_numbers(Index size, double range, Noise& noise) {
   std::vector<double> x(size);
   for (double& value : x) value = std::floor(range * noise.uniform());
@@ -32,23 +34,23 @@ Index exceedances_of(Test test) {
 // The expected counts are those of x86-64 Linux.
 TEST_CASE("a seed gives the same counts everywhere") {
   Noise noise;
-  std::vector<Index> of_spectra;
-  std::vector<Index> of_cycles;
+  std::vector<Index> spectrum_counts;
+  std::vector<Index> cycle_counts;
   for (const Index m : {12, 48, 309, 1009}) {
     const std::vector<double> x = whole_numbers(m, m == 12 ? 3 : 100, noise);
     std::vector<double> times = whole_numbers(m, 10, noise);
     for (Index t = 0; t < m; ++t) times[t] += 10 * static_cast<double>(t);
     const std::array views{view_of(x), view_of(times)};
     for (const bool is_red : {false, true}) {
-      of_spectra.push_back(exceedances_of([&](const auto& draws, const auto& counts) {
+      spectrum_counts.push_back(exceedances_of([&](const auto& draws, const auto& counts) {
         const SpectrumOptions options{{1, m / 2}, {}, is_red ? 1 : std::optional<Index>()};
-        std::array<Index, 3> places{};
+        std::array<Index, 3> indices{};
         std::array<double, 4> numbers{};
         std::uint8_t failure = 0;
         spectrum_test(views[0], options, draws,
-                      {places.data(),
-                       &places[1],
-                       &places[2],
+                      {indices.data(),
+                       &indices[1],
+                       &indices[2],
                        numbers.data(),
                        &numbers[1],
                        &numbers[2],
@@ -57,7 +59,7 @@ TEST_CASE("a seed gives the same counts everywhere") {
                        {}},
                       counts);
       }));
-      of_cycles.push_back(exceedances_of([&](const auto& draws, const auto& counts) {
+      cycle_counts.push_back(exceedances_of([&](const auto& draws, const auto& counts) {
         CycleOptions options;
         options.period_range = {35, 95};
         options.is_red = is_red;
@@ -66,8 +68,8 @@ TEST_CASE("a seed gives the same counts everywhere") {
       }));
     }
   }
-  CHECK(of_spectra == std::vector<Index>{1620, 925, 190, 96, 69, 66, 1659, 1771});
-  CHECK(of_cycles == std::vector<Index>{159, 1178, 193, 191, 226, 209, 2696, 2683});
+  CHECK(spectrum_counts == std::vector<Index>{1620, 925, 190, 96, 69, 66, 1659, 1771});
+  CHECK(cycle_counts == std::vector<Index>{159, 1178, 193, 191, 226, 209, 2696, 2683});
 }
 
 TEST_CASE("operations on lanes equal those on each lane") {

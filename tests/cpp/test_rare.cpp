@@ -1,4 +1,5 @@
-// Rare-event sampling, with statistics whose tails can be counted.
+// Tests the estimates of small p-values, with statistics whose tail probabilities are known
+// exactly.
 #include <algorithm>
 #include <map>
 
@@ -32,6 +33,7 @@ TEST_CASE("an arrangement counts once, however many terms reach the level") {
 TEST_CASE("threads do not change an estimate") {
   const TailEstimate alone = tail_of(30, 13, {0, 15});
   const TailEstimate shared = tail_of(30, 13, {0, 15}, 0, std::identity{}, 3);
+  CHECK(std::abs(std::log(alone.pvalue / (2 * hypergeometric_tail(30, 13)))) < 0.5);
   CHECK(alone.pvalue == shared.pvalue);
   CHECK(alone.error == shared.error);
 }
@@ -44,12 +46,12 @@ TEST_CASE("a peak that no chain can find gives an upper bound, with an error as 
   CHECK(tail.error == tail.pvalue);
 }
 
-TEST_CASE("no estimate is under the share of arrangements that only exchange equal values") {
+TEST_CASE("no estimate is under the fraction of arrangements that only exchange equal values") {
   for (std::uint64_t seed = 0; seed < 6; ++seed)
     CHECK(tail_of(16, 8, {0}, seed).pvalue > hypergeometric_tail(16, 8) * (1 - 1e-12));
 }
 
-TEST_CASE("swaps and shuffles stay within groups, and swaps join unequal items") {
+TEST_CASE("swaps and shuffles stay within exchangeability blocks, and swaps join unequal items") {
   const std::vector<double> values{3, -9, 3, 2, 5, 5, 0, 9, 9};
   const std::vector<double> companions{0, 0, 0, 0, 0, 0, 0, 1, 2};
   const Swaps swaps({values, companions, {4, 6, 9}});
@@ -67,16 +69,17 @@ TEST_CASE("swaps and shuffles stay within groups, and swaps join unequal items")
   std::map<std::array<std::uint32_t, 9>, Index> arrangements;
   constexpr Index kAll = Index{24} * 2 * 6;
   for (Index i = 0; i < 200 * kAll; ++i) {
-    std::array<std::uint32_t, 9> places{};
-    swaps.shuffle(random, places.data());
-    ++arrangements[places];
+    std::array<std::uint32_t, 9> positions{};
+    swaps.shuffle(random, positions.data());
+    ++arrangements[positions];
   }
   CHECK(arrangements.size() == kAll);
   for (const auto& entry : arrangements) CHECK(has_rate(entry.second, 200 * kAll, 1.0 / kAll));
 }
 
-// The sum of value x cos(term x place), less the square of that of companion x sin(term x place).
-struct Lopsided {
+// Defines terms for SummedChains. Term k is the sum of value x cos(k x position), less the square
+// of the sum of companion x sin(k x position).
+struct TwoSums {
   static constexpr Index kMostSums = 2;
   static constexpr Index features() { return 2; }
   static constexpr Index firsts() { return 1; }
@@ -94,12 +97,12 @@ struct Lopsided {
     }
   }
 
-  double plainly(Index term, const std::vector<std::uint32_t>& places) const {
+  double direct_value(Index term, const std::vector<std::uint32_t>& positions) const {
     double first = 0;
     double second = 0;
-    for (std::size_t i = 0; i < places.size(); ++i) {
-      first += parts[0][i] * std::cos(term * places[i]);
-      second += parts[1][i] * std::sin(term * places[i]);
+    for (std::size_t i = 0; i < positions.size(); ++i) {
+      first += parts[0][i] * std::cos(term * positions[i]);
+      second += parts[1][i] * std::sin(term * positions[i]);
     }
     return first - second * second;
   }
@@ -110,45 +113,45 @@ struct Lopsided {
 TEST_CASE("chains in lanes make the moves that plain ones do") {
   constexpr Index kSize = 13;
   Noise noise;
-  Lopsided form;
+  TwoSums form;
   for (Index i = 0; i < 2 * kSize; ++i) form.parts[i % 2].push_back(noise.normal());
   const Swaps swaps({form.parts[0], form.parts[1], {kSize}});
   RandomWords random(kKey, Purpose::kSplitting, 1);
   PerChain<Index> terms{};
   PerChain<Index> origins{};
   PerChain<double> levels{};
-  PerChain<std::vector<std::uint32_t>> places;
+  PerChain<std::vector<std::uint32_t>> positions;
   PerChain<const std::uint32_t*> starts{};
   for (Index i = 0; i < kChains; ++i) {
     terms[i] = 1 + i;
     origins[i] = 3 * i % 7;
-    places[i].resize(kSize);
-    swaps.shuffle(random, places[i].data());
-    starts[i] = places[i].data();
-    levels[i] = form.plainly(1 + origins[i], places[i]) - 0.5;
+    positions[i].resize(kSize);
+    swaps.shuffle(random, positions[i].data());
+    starts[i] = positions[i].data();
+    levels[i] = form.direct_value(1 + origins[i], positions[i]) - 0.5;
   }
-  const auto chains = std::make_unique<SummedChains<Lopsided>>(kSize, form);
+  const auto chains = std::make_unique<SummedChains<TwoSums>>(kSize, form);
   chains->set_terms(terms);
   chains->load(origins, starts);
-  std::vector<Swap> offered(300);
+  std::vector<Swap> proposed(300);
   for (int round = 0; round < 3; ++round) {
-    swaps.draw(random, kSize, 1, offered);
-    Index made = chains->move(offered, 1, levels);
+    swaps.draw(random, kSize, 1, proposed);
+    Index accepted = chains->move(proposed, 1, levels);
     for (Index i = 0; i < kChains; ++i) {
-      for (const auto& [first, second] : offered) {
-        std::swap(places[i][first], places[i][second]);
-        if (form.plainly(1 + origins[i], places[i]) >= levels[i]) {
-          --made;
+      for (const auto& [first, second] : proposed) {
+        std::swap(positions[i][first], positions[i][second]);
+        if (form.direct_value(1 + origins[i], positions[i]) >= levels[i]) {
+          --accepted;
         } else {
-          std::swap(places[i][first], places[i][second]);
+          std::swap(positions[i][first], positions[i][second]);
         }
       }
       std::vector<std::uint32_t> saved(kSize);
       chains->save(i, saved.data());
-      CHECK(saved == places[i]);
-      CHECK(std::abs(chains->values()[i] - form.plainly(1 + origins[i], saved)) < 1e-12);
+      CHECK(saved == positions[i]);
+      CHECK(std::abs(chains->values()[i] - form.direct_value(1 + origins[i], saved)) < 1e-12);
     }
-    CHECK(made == 0);
+    CHECK(accepted == 0);
   }
 }
 

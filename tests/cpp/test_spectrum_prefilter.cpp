@@ -1,4 +1,4 @@
-// The single-precision screen of the Fourier maximum, against double precision.
+// Tests the single-precision prefilter of the spectrum test against double precision.
 #include <algorithm>
 #include <complex>
 #include <limits>
@@ -34,7 +34,7 @@ std::vector<double> series_of(Kind kind, Index length, Noise& noise) {
   return x;
 }
 
-// The statistic of one series. Complex values are interleaved.
+// Sets up the statistic for one series. Complex values have two parts, which are interleaved.
 struct OneSeries {
   OneSeries(const std::vector<double>& x, std::optional<Model> known, std::optional<Index> order,
             Index parts = 1)
@@ -56,8 +56,8 @@ struct OneSeries {
   FourierMaximum statistic;
 };
 
-// Checks the draws, and returns their margins in order of size: infinite ones would pass, and be of
-// no use.
+// Checks that each draw is within its margin, and returns the sorted margins. An infinite margin
+// passes here, so callers check that the margins are small enough to be useful.
 std::vector<double> checked_margins(OneSeries&& test, Index count) {
   test.statistic.make_slots(1);
   const auto evaluator = test.statistic.evaluator();
@@ -68,7 +68,7 @@ std::vector<double> checked_margins(OneSeries&& test, Index count) {
   for (Index j = 0; j < count; ++j) {
     const Index lane = j % kBlockSize;
     if (lane == 0) {
-      // The first block is of plain shuffles, and the second of products.
+      // The first block holds independent shuffles, and the second holds products of two shuffles.
       block->draw(size, (kIndependentDraws + j) / kBlockSize - 1, 1);
       REQUIRE(evaluator->prefilter(0, *block, std::min(kBlockSize, count - j), estimates));
     }
@@ -80,7 +80,7 @@ std::vector<double> checked_margins(OneSeries&& test, Index count) {
   return margins;
 }
 
-TEST_CASE("the screen stays within its margin") {
+TEST_CASE("the prefilter stays within its margin") {
   Noise noise;
   for (const Kind kind : kKinds) {
     for (const Index m : {13, 30, 97, 256, 1009, 6000}) {
@@ -90,7 +90,7 @@ TEST_CASE("the screen stays within its margin") {
       for (const auto& known : {std::optional<Model>(), {{{0.99}, {}}}, {{{0.5}, {-1}}}}) {
         CHECK(checked_margins({x, known, {}}, 128).back() < 0.01);
       }
-      checked_margins({series_of(kind, 2 * m, noise), {}, {}, 2}, 64);
+      CHECK(checked_margins({series_of(kind, 2 * m, noise), {}, {}, 2}, 64).back() < 0.01);
       for (const Index order : {1, 2, 5}) {
         if (order > 1 && kind == "gappy") break;
         const double median = checked_margins({x, {}, order}, 128)[64];
@@ -100,9 +100,9 @@ TEST_CASE("the screen stays within its margin") {
   }
 }
 
-// Hides the screen of a statistic.
-struct Unscreened final : Statistic {
-  struct Exactly final : Evaluator {
+// Wraps a statistic so that every draw is computed in double precision.
+struct WithoutPrefilter final : Statistic {
+  struct ExactOnly final : Evaluator {
     std::optional<Observed> prepare(Index series, Index slot) override {
       return inner->prepare(series, slot);
     }
@@ -113,12 +113,12 @@ struct Unscreened final : Statistic {
     std::unique_ptr<Evaluator> inner;
   };
 
-  explicit Unscreened(Statistic& inner) : inner(inner) {}
+  explicit WithoutPrefilter(Statistic& inner) : inner(inner) {}
   Index series_count() const override { return inner.series_count(); }
   Costs costs() const override { return inner.costs(); }
   void make_slots(Index count) override { inner.make_slots(count); }
   std::unique_ptr<Evaluator> evaluator() override {
-    auto outer = std::make_unique<Exactly>();
+    auto outer = std::make_unique<ExactOnly>();
     outer->inner = inner.evaluator();
     return outer;
   }
@@ -127,21 +127,24 @@ struct Unscreened final : Statistic {
   Statistic& inner;
 };
 
-// Checks the count, and returns the largest relative difference between the draws.
+// Checks that the prefilter leaves the count unchanged, and returns the largest relative difference
+// that it makes to a draw.
 double checked_count(OneSeries&& test, Index sims) {
-  Unscreened unscreened(test.statistic);
-  const Counted screened = count_one(test.statistic, {kKey, sims, {}});
-  const Counted plain = count_one(unscreened, {kKey, sims, {}});
+  WithoutPrefilter unfiltered(test.statistic);
+  const Counted prefiltered = count_one(test.statistic, {kKey, sims, {}});
+  const Counted plain = count_one(unfiltered, {kKey, sims, {}});
   CHECK(plain.draws > 0);
-  CHECK(screened.exceedances == plain.exceedances);
+  REQUIRE(prefiltered.draws == plain.draws);
+  CHECK(prefiltered.exceedances == plain.exceedances);
   double most = 0;
   for (Index j = 0; j < plain.draws; ++j) {
-    most = std::max(std::abs(screened.null_distribution[j] / plain.null_distribution[j] - 1), most);
+    const double ratio = prefiltered.null_distribution[j] / plain.null_distribution[j];
+    most = std::max(most, std::isnan(ratio) ? kInfinity : std::abs(ratio - 1));
   }
   return most;
 }
 
-TEST_CASE("the screen gives the count of double precision") {
+TEST_CASE("the prefilter gives the count of double precision") {
   Noise noise;
   for (const Kind kind : kKinds) {
     for (const Index m : {6, 12, 17, 30, 64, 97, 200, 309, 1009}) {
@@ -168,8 +171,8 @@ TEST_CASE("a draw in double precision is the largest intensity of its permutatio
     double squares = 0;
     for (const double value : x) squares += (value - mean) * (value - mean);
     OneSeries test(x, {}, {});
-    Unscreened unscreened(test.statistic);
-    const Counted counted = count_one(unscreened, {kKey, kBlockSize, {}});
+    WithoutPrefilter unfiltered(test.statistic);
+    const Counted counted = count_one(unfiltered, {kKey, kBlockSize, {}});
     const auto block = std::make_unique<Permutations>(kKey);
     block->draw(m, 0, 0);
     std::vector<double> permuted(m);
@@ -190,7 +193,7 @@ TEST_CASE("a draw in double precision is the largest intensity of its permutatio
 }
 
 TEST_SUITE("long" * doctest::skip()) {
-  TEST_CASE("the screen stays within its margin on long series") {
+  TEST_CASE("the prefilter stays within its margin on long series") {
     Noise noise;
     for (const Kind kind : kKinds) {
       CAPTURE(kind);
@@ -207,7 +210,7 @@ TEST_SUITE("long" * doctest::skip()) {
     checked_margins({series_of("nearly a walk", 1 << 20, noise), {}, 1}, 8);
   }
 
-  TEST_CASE("a series too long for the screen runs in double precision") {
+  TEST_CASE("a series too long for the prefilter runs in double precision") {
     Noise noise;
     CHECK(checked_count({series_of("normal", (1 << 20) + 2, noise), {}, {}}, 3) == 0);
   }
