@@ -47,7 +47,7 @@ class UnrolledPass final : public Pass {
   TSEXTEND_INLINE static void butterfly(FloatsPair* first, Index stride, Factors factors) {
     complex_butterfly<Radix>(first, stride, [&](int q, FloatsPair z) TSEXTEND_LAMBDA {
       if constexpr (std::is_pointer_v<Factors>) {
-        if (q > 0) z = times(z, factors[q - 1]);
+        if (q > 0) z = complex_product(z, factors[q - 1]);
       }
       first[q * stride] = {z.re, z.im};
     });

@@ -61,7 +61,7 @@ class PrimePass final : public Pass {
         };
         z[0] = transform_.run(read, write, scratch);
         for (Index q = 1; q < radix && split().is_twiddled; ++q) {
-          z[q * step] = times(z[q * step], twiddles(j)[q - 1]);
+          z[q * step] = complex_product(z[q * step], twiddles(j)[q - 1]);
         }
       }
     }

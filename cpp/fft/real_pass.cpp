@@ -42,7 +42,7 @@ class UnrolledRealPass final : public RealPass {
         if constexpr (Radix % 2 == 0) *wrapped++ = z[0].im;
         unrolled<(Radix - 1) / 2>([&](auto q) TSEXTEND_LAMBDA {
           if constexpr (Twiddled) {
-            columns[q * stride] = times(z[q + 1], *factors++);
+            columns[q * stride] = complex_product(z[q + 1], *factors++);
           } else {
             columns[q * stride] = {z[q + 1].re, z[q + 1].im};
           }
@@ -86,8 +86,8 @@ class RealPrimePass final : public RealPass {
       const auto write = [&](Index q, FloatsPair even, FloatsPair odd) TSEXTEND_LAMBDA {
         FloatsPair* out = target.columns + (q - 1) * stride + j;
         if (is_twiddled) [[unlikely]] {
-          out[0] = times({even.re, odd.re}, *factors);
-          out[target.stride] = times({even.im, odd.im}, *factors++);
+          out[0] = complex_product({even.re, odd.re}, *factors);
+          out[target.stride] = complex_product({even.im, odd.im}, *factors++);
         } else {
           out[0] = {even.re, odd.re};
           out[target.stride] = {even.im, odd.im};

@@ -23,7 +23,7 @@ inline Twiddle unit_root(Index j, Index n) {
 TSEXTEND_INLINE Floats squared_modulus(FloatsPair z) { return z.re * z.re + z.im * z.im; }
 
 // Returns the complex product z w.
-TSEXTEND_INLINE FloatsPair times(FloatsPair z, Twiddle w) {
+TSEXTEND_INLINE FloatsPair complex_product(FloatsPair z, Twiddle w) {
   return {z.re * w.re - z.im * w.im, z.re * w.im + z.im * w.re};
 }
 

@@ -72,9 +72,11 @@ std::optional<PivotedFactor> eliminate(std::vector<T> matrix, std::span<const do
 
 std::optional<PivotedFactor> pivoted_factor(const StateSpace& space, const Pattern& given,
                                             const std::vector<Index>& free,
-                                            std::span<const double> weights, bool precise) {
+                                            std::span<const double> weights,
+                                            PivotPrecision precision) {
   const Index n = std::ssize(free);
-  if (precise) return eliminate(precise_covariance(space, given, free), weights);
+  if (precision == PivotPrecision::kDoubleDouble)
+    return eliminate(precise_covariance(space, given, free), weights);
   std::vector<double> matrix(n * n);
   conditional_covariance(space, given, free, matrix.data());
   return eliminate(std::move(matrix), weights);

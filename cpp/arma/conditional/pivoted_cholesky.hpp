@@ -12,6 +12,8 @@
 
 namespace tsextend {
 
+enum class PivotPrecision : std::uint8_t { kDouble, kDoubleDouble };
+
 struct PivotedFactor {
   std::vector<Index> order;       // the numbers of the free values
   std::vector<double> variances;  // of their prediction errors, in that order
@@ -25,6 +27,7 @@ struct PivotedFactor {
 // nothing is returned if the matrix is too close to singular. DoubleDouble always succeeds.
 std::optional<PivotedFactor> pivoted_factor(const StateSpace& space, const Pattern& given,
                                             const std::vector<Index>& free,
-                                            std::span<const double> weights, bool precise);
+                                            std::span<const double> weights,
+                                            PivotPrecision precision);
 
 }  // namespace tsextend

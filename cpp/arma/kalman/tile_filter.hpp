@@ -117,12 +117,13 @@ struct TileColumn {
   TSEXTEND_INLINE void step(Index t, const Step& step) {
     const V error = step.take(mean, values[t]);
     if constexpr (Step::kIsSteady) {
+      values[t] = error * step.inverse_deviation;
       steady_squares = mul_add(error, error, steady_squares);
     } else {
       sums.squares = mul_add(error * step.inverse, error, sums.squares);
       sums.observed += step.missing ? V{} : splat<V>(1.0);
+      if (keeps_residuals) values[t] = step.missing ? values[t] : error * sqrt(step.inverse);
     }
-    if (keeps_residuals) values[t] = step.missing ? values[t] : error * sqrt(step.inverse);
   }
 
   TSEXTEND_INLINE void end_steady_run(V inverse, double count) {
@@ -145,13 +146,13 @@ class TileFilter {
   TileFilter(const Space& space, Recursion recursion, Tile<V>& tile)
       : order_(space.order),
         tile_(tile),
-        filter_{{{std::move(recursion),
-                  {StateMean<V, Order, Space>(space), tile.values(), tile.has_residuals()}}}} {}
+        recursion_{std::move(recursion)},
+        column_{{{StateMean<V, Order, Space>(space), tile.values(), tile.has_residuals()}}} {}
   TileFilter(const Space& space, Tile<V>& tile)
       : TileFilter(space, {space, space.stationary}, tile) {}
 
-  const Recursion& recursion() const { return filter_[0].recursion; }
-  const StateMean<V, Order, Space>& mean() const { return filter_[0].columns.mean; }
+  const Recursion& recursion() const { return recursion_[0]; }
+  const StateMean<V, Order, Space>& mean() const { return column_[0].mean; }
 
   // Filters the offsets from `begin` up to `end`. Negative offsets only warm the filter up. The
   // Schur recursion cannot pass a gap, and then gives NaN for the log determinant.
@@ -164,16 +165,17 @@ class TileFilter {
     Poller poller;
     for (Index start = begin; start < end; start += stride) {
       const Index size = std::min(stride, end - start);
+      std::array<V, 1> log_det{};
       if (!tile_.read(start, size)) {
-        filter_forward<kRun>(filter_, 0, size, kNoGaps);
+        filter_forward<kRun>(recursion_, column_, {0, size}, kNoGaps, log_det);
       } else if constexpr (Recursion::kIsSchur) {
         return {.log_det = splat<V>(kMissing)};
       } else {
-        filter_forward<kRun>(filter_, 0, size,
-                             [values = tile_.values()](Index t) { return is_missing(values[t]); });
+        const auto is_gap = [values = tile_.values()](Index t) { return is_missing(values[t]); };
+        filter_forward<kRun>(recursion_, column_, {0, size}, is_gap, log_det);
       }
-      Sums<V> part = std::exchange(filter_[0].columns.sums, {});
-      part.log_det = std::exchange(filter_[0].log_det, V{});
+      Sums<V> part = std::exchange(column_[0].sums, {});
+      part.log_det = log_det[0];
       part.peak = part.squares;
       total += part;
       if (tile_.has_residuals() && start >= 0) tile_.write(start, size);
@@ -185,7 +187,8 @@ class TileFilter {
  private:
   Index order_;
   Tile<V>& tile_;
-  std::array<Filter<V, Recursion, TileColumn<V, Order, Space>>, 1> filter_;
+  std::array<Recursion, 1> recursion_;
+  std::array<TileColumn<V, Order, Space>, 1> column_;
 };
 
 }  // namespace tsextend

@@ -139,7 +139,7 @@ class NufftSums final : public ShiftedSums {
       poller.tick(100);
     }
     if (work_->dft) return;
-    work_->dft.emplace(2 * chunk, true);
+    work_->dft.emplace(2 * chunk, /*is_complex=*/true);
     polling_for(chunk, [&](Index i) { work_->gains.push_back(spreading.gain(i)); });
   }
 

@@ -172,7 +172,7 @@ void LaneNufft::transform(Index chunk, Index multiple, PermutedRows values, Inde
     const FloatsPair value{scratch[move.cell].re, scratch[move.cell].im};
     unrolled<kParts>([&](auto part) TSEXTEND_LAMBDA {
       FloatsPair moved = value;
-      if constexpr (part > 0) moved = times(value, move.twiddles[part - 1]);
+      if constexpr (part > 0) moved = complex_product(value, move.twiddles[part - 1]);
       if constexpr (adds) moved = moved + cells[part * length + position];
       cells[part * length + position] = {moved.re, moved.im};
     });

@@ -110,7 +110,7 @@ class Rader final : public BandPower {
     const Twiddle* factors = factors_.data();
 #pragma GCC unroll 2
     for (Index i = 0, size = std::ssize(factors_); i < size; ++i) {
-      spectrum[i] = tsextend::times(spectrum[i], factors[i]);
+      spectrum[i] = complex_product(spectrum[i], factors[i]);
     }
     spectrum[0].im += origin;
   }

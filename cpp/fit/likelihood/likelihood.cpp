@@ -28,15 +28,22 @@ void with_kernel(const LaneSpace& space, const StandardSeries& series, Body body
   }
 }
 
-// Runs filters through the whole series, with checks for interrupts.
-template <int Run, class Filters, class IsMissing>
-TSEXTEND_INLINE void filter_series(Filters& filters, Index length, Index work_per_step,
-                                   IsMissing is_missing_at) {
-  const Index steps = Run * std::max<Index>(1, (Index{1} << 16) / Run / work_per_step);
+// Runs filters through the whole series, with checks for interrupts. Returns their log
+// determinants.
+template <int Run, class Recursion, class Columns, std::size_t N, class IsMissing>
+std::array<Doubles, N> filter_series(std::array<Recursion, N> recursions,
+                                     std::array<Columns, N> columns, Index length,
+                                     Index work_per_step, IsMissing is_missing_at) {
+  std::array<Doubles, N> log_dets{};
+  const Index steps =
+      length * work_per_step < (1 << 16) ? length : std::max<Index>(Run, (1 << 16) / work_per_step);
   for (Index begin = 0; begin < length; begin += steps) {
     if (begin > 0) check_interrupt();
-    filter_forward<Run>(filters, begin, std::min(length, begin + steps), is_missing_at);
+    filter_forward<Run>(recursions, columns, {begin, std::min(length, begin + steps)},
+                        is_missing_at, log_dets);
   }
+  unrolled<N>([&](auto i) TSEXTEND_LAMBDA { columns[i].finish(); });
+  return log_dets;
 }
 
 }  // namespace
@@ -60,33 +67,26 @@ void Likelihood::filter_by_factors(Lanes& lanes, double* errors) {
   LaneSpace& space = lanes.space;
   space.find_stationary();
   with_kernel(space, series_, [&](auto order, auto has_regressors) {
-    using Kernel = Filter<Doubles, StateCovariance<Doubles, order, LaneSpace>,
-                          RegressionColumns<order, has_regressors>>;
-    std::array filters{
-        Kernel{{space, space.stationary}, {space, series_, lanes.products.data(), errors}}};
-    filter_series<8>(filters, series_.length(), space.order * space.order,
-                     [values = series_.values.data()](Index t) { return std::isnan(values[t]); });
-    filters[0].columns.finish();
-    lanes.log_det = filters[0].log_det;
+    lanes.log_det = filter_series<8>(
+        std::array{StateCovariance<Doubles, order, LaneSpace>(space, space.stationary)},
+        std::array{RegressionColumns<order, /*IsSchur=*/false, has_regressors>(
+            space, series_, lanes.products.data(), errors)},
+        series_.length(), space.order * space.order,
+        [values = series_.values.data()](Index t) { return std::isnan(values[t]); })[0];
   });
 }
 
 void Likelihood::filter_by_schur(int vectors) {
   with_kernel(lanes_[0].space, series_, [&](auto order, auto has_regressors) {
-    using Kernel = Filter<Doubles, SchurRecursion<order>, RegressionColumns<order, has_regressors>>;
-    const auto make = [&](Lanes& lanes) TSEXTEND_LAMBDA {
-      return Kernel{{lanes.space.phi, lanes.space.covariances},
-                    {lanes.space, series_, lanes.products.data(), nullptr}};
+    const auto run = [&](auto&... lanes) {
+      const auto log_dets = filter_series<kSchurRun>(
+          std::array{SchurRecursion<order>(lanes.space.phi, lanes.space.covariances)...},
+          std::array{RegressionColumns<order, /*IsSchur=*/true, has_regressors>(
+              lanes.space, series_, lanes.products.data(), nullptr)...},
+          series_.length(), lanes_[0].space.order, kNoGaps);
+      for (std::size_t i = 0; i < log_dets.size(); ++i) lanes_[i].log_det = log_dets[i];
     };
-    const auto run = [&](auto filters) TSEXTEND_LAMBDA {
-      filter_series<kSchurRun>(filters, series_.length(), lanes_[0].space.order, kNoGaps);
-      unrolled<std::tuple_size_v<decltype(filters)>>([&](auto i) TSEXTEND_LAMBDA {
-        filters[i].columns.finish();
-        lanes_[i].log_det = filters[i].log_det;
-      });
-    };
-    vectors == 2 ? run(std::array{make(lanes_[0]), make(lanes_[1])})
-                 : run(std::array{make(lanes_[0])});
+    vectors == 2 ? run(lanes_[0], lanes_[1]) : run(lanes_[0]);
   });
 }
 

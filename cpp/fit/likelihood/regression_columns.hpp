@@ -6,6 +6,7 @@
 // whose cross-products are the sums of u_t v_t / F_t over the errors u and v of two columns.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "arma/kalman/forward.hpp"
@@ -16,7 +17,7 @@ namespace tsextend {
 
 // The columns are a constant, then any regressors, and then the series. The constant is almost
 // always there and has a shortcut, so it is kept apart from the regressors.
-template <int Order, bool HasRegressors>
+template <int Order, bool IsSchur, bool HasRegressors>
 class RegressionColumns {
  public:
   // `products` is the square matrix of the cross-products, which must start as zero. If `errors` is
@@ -29,15 +30,18 @@ class RegressionColumns {
         products_(products),
         errors_(errors),
         of_series_(space),
-        of_constant_(of_series_),
-        of_regressors_(HasRegressors ? series.regressors.size() : 0, of_series_),
-        current_(HasRegressors ? series.columns() : 0) {}
+        of_constant_(space) {
+    if constexpr (HasRegressors) {
+      of_regressors_.assign(series.regressors.size(), of_series_);
+      current_.resize(series.columns());
+    }
+  }
 
   template <class Step>
   TSEXTEND_INLINE void step(Index t, const Step& step) {
     const Doubles v = step.take(of_series_, splat<Doubles>(values_[t]));
     Doubles u = constant_error_;
-    if constexpr (!Step::kIsSchur) {
+    if constexpr (!IsSchur) {
       u = step.take(of_constant_, splat<Doubles>(1.0));
       if (errors_ != nullptr) [[unlikely]] {
         keep(t, 0, u, step.inverse);
@@ -54,7 +58,7 @@ class RegressionColumns {
       cross_ = mul_add(weighted, u, cross_);
       constant_squares_ = mul_add(u * step.inverse, u, constant_squares_);
       // Without gaps, the error of a constant is the product of the 1 - (partial autocorrelation).
-      if constexpr (Step::kIsSchur) constant_error_ = mul_add(-step.partial, u, u);
+      if constexpr (IsSchur) constant_error_ = mul_add(-step.partial, u, u);
     }
   }
 
@@ -66,7 +70,7 @@ class RegressionColumns {
   }
 
   // Completes the matrix of the cross-products.
-  void finish() const {
+  TSEXTEND_INLINE void finish() const {
     const Index last = series_->columns() - 1;
     products_[0] = constant_squares_;
     products_[last] = products_[last * (last + 1)] = cross_;
@@ -76,7 +80,11 @@ class RegressionColumns {
  private:
   using Mean = StateMean<Doubles, Order, LaneSpace>;
 
-  void keep(Index t, Index column, Doubles error, Doubles inverse) const {
+  // Without regressors the object owns no memory, which lets it live in registers.
+  template <class T>
+  using IfRegressors = std::conditional_t<HasRegressors, std::vector<T>, bool>;
+
+  TSEXTEND_INLINE void keep(Index t, Index column, Doubles error, Doubles inverse) const {
     errors_[t * series_->columns() + column] = error[0] * std::sqrt(inverse[0]);
   }
 
@@ -102,9 +110,10 @@ class RegressionColumns {
   Doubles* products_;
   double* errors_;
   Mean of_series_;
-  Mean of_constant_;
-  std::vector<Mean> of_regressors_;
-  std::vector<Doubles> current_;  // the errors of all columns at one time
+  std::conditional_t<IsSchur, std::reference_wrapper<const LaneSpace>, Mean>
+      of_constant_;  // unused if Schur
+  IfRegressors<Mean> of_regressors_{};
+  IfRegressors<Doubles> current_{};  // the errors of all columns at one time
   Doubles constant_error_ = splat<Doubles>(1.0);
   Doubles squares_{};
   Doubles cross_{};

@@ -40,7 +40,8 @@ void StandardSeries::read(const SeriesView& x, Index row, std::optional<double> 
   is_constant = !(least < most);
   if (is_constant) return;
 
-  // Halves and the range come first, so that no sum overflows.
+  // The values are halved and scaled by their range before they are summed, so that no sum
+  // overflows.
   centre = mean.value_or(least / 2 + most / 2);
   scale = std::max(most / 2 - centre / 2, centre / 2 - least / 2);
   double sum = 0;

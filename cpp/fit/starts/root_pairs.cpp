@@ -48,7 +48,7 @@ std::vector<Index> highest_peaks(const std::vector<double>& values, Index count)
 }  // namespace
 
 const Dft& PairFinder::dft(Index length) {
-  return dfts_.try_emplace(length, length, false).first->second;
+  return dfts_.try_emplace(length, length, /*is_complex=*/false).first->second;
 }
 
 void PairFinder::autocorrelate(std::vector<double>& values) {

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <utility>
 
-#include "arma/conditional/pivoted_cholesky.hpp"
 #include "base/runtime/parallel.hpp"
 
 namespace tsextend {
@@ -55,8 +54,8 @@ std::optional<InnovationsForm> in_pivoted_order(const StateSpace& space, const B
                                                 std::span<const double> weights,
                                                 PivotPrecision precision,
                                                 std::vector<Index>& values) {
-  std::optional<PivotedFactor> factor = pivoted_factor(space, box.given, box.times, weights,
-                                                       precision == PivotPrecision::kDoubleDouble);
+  std::optional<PivotedFactor> factor =
+      pivoted_factor(space, box.given, box.times, weights, precision);
   if (!factor) return std::nullopt;
   values = std::move(factor->order);
   InnovationsForm form;

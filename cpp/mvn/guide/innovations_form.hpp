@@ -13,6 +13,7 @@
 #include <span>
 #include <vector>
 
+#include "arma/conditional/pivoted_cholesky.hpp"
 #include "mvn/box/box.hpp"
 
 namespace tsextend {
@@ -57,8 +58,6 @@ InnovationsForm in_time_order(const StateSpace& space, const Box& box);
 // The sampler looks ahead to the given values through a matrix whose rounding error grows as the
 // square of the Kalman filter's.
 double error_of_time_order(const StateSpace& space, const Box& box);
-
-enum class PivotPrecision : std::uint8_t { kDouble, kDoubleDouble };
 
 // Returns the form of the limited values alone, conditional on the given ones. The next value is
 // always the one with the largest conditional variance times weight (see pivoted_cholesky.hpp).
