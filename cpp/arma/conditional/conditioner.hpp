@@ -8,7 +8,6 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "arma/conditional/paths.hpp"
 #include "arma/kalman/smoother.hpp"

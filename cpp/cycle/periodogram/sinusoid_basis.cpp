@@ -1,7 +1,6 @@
 #include "cycle/periodogram/sinusoid_basis.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "cycle/periodogram/phasor.hpp"
 

@@ -1,7 +1,6 @@
 #include "cycle/prefilter/lane_nufft.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "base/runtime/machine.hpp"
 #include "base/runtime/parallel.hpp"

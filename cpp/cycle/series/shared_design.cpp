@@ -1,6 +1,5 @@
 #include "cycle/series/shared_design.hpp"
 
-#include <algorithm>
 #include <chrono>
 #include <string_view>
 #include <thread>

@@ -3,7 +3,6 @@
 // puts item i at out[j].
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <bit>
 

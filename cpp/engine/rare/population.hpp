@@ -7,7 +7,6 @@
 // chains mix.
 #pragma once
 
-#include <limits>
 #include <memory>
 #include <optional>
 #include <vector>

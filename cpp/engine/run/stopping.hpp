@@ -9,7 +9,6 @@
 #include <bit>
 #include <cstdint>
 #include <limits>
-#include <optional>
 
 #include "engine/permute/block.hpp"
 #include "engine/run/engine.hpp"

@@ -1,7 +1,6 @@
 #include "spectrum/fourier/noise_check.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <complex>
 #include <numbers>
