@@ -110,7 +110,7 @@ struct Workload {
 // scratch space and then drains the tasks. The first exception stops the rest and is rethrown.
 void parallel(const Workload& load, const std::function<void(Tasks&)>& worker);
 
-// Runs a long library call that cannot reach a checkpoint. If the job is cancelled, the call is
+// Runs a long library call that cannot check for interrupts. If the job is cancelled, the call is
 // left to finish on its own thread, so `work` must own everything that it touches.
 void run_abandonable(std::function<void()> work);
 

@@ -26,7 +26,7 @@ struct SpectrumOutputs {
   double* autocorrelation;  // at lag 1, of the values as given
   double* misfit_score;     // see NoiseMisfit
   double* misfit_correlation;
-  std::uint8_t* failure;  // see Obstacle
+  std::uint8_t* failure;  // see FailureReason
   double* fitted;         // the `fitted_order` AR coefficients of each series
 
   std::span<double> intensity;  // empty unless there is a single series
