@@ -23,7 +23,9 @@ CPP_LAYERS = """
     bindings
 """.split()  # noqa: SIM905
 PYTHON_LAYERS = """
-    _errors _core _simd _base _input _engine _dask _results _garma _fit _spectrum _cycle
+    _errors _core _simd _base
+    _input _input/containers _input/values _input/times _input/arguments
+    _engine _dask _results _garma _fit _spectrum _cycle
     _display datasets distributed __init__ __main__
 """.split()  # noqa: SIM905
 

@@ -3,6 +3,7 @@
 import argparse
 
 from . import __version__, _simd, datasets, spectrum_test
+from ._spectrum import DEFAULT_SIMS
 
 
 def main() -> None:
@@ -11,7 +12,9 @@ def main() -> None:
     parser.add_argument(
         "figure", nargs="?", default="sunspots.png", help="where to save the figure"
     )
-    parser.add_argument("--sims", type=float, default=10**6, help="the number of permutations")
+    parser.add_argument(
+        "--sims", type=float, default=DEFAULT_SIMS, help="the number of permutations"
+    )
     arguments = parser.parse_args()
 
     import matplotlib

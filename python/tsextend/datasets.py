@@ -4,7 +4,7 @@ import os as _os
 
 import numpy as _np
 
-from ._input.arrays import Floats as _Floats
+from ._base.types import Floats as _Floats
 
 __all__ = ["garma_series", "sunspots"]
 

@@ -142,7 +142,7 @@ if {imported_first}:
     import tsextend
 with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None,
                   scheduler_kwargs={{"dashboard_address": "127.0.0.1:0"}}):
-    from tsextend._input.scalars import as_workers
+    from tsextend._input.values.scalars import as_workers
     print(os.environ["OMP_NUM_THREADS"], as_workers(None))
 """
     assert run_python(code, **({"OMP_NUM_THREADS": users} if users else {})) == expected

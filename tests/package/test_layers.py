@@ -27,10 +27,13 @@ def test_the_project_keeps_its_layers():
         ("cpp/arma/density.cpp", "#include <pybind11/numpy.h>", "may not use bindings"),
         ("cpp/base/simd/lanes.hpp", '#include "base/simd/tile.hpp"', "a circle"),
         ("cpp/extra/new.cpp", "", "in no layer"),
-        ("python/tsextend/_dask/halt.py", "from .._spectrum import test", "may not use _spectrum"),
+        ("python/tsextend/_dask/lazy.py", "from .._spectrum import test", "may not use _spectrum"),
         ("python/tsextend/_results/base.py", "def f():\n from .._display import plot", "may not"),
-        ("python/tsextend/_base/bar.py", "import tsextend._input.series", "may not use _input"),
-        ("python/tsextend/_input/arrays.py", "from .series import Series", "a circle"),
+        ("python/tsextend/_base/bar.py", "import tsextend._input.values", "may not use _input"),
+        ("python/tsextend/_input/values/arrays.py", "from .units import in_unit", "a circle"),
+        ("python/tsextend/_input/containers/axes.py", "from ..values import groups", "may not"),
+        ("python/tsextend/_input/values/groups.py", "from ..times import text", "may not"),
+        ("python/tsextend/_input/times/step.py", "from ..arguments import models", "may not"),
     ],
 )
 def test_a_wrong_dependency_is_found(file, line, complaint, tmp_path):

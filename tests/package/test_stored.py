@@ -158,6 +158,7 @@ def test_the_start_of_an_enumeration_in_format_1_is_not_passed_off_as_the_whole(
     }
     later = ("null_is_fair", "step", "correlated_noise")
     fields |= {f"_{name}": v for name, v in cut._details._asdict().items() if name not in later}
+    fields["_autocorrelation"] = 0.0
     opened = object.__new__(ts.SpectrumTest)
     opened.__setstate__({"format": 1, "fields": fields})
     with pytest.warns(RuntimeWarning, match="first 50 of its 120 .* run the test again"):

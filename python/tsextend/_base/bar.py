@@ -52,8 +52,8 @@ class _Stderr:
             and os.name == "posix"
         )
 
-    def fileno(self) -> Any:
-        return self._stream.fileno()
+    def fileno(self) -> int:
+        return int(self._stream.fileno())
 
     def is_watched(self) -> bool:
         """Say whether this is a terminal or a notebook, in which the bar is redrawn in place."""

@@ -2,15 +2,20 @@
 
 import functools
 import importlib
-from typing import Any
+from types import ModuleType
+from typing import Any, TypeGuard
 
 
-def is_a(value: object, *classes: str) -> bool:
-    """Say whether `value` is of one of these classes, each written as in ``pandas.Series``."""
+def is_a(value: object, *classes: str) -> TypeGuard[Any]:
+    """Say whether `value` is of one of these classes, each written as in ``pandas.Series``.
+
+    The libraries are optional, so a type checker is told only that such a value may have any
+    attribute.
+    """
     return not _ancestry(type(value)).isdisjoint(classes)  # type: ignore[arg-type]
 
 
-def required(library: str, purpose: str) -> Any:
+def required(library: str, purpose: str) -> ModuleType:
     """Import a library that the caller has asked for, or say how to get it."""
     try:
         return importlib.import_module(library)

@@ -6,10 +6,10 @@ import sys
 import warnings
 from collections.abc import Sequence
 from types import FrameType
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+
+from .types import Array
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
@@ -43,7 +43,7 @@ def position(flat: int, shape: Sequence[int]) -> str:
     return str(index[0] if len(index) == 1 else index)
 
 
-def which_series(mask: NDArray[Any]) -> str:
+def which_series(mask: Array) -> str:
     """Name the series where `mask` is true, by their count and first few positions."""
     if mask.ndim == 0:
         return "the series"

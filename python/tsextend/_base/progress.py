@@ -2,7 +2,10 @@
 
 import contextlib
 import time
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .bar import Bar
 
 _DELAY_SECONDS = 0.5
 
@@ -13,7 +16,7 @@ class Progress:
     def __init__(self, label: str, enabled: bool) -> None:
         self._label = label
         self._due = time.monotonic() + _DELAY_SECONDS if enabled else float("inf")
-        self._bar: Any = None
+        self._bar: Bar | None = None
 
     def __enter__(self) -> "Progress":
         return self

@@ -1,1 +1,3 @@
-"""The test for a cycle at any times."""
+"""The permutation test for a cycle in values that were taken at any times."""
+
+DEFAULT_SIMS = 10**5

@@ -7,10 +7,10 @@ import numpy as np
 
 from .._base.messages import shown, warn
 from .._engine.draws import DrawArguments, Draws, as_draws
-from .._input.periods import as_periods
-from .._input.samples import Samples
-from .._input.scalars import as_flag, as_integer, as_real
-from .._input.series import require_spectrum
+from .._input.arguments.samples import Samples
+from .._input.arguments.series import require_length
+from .._input.times.periods import as_periods
+from .._input.values.scalars import as_flag, as_integer, as_real
 from .statistic import CycleMaximum, Search
 from .workload import warn_of_long_test
 
@@ -50,7 +50,7 @@ class Settings(NamedTuple):
 
 def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Settings:
     """Check the arguments against each other and the samples."""
-    require_spectrum(samples.series, 2)
+    require_length(samples.series, 2)
     if given.periods is not None and given.period_range is not None:
         raise ValueError(
             "periods and period_range both say which periods to try; pass one, not both"
@@ -72,14 +72,13 @@ def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Sett
         shares_times=samples.times.ndim == 1,
     )
     _warn_of_errors_from_replicates(samples)
+    statistic = CycleMaximum(samples.times, samples.errors, samples.groups, search)
     if search.is_tested:
-        warn_of_long_test(samples, search, draws)
+        warn_of_long_test(samples, statistic, draws)
     if not samples.series.batch_shape:
         is_enumerated = not search.is_red and _may_be_enumerated(samples, draws.sims)
         draws = draws._replace(kept=_MOST_KEPT_ARRANGEMENTS if is_enumerated else KEPT_DRAWS)
-    return Settings(
-        CycleMaximum(samples.times, samples.errors, samples.groups, search), draws, periods
-    )
+    return Settings(statistic, draws, periods)
 
 
 def _warn_of_errors_from_replicates(samples: Samples) -> None:

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._engine.draws import Counts, Draws, Report
-from .._input.arrays import Array
+from .._base.types import Array, ProgressCallback
+from .._engine.draws import Counts, Draws
 from .._simd import core
 
 
@@ -31,21 +31,14 @@ class CycleMaximum(NamedTuple):
     groups: Array | None
     search: Search
 
-    def run(self, data: Array, draws: Draws, report: Report | None) -> Counts:
+    def run(self, data: Array, draws: Draws, on_progress: ProgressCallback | None) -> Counts:
         """Run the permutations. The first range of one series also gives its fitted curve."""
-
-        def like_data(values: Any) -> Any:
-            if values is None:
-                return None
-            return (
-                values.reshape(data.shape)
-                if values.ndim > 1
-                else np.broadcast_to(values, data.shape)
-            )
-
-        times, errors, groups = map(like_data, self[:3])
+        times = _like_data(self.times, data)
+        errors, groups = (None if each is None else _like_data(each, data) for each in self[1:3])
         wants_curve = data.ndim == 1 and draws.begin == 0
-        return core.cycle_test(data, times, errors, groups, self.search, draws, wants_curve, report)
+        return core.cycle_test(
+            data, times, errors, groups, self.search, draws, wants_curve, on_progress
+        )
 
     def for_rows(self, first: int, count: int) -> "CycleMaximum":
         """Return the statistic for some series of the batch."""
@@ -55,16 +48,17 @@ class CycleMaximum(NamedTuple):
 
         return CycleMaximum(own(self.times), own(self.errors), own(self.groups), self.search)
 
-    def work_per_draw(self, length: int) -> float:
+    def work(self, data: Array) -> tuple[int, float]:
+        """Return the core's count of trial frequencies, and its nanoseconds for one permutation."""
+        # The core reads the values only for their gaps, so the times can stand in for them.
+        is_usable = isinstance(data, np.ndarray) and data.shape == self.times.shape
+        values = data if is_usable else self.times
+        return core.cycle_work(values, self.times, self.errors is not None, self.search)
+
+    def work_per_draw(self, data: Array) -> float:
         """Return roughly the nanoseconds that one permutation of one series takes."""
-        search = self.search
-        cycles = length / 2
-        if search.period_range is not None:
-            shortest, longest = search.period_range
-            spans = np.fmax.reduce(self.times, -1, float) - np.fmin.reduce(self.times, -1, float)
-            cycles = float(np.nan_to_num(spans).mean()) * (1 / shortest - 1 / longest)
-        trials = len(search.frequencies) or min(cycles * search.oversample * search.harmonics, 1e8)
-        each = length / 16 if search.frequencies else min(length / 16, 2)
-        is_plain = not search.is_red and (self.errors is None or search.trend == 0)
-        work = trials * search.harmonics * each + (length / 2 if is_plain else 8 * length)
-        return 8 + (work if self.errors is None else 4 * work)
+        return self.work(data)[1]
+
+
+def _like_data(values: Array, data: Array) -> Array:
+    return values.reshape(data.shape) if values.ndim > 1 else np.broadcast_to(values, data.shape)

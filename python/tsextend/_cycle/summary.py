@@ -1,51 +1,28 @@
 """Turns the core's counts and fits into a result."""
 
+import datetime
 from typing import Any
 
 import numpy as np
 
 from .._base.durations import DAY, in_words
+from .._base.failures import failure_warning
 from .._base.messages import warn
-from .._base.obstacles import failure
+from .._base.types import Floats
 from .._engine.draws import Counts
-from .._engine.pvalues import pvalues
-from .._input.arrays import Floats
-from .._input.samples import Samples
-from .._input.scalars import as_name
-from .._results.cycle_test import SCORES, Curve, CycleDetails, CycleTest
+from .._engine.pvalues import common_fields
+from .._input.arguments.samples import Samples
+from .._input.values.scalars import as_name
+from .._results.cycle_test import ESTIMATES, SCORES, Curve, CycleDetails, CycleTest
 from .settings import KEPT_DRAWS, Settings
 
-_ESTIMATES = (
-    "statistic",
-    "frequency",
-    "amplitude",
-    "peak_time",
-    "baseline",
-    "period_se",
-    "amplitude_se",
-    "peak_time_se",
-    "timescale",
-)
 # With more values, the least p-value that a design allows is too small to matter in any batch.
 _LONGEST_SHORT_DESIGN = 16
 
-_FOR_NOTES = (
-    "lowest",
-    "highest",
-    "trials",
-    "span",
-    "rival",
-    "amplification",
-    "autocorrelation",
-    "trend_power",
-    "multiple",
-    "degrees",
-    "repeats_a_time",
-    "lattice_step",
-    "groups",
-    "smallest_group",
-    "obstacle",
-)
+# The core gives these fields of CycleDetails under the same names.
+_OF_SEARCH = ("lowest", "highest", "trials", "rival")
+_OF_TIMES = ("span", "repeats_a_time", "lattice_step", "groups", "smallest_group")
+_OF_RESIDUALS = ("autocorrelation", "trend_power", "multiple", "degrees")
 
 
 def summarise(samples: Samples, settings: Settings, counts: Counts, name: Any) -> CycleTest:
@@ -57,12 +34,11 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: Any) -
         of_groups = "" if samples.groups is None else " and a baseline for each further group"
         too_few = f"too few values for {terms} fitted terms{of_groups}"
         warn(
-            failure("test", counts["obstacle"].reshape(series.batch_shape), too_few)
+            failure_warning("test", counts["obstacle"].reshape(series.batch_shape), too_few)
             + (series.axis_hint(at_least=terms + 1) if series.length <= terms else "")
         )
     if settings.periods and not untestable.all() and not counts["rank"][~untestable].any():
         _warn_of_invisible_periods(settings.periods, samples)
-    tested = pvalues(counts, settings.draws.stop_after, series.batch_shape)
     each, one = series.per_series, not series.batch_shape
     clock = samples.clock
     details = CycleDetails(
@@ -85,22 +61,18 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: Any) -
         time_scale=clock.scale,
         date_digits=clock.digits,
         is_even=samples.times.ndim == 1 and _is_even(samples.times),
-        **{field: each(counts[field]) for field in _FOR_NOTES},
+        **{field: each(counts[field]) for field in (*_OF_SEARCH, *_OF_TIMES, *_OF_RESIDUALS)},
+        variance_inflation=each(counts["amplification"]),
+        failure_reason=each(counts["obstacle"]),
         scores={name: each(counts[f"{name}_score"]) for name in SCORES},
         similar_labels=samples.similar_labels,
         short_design=_short_design(samples),
         curve=_curve(samples, counts) if one and not untestable.any() else None,
     )
     return CycleTest(
-        **{field: each(counts[field]) for field in _ESTIMATES},
-        pvalue=each(tested.pvalue),
-        pvalue_se=each(tested.standard_error),
-        qvalue=each(tested.qvalue),
+        **{field: each(counts[field]) for field in ESTIMATES},
+        **common_fields(counts, settings.draws.stop_after, series),
         period=each(_periods(counts["frequency"], settings)),
-        sims=each(counts["draws"]),
-        exact=each(counts["exact"]),
-        refined=each(tested.refined),
-        nobs=each(counts["observed"].astype(np.int64)),
         frequencies=counts["frequencies"] if one else None,
         power=counts["power"] if one else None,
         null_distribution=_thinned(counts["null_distribution"]) if one else None,
@@ -155,10 +127,11 @@ def _short_design(samples: Samples) -> list[tuple[float, float]]:
     return [(g, t) for g, t in zip(labels, times.tolist(), strict=True) if g == g and t == t]
 
 
-def _utc_offset(origin: Any, zone: Any) -> float | None:
+def _utc_offset(origin: np.datetime64 | None, zone: datetime.tzinfo | None) -> float | None:
     if origin is None or zone is None:
         return None
-    return float(zone.fromutc(origin.item().replace(tzinfo=zone)).utcoffset().total_seconds())
+    offset = zone.fromutc(origin.item().replace(tzinfo=zone)).utcoffset()
+    return None if offset is None else offset.total_seconds()
 
 
 def _curve(samples: Samples, counts: Counts) -> dict[str, Floats]:

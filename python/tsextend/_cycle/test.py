@@ -1,32 +1,34 @@
 """The public function."""
 
-from typing import Any
+from typing import Literal
 
 from .._base.progress import Progress
+from .._base.types import Data, Periods, Seed
 from .._engine.draws import DrawArguments
-from .._input.scalars import as_flag, as_workers
+from .._input.values.scalars import as_flag, as_workers
 from .._results.cycle_test import CycleTest
+from . import DEFAULT_SIMS
 
 
 def cycle_test(
-    x: Any,
-    times: Any = None,
+    x: Data,
+    times: Data | None = None,
     *,
-    periods: Any = None,
-    period_range: Any = None,
+    periods: Periods | None = None,
+    period_range: Periods | None = None,
     oversample: float = 5,
     harmonics: int = 1,
     trend: int = 0,
-    errors: Any = None,
-    groups: Any = None,
+    errors: Data | None = None,
+    groups: Data | None = None,
     ranks: bool = False,
-    noise: str = "white",
-    sims: float = 10**5,
+    noise: Literal["white", "red"] = "white",
+    sims: float = DEFAULT_SIMS,
     stop_after: float | None = 1000,
     refine: bool = False,
     name: str | None = None,
     axis: int | str = -1,
-    rng: Any = None,
+    rng: Seed = None,
     workers: int | None = None,
     progress: bool = True,
 ) -> CycleTest:
@@ -91,15 +93,15 @@ def cycle_test(
     (2.0, 6.0, True)
     """
     # Loaded by the first call, so that other users do not wait for them.
-    from .._input.samples import as_samples
+    from .._input.arguments.samples import as_samples
     from .settings import Arguments, as_settings
     from .summary import summarise
 
     samples = as_samples(x, times, errors, groups, axis)
     draws = DrawArguments(sims, stop_after, refine, rng)
     given = Arguments(periods, period_range, oversample, harmonics, trend, ranks, noise, draws)
-    with Progress("cycle_test", as_flag(progress, "progress")) as report:
+    with Progress("cycle_test", as_flag(progress, "progress")) as on_progress:
         settings = as_settings(samples, given, as_workers(workers))
-        counts = settings.statistic.run(samples.series.data, settings.draws, report)
+        counts = settings.statistic.run(samples.series.data, settings.draws, on_progress)
     samples.series.check_fill_values(settings.draws.workers)
     return summarise(samples, settings, counts, name)

@@ -3,13 +3,11 @@
 import numpy as np
 
 from .._base.messages import warn
+from .._base.types import Array
 from .._engine.draws import Draws, roughly, warn_if_long
-from .._input.arrays import Array
-from .._input.samples import Samples
-from .._simd import core
-from .statistic import Search
-
-_DEFAULT_SIMS = 10**5
+from .._input.arguments.samples import Samples
+from . import DEFAULT_SIMS
+from .statistic import CycleMaximum, Search
 
 # A grid is called inflated if it has so many times the frequencies that even times would need, and
 # the test then takes so many seconds of one core.
@@ -20,13 +18,12 @@ _SECONDS_IF_INFLATED = 10
 _SHORT_LIST_WORK = 10**4
 
 
-def warn_of_long_test(samples: Samples, search: Search, draws: Draws) -> None:
+def warn_of_long_test(samples: Samples, statistic: CycleMaximum, draws: Draws) -> None:
     """Name the cause of a long test: a stray time, a dense default range, or a long series."""
-    times, data = samples.times, samples.series.data
+    times, data, search = samples.times, samples.series.data, statistic.search
     if search.frequencies and len(search.frequencies) * times.shape[-1] < _SHORT_LIST_WORK:
         return
-    values = data if isinstance(data, np.ndarray) and data.shape == times.shape else times
-    trials, nanoseconds = core.cycle_work(values, times, samples.errors is not None, search)
+    trials, nanoseconds = statistic.work(data)
     seconds = 1e-9 * nanoseconds * draws.sims
     of_even_times = times.shape[-1] / 2 * search.oversample * search.harmonics
     # In a batch, most series stop after a few times `stop_after` permutations.
@@ -39,7 +36,7 @@ def warn_of_long_test(samples: Samples, search: Search, draws: Draws) -> None:
             f"core, because {cause}"
         )
     else:
-        warn_if_long(seconds, draws, _DEFAULT_SIMS)
+        warn_if_long(nanoseconds, draws, DEFAULT_SIMS)
 
 
 def _cause(times: Array, search: Search) -> str | None:

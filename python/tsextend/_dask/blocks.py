@@ -1,13 +1,12 @@
 """Cuts a batch into blocks of whole series, one for each task."""
 
 import math
-from typing import Any
 
 import dask.array as da
 import numpy as np
 
-from .._input.arrays import Array
-from .._input.series import Series
+from .._base.types import Array
+from .._input.arguments.series import Series
 from .._simd import core
 from .scheduler import total_threads
 
@@ -29,7 +28,7 @@ def task_count(work: float) -> int:
     return count if count < threads else count - count % threads
 
 
-def row_blocks(data: Any, tasks: int) -> tuple[Any, range]:
+def row_blocks(data: Array | da.Array, tasks: int) -> tuple[list[Array] | da.Array, range]:
     """Return at least about `tasks` blocks if there are so many rows, and the first row of each."""
     rows, length = math.prod(data.shape[:-1]), data.shape[-1]
     size = max(1, min(-(rows // -tasks), _MOST_BLOCK_VALUES // length))
@@ -39,12 +38,14 @@ def row_blocks(data: Any, tasks: int) -> tuple[Any, range]:
     return [table[first : first + size] for first in firsts], firsts
 
 
-def fills_of_block(block: Array, first: int) -> Array:
+def fill_values_of_block(block: Array, first: int) -> Array:
     """Return a block's fill values as rows of a table, which those of others can be joined to."""
     found = core.find_fill_values(block, False, 1)
     return np.array([(first + row, *rest) for row, *rest in found]).reshape(-1, 3)
 
 
-def warn_of_fills(series: Series, fills: Array) -> None:
+def warn_of_block_fill_values(series: Series, fill_values: Array) -> None:
     """Warn of those in a joined table."""
-    series.warn_of([(int(row), int(at), value) for row, at, value in fills.tolist()])
+    series.warn_of_fill_values(
+        [(int(row), int(at), value) for row, at, value in fill_values.tolist()]
+    )

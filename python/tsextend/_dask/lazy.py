@@ -8,19 +8,13 @@ import dask.array as da
 import numpy as np
 
 from .._base.libraries import is_a
-from .._input.arrays import Array, as_array
-from .._input.axes import Axes, axes_of
-from .._input.containers import XARRAYS
-from .._input.series import Series, on_a_grid, with_labels
-from .._input.units import unit_of
-
-
-def as_lazy_series(
-    x: Any, axis: Any, name: str = "x", *, allow_complex: bool = False
-) -> Series | None:
-    """Return `read_lazy_series` for a function that takes them to lie on a regular grid."""
-    series = read_lazy_series(x, axis, name, allow_complex=allow_complex)
-    return None if series is None else on_a_grid(series, name)
+from .._base.types import Array
+from .._input.arguments.series import Series, as_labelled_series
+from .._input.containers.axes import Axes, axes_of
+from .._input.containers.container import Container
+from .._input.containers.quantities import unit_of
+from .._input.containers.unwrap import XARRAYS
+from .._input.values.arrays import as_array
 
 
 def read_lazy_series(
@@ -42,7 +36,7 @@ def read_lazy_series(
     # Masks survive being cut and joined, which sparse matrices, say, do not.
     if not isinstance(data._meta, np.ndarray):
         data = data.map_blocks(_plain, name, meta=np.empty((0,) * data.ndim, data.dtype))
-    return with_labels(data, axis, x, axes, name)._replace(unit=unit_of(x))
+    return as_labelled_series(Container(x, data, axes, unit_of(x)), axis, name)
 
 
 def _from_frame(frame: Any, name: str, allow_complex: bool) -> tuple[da.Array, Any]:

@@ -6,15 +6,21 @@ up to those of one local call.
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from .._engine.draws import Counts, Draws, Report, Statistic
-from .._input.arrays import Array, as_array
-from .._input.series import Series
+from .._base.types import Array, ProgressCallback
+from .._engine.draws import Counts, Draws, Statistic
+from .._input.arguments.series import Series
+from .._input.values.arrays import as_array
 from .._simd import core
-from .blocks import LEAST_WORK, fills_of_block, row_blocks, task_count, warn_of_fills
+from .blocks import (
+    LEAST_WORK,
+    fill_values_of_block,
+    row_blocks,
+    task_count,
+    warn_of_block_fill_values,
+)
 from .scheduler import Task, compute, numbered_from, total_threads
 
 # What refining costs a series on average, if one in five needs it.
@@ -22,17 +28,17 @@ _DRAWS_TO_REFINE = 50_000
 
 
 def count_permutations(
-    label: str, series: Series, statistic: Statistic, draws: Draws, report: Report
+    label: str, series: Series, statistic: Statistic, draws: Draws, on_progress: ProgressCallback
 ) -> Counts:
     """Return the counts of one local call, and warn of fill values as it would."""
     # Bad settings fail here, and not in every task.
     statistic.for_rows(0, 0).run(np.empty((0, series.length)), draws, None)
     if not series.batch_shape:
-        counts = _count_one(label, series.data, statistic, draws, report)
+        counts = _count_one(label, series.data, statistic, draws, on_progress)
         series.check_fill_values(draws.workers)
         return counts
-    counts = _count_many(label, series.data, statistic, draws, report)
-    warn_of_fills(series, counts["fills"])
+    counts = _count_many(label, series.data, statistic, draws, on_progress)
+    warn_of_block_fill_values(series, counts["fill_values"])
     return counts
 
 
@@ -50,24 +56,28 @@ def _ranges(draws: Draws, parts: int) -> list[Draws]:
 
 
 def _count_block(
-    first: int, is_complex: bool, statistic: Statistic, draws: Draws, block: Any, check: Report
+    first: int,
+    is_complex: bool,
+    statistic: Statistic,
+    draws: Draws,
+    block: Array,
+    check: ProgressCallback,
 ) -> Counts:
     with numbered_from(first):
         data = as_array(block, "x", allow_complex=is_complex)
-        fills = fills_of_block(data if draws.begin == 0 else np.empty((0, 1)), first)
-        return {**statistic.run(data, draws, check), "fills": fills}
+        fill_values = fill_values_of_block(data if draws.begin == 0 else np.empty((0, 1)), first)
+        return {**statistic.run(data, draws, check), "fill_values": fill_values}
 
 
 def _count_many(
-    label: str, data: Any, statistic: Statistic, draws: Draws, report: Report
+    label: str, data: Array, statistic: Statistic, draws: Draws, on_progress: ProgressCallback
 ) -> Counts:
-    rows, length = math.prod(data.shape[:-1]), data.shape[-1]
-    each = float(draws.sims)
+    rows, each = math.prod(data.shape[:-1]), float(draws.sims)
     if draws.stop_after and draws.stop_after < each:  # the mean under the null
         each = draws.stop_after * (1 + math.log(each / draws.stop_after))
     if draws.refine:
         each += _DRAWS_TO_REFINE
-    tasks = task_count(rows * (each + 50) * statistic.work_per_draw(length))
+    tasks = task_count(rows * (each + 50) * statistic.work_per_draw(data))
     blocks, firsts = row_blocks(data, tasks)
     # Where a series stops depends on all its earlier draws, so only full runs are cut further.
     ranges = _ranges(draws, 1 if draws.stop_after else max(1, tasks // len(firsts)))
@@ -77,7 +87,7 @@ def _count_many(
         own = statistic.for_rows(first, firsts.step)
         count = partial(_count_block, first, data.dtype.kind == "c", own)
         calls += [(number, partial(count, part)) for part in ranges]
-    results = compute(label, blocks, calls, report)
+    results = compute(label, blocks, calls, on_progress)
     totals = results[:: len(ranges)]
     for number, result in enumerate(results):
         if number % len(ranges):
@@ -91,14 +101,14 @@ def _count_many(
 
 
 def _count_one(
-    label: str, data: Array, statistic: Statistic, draws: Draws, report: Report
+    label: str, data: Array, statistic: Statistic, draws: Draws, on_progress: ProgressCallback
 ) -> Counts:
     # One block on the client gives all but the counts, and shows whether there is more to do.
     opening = draws._replace(end=min(draws.sims, core.BLOCK_SIZE))
     draws = draws._replace(refine=False)
     first = statistic.run(data, opening._replace(refine=False), None)
     count = core.Count(draws, int(first["total"][0]), bool(first["exact"][0]))
-    kept, work = [], statistic.work_per_draw(len(data))
+    kept, work = [], statistic.work_per_draw(data)
 
     def add(wanted: int | None, result: Counts) -> bool:
         fits = count.add(wanted, int(result["draws"][0]), int(result["exceedances"][0]))
@@ -109,7 +119,9 @@ def _count_one(
     def run(parts: list[Draws]) -> list[Counts]:
         calls: list[Task] = [(0, partial(_count_block, 0, True, statistic, part)) for part in parts]
         begin, size = parts[0].begin, parts[-1].end - parts[0].begin
-        return compute(label, [data], calls, lambda done: report((begin + done * size) / count.end))
+        return compute(
+            label, [data], calls, lambda done: on_progress((begin + done * size) / count.end)
+        )
 
     add(count.wanted, first)
     while not count.is_finished:
@@ -123,6 +135,6 @@ def _count_one(
     if opening.refine and count.is_rare:
         # Its first block then has few exceedances too.
         task: Task = (0, partial(_count_block, 0, True, statistic, opening))
-        (refined,) = compute(label, [data], [task], lambda _: report(1))
+        (refined,) = compute(label, [data], [task], lambda _: on_progress(1))
         totals |= {field: refined[field] for field in ("estimate", "estimate_error")}
     return {**first, **totals, "null_distribution": np.concatenate(kept)}

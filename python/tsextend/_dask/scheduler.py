@@ -18,14 +18,13 @@ from dask.callbacks import Callback
 from dask.highlevelgraph import HighLevelGraph
 
 from .._base.libraries import is_a
-from .._engine.draws import Report
-from .._input.arrays import Array
-from .._input.scalars import as_workers
-from .halt import Halt, running_worker
+from .._base.types import Array, ProgressCallback
+from .._input.values.scalars import as_workers
+from .cancellation import Cancellation, running_worker
 
 # The number of a block, and what to call with it and with a function that raises once the work is
 # no longer wanted.
-Task: TypeAlias = tuple[int, Callable[[Any, Report], Any]]
+Task: TypeAlias = tuple[int, Callable[[Any, ProgressCallback], Any]]
 
 
 def task_workers(workers: Any) -> int | None:
@@ -40,13 +39,16 @@ def total_threads() -> int:
 
 
 def compute(
-    label: str, blocks: Sequence[Array] | da.Array, tasks: Sequence[Task], report: Report
+    label: str,
+    blocks: Sequence[Array] | da.Array,
+    tasks: Sequence[Task],
+    on_progress: ProgressCallback,
 ) -> list[Any]:
     """Return the results of the tasks, reporting the share that is done.
 
     They go in one graph. Dask would cull and optimise the whole of it for each delayed call.
     """
-    name, halt = f"{label}-{uuid.uuid4().hex}", Halt()
+    name, cancellation = f"{label}-{uuid.uuid4().hex}", Cancellation()
     if isinstance(blocks, da.Array):
         delayed = blocks.to_delayed().ravel()
         inputs, sources, layer = [block.key for block in delayed], [delayed[0]], {}
@@ -55,14 +57,18 @@ def compute(
         layer = dict(zip(inputs, blocks, strict=True))
     keys = [(name, i) for i in range(len(tasks))]
     for key, (block, call) in zip(keys, tasks, strict=True):
-        layer[key] = (partial(_run, call, halt), inputs[block])
+        layer[key] = (partial(_run, call, cancellation), inputs[block])
     graph = HighLevelGraph.from_collections(name, layer, dependencies=sources)
 
     client = _client()
     try:
-        return _on_client(client, graph, keys, report) if client else _locally(graph, keys, report)
+        return (
+            _on_client(client, graph, keys, on_progress)
+            if client
+            else _locally(graph, keys, on_progress)
+        )
     finally:
-        halt.set()
+        cancellation.set()
 
 
 @contextlib.contextmanager
@@ -78,8 +84,10 @@ def numbered_from(first: int) -> Iterator[None]:
         raise
 
 
-def _run(call: Callable[[Any, Report], Any], halt: Halt, block: Any) -> Any:
-    return call(block, halt.watch())
+def _run(
+    call: Callable[[Any, ProgressCallback], Any], cancellation: Cancellation, block: Any
+) -> Any:
+    return call(block, cancellation.watch())
 
 
 def _as_task(node: Any) -> Any:
@@ -91,12 +99,12 @@ def _as_task(node: Any) -> Any:
     return (partial(operator.getitem, [node], 0),)
 
 
-def _locally(graph: Any, keys: list[Any], report: Report) -> list[Any]:
+def _locally(graph: Any, keys: list[Any], on_progress: ProgressCallback) -> list[Any]:
     wanted, finished = set(keys), itertools.count(1)
 
     def after_task(key: object, *details: object) -> None:
         if key in wanted:
-            report(next(finished) / len(keys))
+            on_progress(next(finished) / len(keys))
 
     # Passed and not entered, since an entered callback would see other threads' work too. What is
     # passed replaces the active ones, so they are passed as well.
@@ -105,7 +113,9 @@ def _locally(graph: Any, keys: list[Any], report: Report) -> list[Any]:
     return list((get_scheduler() or dask.threaded.get)(tasks, keys, callbacks=callbacks))
 
 
-def _on_client(client: Any, graph: Any, keys: list[Any], report: Report) -> list[Any]:
+def _on_client(
+    client: Any, graph: Any, keys: list[Any], on_progress: ProgressCallback
+) -> list[Any]:
     from distributed import as_completed, worker_client
 
     # A task that waits for others must give up its thread, or they may never get one.
@@ -116,7 +126,7 @@ def _on_client(client: Any, graph: Any, keys: list[Any], report: Report) -> list
             for batch in as_completed(futures, loop=client.loop).batches():
                 # This raises the error of a future that failed or was cancelled.
                 results.update(client.gather({future.key: future for future in batch}))
-                report(len(results) / len(keys))
+                on_progress(len(results) / len(keys))
             return [results[future.key] for future in futures]
         except BaseException:
             if client.status == "running":

@@ -1,9 +1,11 @@
 """Reports and pictures. matplotlib is imported by the first picture."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from .._base.types import Data
 from .._results.arma_fit import ARMAFit
 from .._results.cycle_test import CycleTest
 from .._results.intensity import Intensity
@@ -13,8 +15,10 @@ from . import cycle_report, fit_report, intensity_report, spectrum_report
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+AnyResult: TypeAlias = Intensity | SpectrumTest | CycleTest | ARMAFit
 
-def report(result: Intensity | SpectrumTest | CycleTest | ARMAFit) -> str:
+
+def report(result: AnyResult) -> str:
     """Return the printed form of a result."""
     if isinstance(result, Intensity):
         return intensity_report.report(result)
@@ -25,7 +29,7 @@ def report(result: Intensity | SpectrumTest | CycleTest | ARMAFit) -> str:
     return spectrum_report.report(result)
 
 
-def plot(obj: Any, **options: Any) -> "Figure":
+def plot(obj: Data | AnyResult, **options: object) -> "Figure":
     """Draw an array of series, or any result of this package.
 
     Parameters
@@ -65,7 +69,7 @@ def plot(obj: Any, **options: Any) -> "Figure":
 
     from . import cycle_plots, fit_plots, notebook, series_plot, spectrum_plots
 
-    draw: Any = series_plot.plot_series
+    draw: Callable[..., Figure] = series_plot.plot_series
     if isinstance(obj, Intensity):
         draw = spectrum_plots.plot_intensity
     elif isinstance(obj, SpectrumTest):
@@ -78,6 +82,6 @@ def plot(obj: Any, **options: Any) -> "Figure":
     for option in options:
         if option not in known:
             raise TypeError(f"this plot has no option {option!r}; it takes {', '.join(known)}")
-    figure: Figure = draw(obj, **options)
+    figure = draw(obj, **options)
     notebook.show_only_once(figure)
     return figure

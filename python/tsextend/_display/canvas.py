@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._base.failures import reasons_in_words
 from .._base.labels import Labels, series_name
 from .._base.messages import shown
-from .._input.arrays import Floats
+from .._base.types import Floats, IntOrArray
 from .palette import palette
 
 MOST_PANELS = 36
@@ -116,3 +117,17 @@ def _given_panels(ax: Any, count: int) -> list[Axes]:
     if len(panels) != 1 and len(panels) < count:
         raise ValueError(f"ax has {len(panels)} axes, but this plot needs {count}, or a single one")
     return panels[:count]
+
+
+def nothing_to_plot(reasons: IntOrArray | None, *, is_batch: bool) -> ValueError:
+    """Return the error for a result in which no series was tested or fitted."""
+    series = "any series" if is_batch else "this series"
+    return ValueError(f"there is nothing to plot for {series}: {reasons_in_words(reasons)}")
+
+
+def draw_histogram(panel: Axes, values: Floats, bins: int, end: float | None = None) -> None:
+    """Draw a histogram, which runs from 0 to `end` if that is given."""
+    colours, limits = palette(panel), None if end is None else (0, end)
+    panel.hist(values, bins, range=limits, color=colours.main, ec=colours.background, lw=0.5)
+    if limits is not None:
+        panel.set_xlim(limits)

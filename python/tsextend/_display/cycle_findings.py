@@ -1,32 +1,51 @@
-"""The wording that the notes of a cycle test share."""
-
-from typing import Any
+"""Collects the notes of a cycle test. Each note states a finding, and then gives advice."""
 
 import numpy as np
 
+from .._base.types import FloatOrArray, Mask
 from .._results.base import details_of
 from .._results.cycle_test import CycleTest
-from .pvalue_report import most
-
-# What was found, which is empty if the note does not apply, and the advice.
-Note = tuple[str, str]
+from .pvalue_report import NOTE_THRESHOLD, finding_if_contradicted, finding_if_most, significant
 
 
-def most_found(
-    test: CycleTest, found: Any, where: Any, one: str, many: str, share: float = 0.5
-) -> str:
-    """Say that this holds of one series, or of over a share of the significant ones in a batch."""
-    series = "significant series" if details_of(test).sims else "series"
-    return most(found, where, one, f"{series} {many}", share)
+class Notes:
+    """The notes on one result. Each method returns whether it has added a note."""
+
+    def __init__(self, test: CycleTest) -> None:
+        self.test, self.details = test, details_of(test)
+        self.tested = ~np.isnan(np.asarray(test.statistic))
+        # Without p-values, every series that was fitted counts as significant.
+        self.significant = significant(test) if self.details.sims else self.tested
+        self.lines: list[str] = []
+
+    def add(self, finding: str, advice: str) -> bool:
+        """Add a note, unless the finding is empty."""
+        if finding:
+            self.lines.append(f"note: {finding}; {advice}")
+        return bool(finding)
+
+    def if_most(self, where: Mask, one: str, many: str, advice: str, share: float = 0.5) -> bool:
+        """Add a note if `where` holds for more than a share of the significant series.
+
+        `one` is the finding for a single series. For a batch, `many` follows the count of series.
+        """
+        many = f"{'significant series' if self.details.sims else 'series'} {many}"
+        return self.add(finding_if_most(self.significant, where, one, many, share), advice)
+
+    def if_contradicted(
+        self, scores: FloatOrArray, one: str, many: str, advice: str, least: float = NOTE_THRESHOLD
+    ) -> bool:
+        """Add a note if the scores of a check contradict the assumption that it tests."""
+        found = self.significant if self.details.sims else None
+        return self.add(finding_if_contradicted(scores, found, one, many, least), advice)
+
+    def range_code(self, shortest: float, longest: float) -> str:
+        """Return the argument for a range of periods, with the unit that these times need."""
+        ends = (f"{shortest:.6g}", f"{longest:.6g}")
+        is_plain = self.details.time_kind == "numbers"
+        return f"period_range=({', '.join(end if is_plain else repr(end + 'd') for end in ends)})"
 
 
-def first_of(values: Any, where: Any = True) -> float:
-    """Return the value of one series, or that of the first in a batch for which a mask holds."""
+def first_of(values: FloatOrArray, where: Mask = True) -> float:
+    """Return the value of one series, or that of the first in a batch for which `where` holds."""
     return float(np.ravel(values)[np.argmax(np.broadcast_to(where, np.shape(values)))])
-
-
-def range_code(test: CycleTest, shortest: float, longest: float) -> str:
-    """Return the code for a range of periods, with the unit that these times need."""
-    ends = (f"{shortest:.6g}", f"{longest:.6g}")
-    is_plain = details_of(test).time_kind == "numbers"
-    return f"({', '.join(end if is_plain else repr(end + 'd') for end in ends)})"

@@ -7,12 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._base.obstacles import causes
-from .._input.arrays import Floats
-from .._input.scalars import as_share
+from .._base.types import Array, Floats
+from .._input.values.scalars import as_level
 from .._results.base import details_of
 from .._results.cycle_test import Curve, CycleTest
-from .canvas import Canvas
+from .canvas import Canvas, draw_histogram, nothing_to_plot
 from .cycle_report import headline, null_name, with_error
 from .palette import palette
 from .pvalue_plots import draw_pvalues, draw_significance, plain_log_ticks
@@ -26,9 +25,7 @@ def plot_test(test: CycleTest, *, ax: Any = None, title: str | None = None) -> F
     """Draw the data with the fitted curve, the data folded at the period, and the power."""
     stored = details_of(test).curve
     if stored is None:
-        raise ValueError(
-            f"there is nothing to plot for this series: {causes(details_of(test).obstacle)}"
-        )
+        raise nothing_to_plot(details_of(test).failure_reason, is_batch=False)
     curve = Curve(**stored)
     canvas = Canvas(ax, 3, ncols=3, figsize=(13, 4.4), width_ratios=(5, 3, 4))
     if len(canvas.panels) == 3:
@@ -45,12 +42,10 @@ def plot_batch(
     test: CycleTest, *, ax: Any = None, title: str | None = None, alpha: float = LEVEL
 ) -> Figure:
     """Draw the p-values, and the periods and peak times of the discoveries."""
-    level = as_share(alpha, "alpha")
+    level = as_level(alpha, "alpha")
     fitted = ~np.isnan(test.statistic)
     if not fitted.any():
-        raise ValueError(
-            f"there is nothing to plot for any series: {causes(details_of(test).obstacle)}"
-        )
+        raise nothing_to_plot(details_of(test).failure_reason, is_batch=True)
     is_tested = details_of(test).sims > 0
     found = test.qvalue <= level if is_tested else fitted
     canvas = Canvas(ax, 3, ncols=3, figsize=(13, 4.4))
@@ -66,7 +61,7 @@ def plot_batch(
         if is_tested:
             draw_pvalues(left, test.pvalue[fitted])
         else:
-            _draw_histogram(left, test.statistic[fitted], 1)
+            draw_histogram(left, test.statistic[fitted], 20, 1)
             left.set(xlabel="Maximum power", ylabel="Series")
         _draw_peak_times(right, test, found & ~np.isnan(test.peak_time))
         right.set_ylabel("Discoveries" if is_tested else "Series")
@@ -89,14 +84,6 @@ def _draw_points(panel: Axes, x: Floats, y: Floats) -> None:
     size, shade = (5, 0.9) if len(x) < 300 else (2.5, 0.6)
     style: dict[str, Any] = {"ms": size, "alpha": shade, "mew": 0, "rasterized": len(x) > 5000}
     panel.plot(x[::step], y[::step], "o", color=palette(panel).main, **style)
-
-
-def _draw_histogram(panel: Axes, values: Floats, end: float, bins: int = 20) -> None:
-    colours = palette(panel)
-    panel.hist(
-        values, bins, range=(0, end), color=colours.main, edgecolor=colours.background, lw=0.5
-    )
-    panel.set_xlim(0, end)
 
 
 def _draw_data(panel: Axes, test: CycleTest, curve: Curve) -> None:
@@ -163,17 +150,16 @@ def _draw_power(panel: Axes, test: CycleTest) -> None:
     plain_log_ticks(panel)
 
 
-def _draw_peak_times(panel: Axes, test: CycleTest, found: Any) -> None:
+def _draw_peak_times(panel: Axes, test: CycleTest, found: Array) -> None:
     details = details_of(test)
     times, periods = test.peak_time[found], test.period[found]
     if len(details.periods) == 1:
-        _draw_histogram(panel, times, details.periods[0], 24)
+        draw_histogram(panel, times, 24, details.periods[0])
         panel.set_xlabel(_labelled(test, "Peak time"))
     elif details.periods:
-        _draw_histogram(panel, times / periods, 1, 24)
+        draw_histogram(panel, times / periods, 24, 1)
         panel.set_xlabel("Peak time, as a share of the period")
     else:
-        colours = palette(panel)
-        panel.hist(times, 24, color=colours.main, edgecolor=colours.background, lw=0.5)
+        draw_histogram(panel, times, 24)
         panel.locator_params("x", nbins=6)
         panel.set_xlabel(_labelled(test, "Time of the peak nearest the middle"))

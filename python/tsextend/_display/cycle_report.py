@@ -1,24 +1,24 @@
 """The printed form of a cycle test."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from .._base.calendars import date_in, year_length
 from .._base.durations import DAY, in_words
+from .._base.failures import reasons_in_words
 from .._base.messages import counted
-from .._base.obstacles import causes
+from .._base.types import FloatOrArray, IntOrArray
 from .._results.base import details_of
 from .._results.cycle_test import CycleTest
-from .cycle_fit_notes import on_the_amplitude, on_the_period, on_the_shape
-from .cycle_floor import least_pvalue
-from .cycle_null_notes import on_dependence, on_spread_and_groups
+from .cycle_findings import Notes
+from .cycle_fit_notes import add_alias_notes, add_amplitude_notes, add_range_notes, add_shape_notes
+from .cycle_least_pvalue import least_design_pvalue
+from .cycle_null_notes import add_dependence_notes, add_group_notes, add_spread_notes
 from .pvalue_report import (
     batch_lines,
     least_pvalue_note,
     permutation_lines,
-    significant,
     stated_pvalue,
     strongest,
     unchecked_lines,
@@ -87,7 +87,7 @@ def _as_date(test: CycleTest, days: float) -> str:
     return f" ({str(date).replace('T', ' ')}{zone}{scale})"
 
 
-def _spread(values: Any, form: str) -> str:
+def _value_or_range(values: FloatOrArray | IntOrArray, form: str) -> str:
     """Return a number that may differ between the series."""
     known = np.asarray(values)[~np.isnan(values)]
     low, high = (format(each, form) for each in (known.min(), known.max()))
@@ -103,9 +103,9 @@ def _search_lines(test: CycleTest) -> list[str]:
         lines.append(f"periods tried: {first}{more}")
     elif np.any(details.trials):
         lines.append(
-            f"periods searched: {_spread(1 / details.highest, '.6g')} to "
-            f"{_spread(1 / details.lowest, '.6g')}, "
-            f"at {_spread(details.trials, ',.0f')} frequencies"
+            f"periods searched: {_value_or_range(1 / details.highest, '.6g')} to "
+            f"{_value_or_range(1 / details.lowest, '.6g')}, "
+            f"at {_value_or_range(details.trials, ',.0f')} frequencies"
         )
         if details.has_default_range and not details.is_even:
             lines.append("uneven times can show shorter periods too, if you give a period_range")
@@ -146,7 +146,7 @@ def _in_groups(test: CycleTest) -> str:
     details = details_of(test)
     if not (details.has_groups and np.any(details.groups)):
         return ""
-    counts = _spread(details.groups, ",.0f")
+    counts = _value_or_range(details.groups, ",.0f")
     return f", in {counts} group{'s' * (counts != '1')}"
 
 
@@ -157,7 +157,7 @@ def _one(test: CycleTest) -> list[str]:
         headline(test),
     ]
     if math.isnan(test.statistic):
-        return [*lines, f"the series cannot be tested: {causes(details.obstacle)}"]
+        return [*lines, f"the series cannot be tested: {reasons_in_words(details.failure_reason)}"]
     lines += [
         f"period = {with_error(test.period, test.period_se)}{_as_duration(test, test.period)}",
         f"amplitude = {with_error(test.amplitude, test.amplitude_se)}, "
@@ -175,7 +175,7 @@ def _many(test: CycleTest) -> list[str]:
     fields = ["statistic", *["pvalue", "qvalue"] * is_tested, "period", "amplitude", "peak_time"]
     fitted = np.count_nonzero(~np.isnan(test.statistic))
     return [
-        f"data:  {test.pvalue.size:,} {_name(test)} with {_spread(test.nobs, ',')} values each"
+        f"data:  {test.pvalue.size:,} {_name(test)} with {_value_or_range(test.nobs, ',')} values each"
         + _in_groups(test),
         *(batch_lines(test) if is_tested else [f"fitted: {fitted:,}, not tested, since sims=0"]),
         *_search_lines(test),
@@ -184,15 +184,15 @@ def _many(test: CycleTest) -> list[str]:
 
 
 def _notes(test: CycleTest) -> list[str]:
-    details = details_of(test)
-    found = significant(test) if details.sims else ~np.isnan(np.asarray(test.statistic))
-    with np.errstate(all="ignore"):  # untestable series are NaN throughout
-        pairs = [
-            *on_the_shape(test, found),
-            *on_dependence(test, found),
-            *on_spread_and_groups(test, found),
-            *on_the_period(test, found),
-            *on_the_amplitude(test, found),
-        ]
-    lines = [f"note: {finding}; {advice}" for finding, advice in pairs if finding]
-    return lines + (least_pvalue_note(test, least_pvalue(details)) if details.sims else [])
+    notes = Notes(test)
+    with np.errstate(all="ignore"):  # All fields of an untestable series are NaN.
+        add_shape_notes(notes)
+        add_dependence_notes(notes)
+        add_spread_notes(notes)
+        add_group_notes(notes)
+        add_range_notes(notes)
+        add_alias_notes(notes)
+        add_amplitude_notes(notes)
+    if not notes.details.sims:
+        return notes.lines
+    return notes.lines + least_pvalue_note(test, least_design_pvalue(notes.details))

@@ -9,11 +9,10 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._base.obstacles import causes
-from .._input.arrays import Floats
+from .._base.types import Floats
 from .._results.arma_fit import ARMAFit
 from .._results.base import details_of
-from .canvas import Canvas, draw_line
+from .canvas import Canvas, draw_line, nothing_to_plot
 from .fit_report import estimates, orders_name
 from .palette import palette
 
@@ -25,9 +24,7 @@ def plot_fit(fit: ARMAFit, *, ax: Any = None, title: str | None = None) -> Figur
     """Draw the residuals, their autocorrelations and their normal quantiles."""
     residuals = details_of(fit).residuals
     if residuals is None:
-        raise ValueError(
-            f"there is nothing to plot for this series: {causes(details_of(fit).obstacle)}"
-        )
+        raise nothing_to_plot(details_of(fit).failure_reason, is_batch=False)
     canvas = Canvas(ax, 3, ncols=3, figsize=(12, 3.8), width_ratios=(2, 1.3, 1))
     drawings = (_draw_residuals, _draw_autocorrelations, _draw_quantiles)
     for draw, panel in zip(drawings, canvas.panels, strict=False):
@@ -40,9 +37,7 @@ def plot_batch(fit: ARMAFit, *, ax: Any = None, title: str | None = None) -> Fig
     """Draw a histogram of each estimate, over the series that have it."""
     fitted = ~np.isnan(fit.loglik)
     if not fitted.any():
-        raise ValueError(
-            f"there is nothing to plot for any series: {causes(details_of(fit).obstacle)}"
-        )
+        raise nothing_to_plot(details_of(fit).failure_reason, is_batch=True)
     columns = {}
     for name, (values, _) in estimates(fit).items():
         orders = {"ar": fit.p, "ma": fit.q}.get(name[:2])
@@ -55,7 +50,7 @@ def plot_batch(fit: ARMAFit, *, ax: Any = None, title: str | None = None) -> Fig
     size = (max(3 * across, 6), 2.6 * down + 0.6)
     canvas = Canvas(ax, len(shown), nrows=down, ncols=across, figsize=size)
     for panel, (name, values) in zip(canvas.panels, shown.items(), strict=False):
-        _draw_histogram(panel, values)
+        _draw_estimates(panel, values)
         panel.set(xlabel=name, ylabel="Series")
     canvas.title(f"{_heading(fit)}\n{fitted.sum():,} series fitted" if title is None else title)
     return canvas.figure
@@ -108,7 +103,7 @@ def _draw_quantiles(panel: Axes, residuals: Floats) -> None:
     panel.set(xlabel="Normal quantile", ylabel="Residual")
 
 
-def _draw_histogram(panel: Axes, values: Floats) -> None:
+def _draw_estimates(panel: Axes, values: Floats) -> None:
     colours = palette(panel)
     least, most = (float(end) for end in (values.min(), values.max())) if len(values) else (0, 1)
     margin = max(1e-9 * max(abs(least), abs(most)), 1e-300) if most > least else abs(most) / 2 or 1

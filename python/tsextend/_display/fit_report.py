@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import SupportsFloat
 
 import numpy as np
 
+from .._base.failures import reasons_in_words
 from .._base.messages import counted, which_series
-from .._base.obstacles import causes
+from .._base.types import Floats, Mask
 from .._results.arma_fit import ARMAFit
 from .._results.base import details_of
 
@@ -30,14 +32,18 @@ def orders_name(fit: ARMAFit) -> str:
     return f"ARMA({p}, {q})"
 
 
-def estimates(fit: ARMAFit) -> dict[str, tuple[Any, Any]]:
+def estimates(fit: ARMAFit) -> dict[str, tuple[Floats, Floats]]:
     """Return each estimated coefficient and the mean by name, with its standard error."""
     found = {}
     for kind, used in (("ar", fit.p), ("ma", fit.q)):
         values, errors = getattr(fit, kind), getattr(fit, f"{kind}_se")
         for lag in range(np.max(used, initial=0)):
             found[f"{kind}{lag + 1}"] = values[..., lag], errors[..., lag]
-    return found if details_of(fit).has_known_mean else found | {"mean": (fit.mean, fit.mean_se)}
+    return (
+        found
+        if details_of(fit).has_known_mean
+        else found | {"mean": (np.asarray(fit.mean), np.asarray(fit.mean_se))}
+    )
 
 
 def _is_a_choice(fit: ARMAFit) -> bool:
@@ -73,7 +79,7 @@ def _among(orders: tuple[int, ...]) -> str:
     return f"from {orders[0]} to {orders[-1]}" + (f" in steps of {step}" if step > 1 else "")
 
 
-def _table(header: tuple[str, ...], rows: dict[str, Any]) -> list[str]:
+def _table(header: tuple[str, ...], rows: Mapping[str, Iterable[SupportsFloat]]) -> list[str]:
     lines = ["", " " * 8 + "".join(f"{title:>14}" for title in header)]
     for name, values in rows.items():
         lines.append(f"{name:<8}" + "".join(f" {float(value):>13.6g}" for value in values))
@@ -90,7 +96,10 @@ def _one(fit: ARMAFit) -> list[str]:
     gaps = details_of(fit).length - fit.nobs
     data = _data_line(fit, "", f", {counted(gaps, 'gap')}" if gaps else "")
     if math.isnan(fit.loglik):
-        return [data, f"the series cannot be fitted: {causes(details_of(fit).obstacle)}"]
+        return [
+            data,
+            f"the series cannot be fitted: {reasons_in_words(details_of(fit).failure_reason)}",
+        ]
     return [
         data,
         _model_line(fit),
@@ -138,29 +147,40 @@ def _notes(fit: ARMAFit) -> list[str]:
     is_sparse = ~np.isnan(fit.loglik) & (details.adjacent_pairs == 0) & (fit.p + fit.q > 0)
     is_mirrored = is_sparse & (details.stride % 2 == 0)
     close_up = "if you have every k-th value, fitting x[::k] models what was observed"
-    doubts = {
+    notes = []
+
+    def note(where: Mask, text: str) -> None:
+        if np.any(where):
+            series = f"in {which_series(np.asarray(where))}, " if np.ndim(where) else ""
+            notes.append(f"note: {series}{text}")
+
+    note(
+        is_mirrored,
         "all observed values are an even number of steps apart, so the model with the opposite "
         "signs at odd lags fits exactly as well, and the one with a positive lag-1 autocorrelation "
-        f"was taken; {close_up}": is_mirrored,
+        f"was taken; {close_up}",
+    )
+    note(
+        is_sparse & ~is_mirrored,
         "no two observed values are adjacent, so the correlation from one step to the next is "
-        f"inferred from the model, and its MA part may not be identifiable; {close_up}": is_sparse
-        & ~is_mirrored,
+        f"inferred from the model, and its MA part may not be identifiable; {close_up}",
+    )
+    note(
+        may_wander | (details.ar_from_circle < np.minimum(0.1, 5 / steps)),
         "an AR root lies near the unit circle, the boundary of stationarity, where standard errors "
         "mean little; if the series is a random walk, difference it, and if it has a trend or a "
-        "steady cycle, remove that": may_wander
-        | (details.ar_from_circle < np.minimum(0.1, 5 / steps)),
+        "steady cycle, remove that",
+    )
+    note(
+        details.ma_from_circle < np.minimum(0.1, 3 / count),
         "an MA root lies on or near the unit circle, the boundary of invertibility, where standard "
-        "errors mean little; too high an order or a needless difference does this": (
-            details.ma_from_circle < np.minimum(0.1, 3 / count)
-        ),
+        "errors mean little; too high an order or a needless difference does this",
+    )
+    note(
+        details.ar_from_ma < np.minimum(0.2, 3 / np.sqrt(count)),
         "an AR and an MA root nearly cancel, so standard errors mean little; lower p and q may fit "
-        "as well": details.ar_from_ma < np.minimum(0.2, 3 / np.sqrt(count)),
-        "the search did not converge; try lower orders or more starts": (
-            ~np.isnan(fit.loglik) & ~np.asarray(fit.converged)
-        ),
-    }
-    return [
-        f"note: {f'in {which_series(where)}, ' if where.ndim else ''}{words}"
-        for words, where in doubts.items()
-        if where.any()
-    ]
+        "as well",
+    )
+    has_failed = ~np.isnan(fit.loglik) & ~np.asarray(fit.converged)
+    note(has_failed, "the search did not converge; try lower orders or more starts")
+    return notes

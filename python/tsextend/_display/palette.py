@@ -1,6 +1,6 @@
 """Colours that stand out from a panel's background, whatever the style."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
@@ -14,7 +14,7 @@ class Palette(NamedTuple):
     accent: str
     ink: str  # for reference lines
     grey: str
-    background: Any
+    background: tuple[float, float, float, float]
 
 
 def palette(panel: Axes) -> Palette:

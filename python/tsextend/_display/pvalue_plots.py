@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from .._input.arrays import Floats
+from .._base.types import Floats
+from .canvas import draw_histogram
 from .palette import palette
-from .pvalue_report import floor_remark, is_bound, least_pvalue
+from .pvalue_report import AnyTest, floor_pvalue, floor_remark, is_bound
 
 _MOST_PLAIN_POINTS = 50_000
 
@@ -17,15 +18,13 @@ _MOST_PLAIN_POINTS = 50_000
 def draw_pvalues(panel: Axes, pvalue: Floats) -> None:
     """Draw their histogram."""
     colours = palette(panel)
-    panel.hist(
-        pvalue, bins=20, range=(0, 1), color=colours.main, edgecolor=colours.background, lw=0.5
-    )
+    draw_histogram(panel, pvalue, 20, 1)
     panel.axhline(len(pvalue) / 20, color=colours.ink, linestyle="--", lw=1, label="with no signal")
-    panel.set(xlabel="p-value", ylabel="Series", xlim=(0, 1))
+    panel.set(xlabel="p-value", ylabel="Series")
     panel.legend(loc="upper right", fontsize="small")
 
 
-def draw_significance(panel: Axes, test: Any, level: float, label: str) -> None:
+def draw_significance(panel: Axes, test: AnyTest, level: float, label: str) -> None:
     """Draw each series' period against its significance."""
     colours = palette(panel)
     tested = ~np.isnan(test.pvalue)
@@ -43,7 +42,7 @@ def draw_significance(panel: Axes, test: Any, level: float, label: str) -> None:
         period[found], height[found], color=colours.accent, alpha=0.7, label=count, **style
     )
     if remark := floor_remark(test):
-        floor = -math.log10(least_pvalue(test))
+        floor = -math.log10(floor_pvalue(test))
         panel.axhline(floor, color=colours.ink, linestyle=":", lw=1, label=f"p is {remark}")
     if test.refined.any():
         _mark_refined(panel, test)
@@ -53,7 +52,7 @@ def draw_significance(panel: Axes, test: Any, level: float, label: str) -> None:
     panel.legend(loc="upper right", fontsize="small", frameon=False)
 
 
-def _mark_refined(panel: Axes, test: Any) -> None:
+def _mark_refined(panel: Axes, test: AnyTest) -> None:
     style: dict[str, Any] = {"color": palette(panel).ink, "lw": 1}
     count = f"refined from here: {np.count_nonzero(test.refined):,} series"
     panel.axhline(-math.log10(test.pvalue[test.refined].max()), ls="--", label=count, **style)

@@ -2,60 +2,67 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
 from .._base.labels import series_name
+from .._base.types import Array, FloatOrArray, Mask
 from .._engine.pvalues import is_rough
 from .._results.base import details_of
+from .._results.cycle_test import CycleTest
+from .._results.spectrum_test import SpectrumTest
 from .._simd import core
+
+AnyTest: TypeAlias = SpectrumTest | CycleTest
 
 LEVEL = 0.05
 _ROWS_SHOWN = 10
 
-# The checks of a null hypothesis give normal deviates. One series gets a note above CLEAR, which
-# 0.5% of clean ones exceed, or above LIKELY for red noise, the commonest cause of a false cycle. A
-# batch gets one if far more of its series exceed _SUSPECT than the 2.3% that chance would give.
-CLEAR = 2.6
-LIKELY = 2.2
-_SUSPECT = 2
-_SUSPECT_SHARE = 0.05
-_CERTAIN = 5
+# Each check of a null hypothesis gives a score, which is a normal deviate if the hypothesis holds.
+# One series gets a note above the first threshold, which 0.5% of such deviates exceed. Red noise is
+# the commonest cause of a false cycle, so it has a lower threshold.
+NOTE_THRESHOLD = 2.6
+RED_NOISE_THRESHOLD = 2.2
+
+# A batch gets a note if far more of its scores exceed this than the 2.3% that chance would give.
+_BATCH_THRESHOLD = 2
+_BATCH_SHARE = 0.05
+_SMALL_BATCH_THRESHOLD = 5
 _SMALL_BATCH = 25
 
 # With fewer degrees of freedom, the checks miss most departures that would matter.
 _FEWEST_DEGREES = 12
 
 
-def _at_floor(test: Any) -> Any:
+def _at_floor(test: AnyTest) -> Array:
     is_counted = ~(np.asarray(test.exact) | test.refined)
     return is_counted & (test.pvalue == 1 / (np.asarray(test.sims) + 1))
 
 
-def least_pvalue(test: Any) -> float:
+def floor_pvalue(test: AnyTest) -> float:
     """Return the p-value of the series that no random draw reached, or NaN if there is none."""
     sims = np.asarray(test.sims)[_at_floor(test)]
     return 1 / (int(sims.flat[0]) + 1) if sims.size else math.nan
 
 
-def is_bound(test: Any) -> Any:
+def is_bound(test: AnyTest) -> Array:
     """Say which p-values stand for any that is smaller."""
     return np.asarray(test.refined & (test.pvalue <= core.LEAST_PVALUE))
 
 
-def stated_pvalue(test: Any) -> str:
+def stated_pvalue(test: AnyTest) -> str:
     """Return that of one series."""
     return f"p-value {'<' if is_bound(test) else '='} {test.pvalue:.{2 if test.refined else 4}g}"
 
 
-def floor_remark(test: Any) -> str:
+def floor_remark(test: AnyTest) -> str:
     """Return what follows a p-value that only more permutations could lower."""
-    least = least_pvalue(test)
+    least = floor_pvalue(test)
     return "" if math.isnan(least) else f"the least that sims={round(1 / least) - 1:,} allows"
 
 
-def permutation_lines(test: Any) -> list[str]:
+def permutation_lines(test: AnyTest) -> list[str]:
     """Say how the p-value of one series was found."""
     if test.exact:
         return [f"permutations: all {test.sims:,}, so the p-value is exact"]
@@ -77,7 +84,7 @@ def permutation_lines(test: Any) -> list[str]:
     return lines
 
 
-def batch_lines(test: Any) -> list[str]:
+def batch_lines(test: AnyTest) -> list[str]:
     """Count the series that were tested, and those that are significant."""
     tested = np.count_nonzero(~np.isnan(test.statistic))
     return [
@@ -89,18 +96,18 @@ def batch_lines(test: Any) -> list[str]:
     ]
 
 
-def _small_pvalue_lines(test: Any, tested: int) -> list[str]:
+def _small_pvalue_lines(test: AnyTest, tested: int) -> list[str]:
     if refined := np.count_nonzero(test.refined):
         rough = np.count_nonzero(is_rough(test.refined, test.pvalue, test.pvalue_se))
         doubt = f", {rough:,} of them only roughly" if rough else ""
         return [f"refined by rare-event sampling: {refined:,}{doubt}"]
-    count, by_chance = np.count_nonzero(_at_floor(test)), tested * least_pvalue(test)
+    count, by_chance = np.count_nonzero(_at_floor(test)), tested * floor_pvalue(test)
     if count < 2 or count <= by_chance + 4 * by_chance**0.5:
         return []
     return [f"{count:,} p-values are {floor_remark(test)}; refine=True tells them apart"]
 
 
-def strongest(test: Any, fields: Sequence[str], remark: Callable[[int], str]) -> list[str]:
+def strongest(test: AnyTest, fields: Sequence[str], remark: Callable[[int], str]) -> list[str]:
     """Return a table of the strongest series, with a remark on each by its flat position."""
     tested = np.count_nonzero(~np.isnan(test.statistic))
     if tested == 0:
@@ -115,21 +122,21 @@ def strongest(test: Any, fields: Sequence[str], remark: Callable[[int], str]) ->
     return lines
 
 
-def _cell(test: Any, field: str, row: int) -> str:
+def _cell(test: AnyTest, field: str, row: int) -> str:
     value = getattr(test, field).flat[row]
     if field not in ("pvalue", "qvalue") or not test.refined.flat[row]:
         return f"{value:.5g}"
     return f"{'< ' * bool(is_bound(test).flat[row])}{value:.2g}"
 
 
-def significant(test: Any) -> Any:
+def significant(test: AnyTest) -> Array:
     """Return the discoveries, or else the small p-values if there are far too many for chance."""
     found, small = (np.asarray(each <= LEVEL) for each in (test.qvalue, test.pvalue))
     by_chance = LEVEL * np.count_nonzero(~np.isnan(test.pvalue))
     return small if not found.any() and small.sum() > by_chance + 4 * by_chance**0.5 else found
 
 
-def most(among: Any, where: Any, of_one: str, of_many: str, share: float = 0.5) -> str:
+def finding_if_most(among: Mask, where: Mask, of_one: str, of_many: str, share: float = 0.5) -> str:
     """Say that this holds of over a share of these series, or return nothing if it does not."""
     count, total = np.count_nonzero(among & where), np.count_nonzero(among)
     if count <= share * total:
@@ -137,7 +144,13 @@ def most(among: Any, where: Any, of_one: str, of_many: str, share: float = 0.5) 
     return f"{count:,} of {total:,} {of_many}" if np.ndim(among) else of_one
 
 
-def contradicted(scores: Any, found: Any, of_one: str, of_many: str, least: float = CLEAR) -> str:
+def finding_if_contradicted(
+    scores: FloatOrArray,
+    found: Mask | None,
+    of_one: str,
+    of_many: str,
+    least: float = NOTE_THRESHOLD,
+) -> str:
     """Say that the data contradict an assumption, or return nothing if they do not.
 
     A batch is judged as a whole, and then by its significant series alone, if `found` marks those.
@@ -148,16 +161,16 @@ def contradicted(scores: Any, found: Any, of_one: str, of_many: str, least: floa
         if among is None:
             continue
         total = np.count_nonzero(among & ~np.isnan(scores))
-        count = np.count_nonzero(among & (scores > _SUSPECT))
-        by_chance = _SUSPECT_SHARE * total
+        count = np.count_nonzero(among & (scores > _BATCH_THRESHOLD))
+        by_chance = _BATCH_SHARE * total
         # In a small batch, one series that is beyond doubt is worth a note too.
-        has_certain_one = total < _SMALL_BATCH and np.any(among & (scores > _CERTAIN))
+        has_certain_one = total < _SMALL_BATCH and np.any(among & (scores > _SMALL_BATCH_THRESHOLD))
         if count > by_chance + 3 * by_chance**0.5 + 0.5 or has_certain_one:
             return f"{count:,} of {total:,} {series} {of_many}"
     return ""
 
 
-def least_pvalue_note(test: Any, least: float) -> list[str]:
+def least_pvalue_note(test: AnyTest, least: float) -> list[str]:
     """Return a note if the design's least possible p-value may be why nothing is significant."""
     tested = np.count_nonzero(~np.isnan(test.pvalue))
     needed = math.ceil(least * tested / LEVEL - 1e-9)
@@ -174,7 +187,7 @@ def least_pvalue_note(test: Any, least: float) -> list[str]:
     ]
 
 
-def unchecked_lines(degrees: Any) -> list[str]:
+def unchecked_lines(degrees: FloatOrArray) -> list[str]:
     """Say so if the series are too short for the absence of a note to mean anything."""
     known = np.extract(~np.isnan(degrees), degrees)
     if known.size == 0 or np.median(known) >= _FEWEST_DEGREES:

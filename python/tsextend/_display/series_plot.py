@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._base.messages import position
-from .._input.scalars import as_flag
-from .._input.series import as_series, require_spectrum
+from .._input.arguments.series import as_series, require_length
+from .._input.values.scalars import as_flag
 from .canvas import draw_line, draw_together, grid
 from .palette import palette
 
@@ -25,7 +25,7 @@ def plot_series(
 ) -> Figure:
     """Draw each series as a line, with all of them behind it."""
     series = as_series(x, axis)
-    require_spectrum(series, 1)
+    require_length(series, 1)
     series.check_fill_values(1)
     with_background = as_flag(background, "background")
     rows = series.data.reshape(-1, series.length)

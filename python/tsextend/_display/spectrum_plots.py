@@ -6,13 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._base.obstacles import causes
-from .._input.arrays import Floats
-from .._input.scalars import as_share
+from .._base.types import Floats
+from .._input.values.scalars import as_level
 from .._results.base import details_of
 from .._results.intensity import Intensity
 from .._results.spectrum_test import SpectrumTest
-from .canvas import Canvas, draw_together, grid
+from .canvas import Canvas, draw_together, grid, nothing_to_plot
 from .palette import palette
 from .pvalue_plots import draw_pvalues, draw_significance
 from .pvalue_report import LEVEL, floor_remark
@@ -44,9 +43,7 @@ def plot_test(test: SpectrumTest, *, ax: Any = None, title: str | None = None) -
     details = details_of(test)
     values, null = details.intensity, test.null_distribution
     if values is None or null is None or len(null) == 0:
-        raise ValueError(
-            f"there is nothing to plot for this series: {causes(details_of(test).obstacle)}"
-        )
+        raise nothing_to_plot(details_of(test).failure_reason, is_batch=False)
     canvas = Canvas(ax, 2, ncols=2, figsize=(9, 4.6), width_ratios=(3, 1), sharey=True)
     left = canvas.panels[0]
     colours = palette(left)
@@ -76,12 +73,10 @@ def plot_batch(
     test: SpectrumTest, *, ax: Any = None, title: str | None = None, alpha: float = LEVEL
 ) -> Figure:
     """Draw the histogram of p-values, and each peak's period against its significance."""
-    level = as_share(alpha, "alpha")
+    level = as_level(alpha, "alpha")
     tested = ~np.isnan(test.pvalue)
     if not tested.any():
-        raise ValueError(
-            f"there is nothing to plot for any series: {causes(details_of(test).obstacle)}"
-        )
+        raise nothing_to_plot(details_of(test).failure_reason, is_batch=True)
     canvas = Canvas(ax, 2, ncols=2, figsize=(10, 4.4))
     for left in canvas.panels[:-1]:
         draw_pvalues(left, test.pvalue[tested])

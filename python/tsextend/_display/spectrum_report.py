@@ -1,23 +1,22 @@
 """The printed form of a test."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from .._base.durations import in_words
+from .._base.failures import reasons_in_words
 from .._base.messages import counted
-from .._base.obstacles import causes
-from .._input.arrays import Floats
+from .._base.types import Array, FloatOrArray, Floats
 from .._results.base import details_of
 from .._results.spectrum_test import SpectrumTest, highest_index
 from .pvalue_report import (
-    CLEAR,
-    LIKELY,
+    NOTE_THRESHOLD,
+    RED_NOISE_THRESHOLD,
     batch_lines,
-    contradicted,
+    finding_if_contradicted,
+    finding_if_most,
     least_pvalue_note,
-    most,
     permutation_lines,
     significant,
     stated_pvalue,
@@ -76,7 +75,7 @@ def _listed(coefficients: Floats) -> str:
     return items[0] if len(items) == 1 else f"[{', '.join(items)}]"
 
 
-def _peak_index(test: SpectrumTest) -> Any:
+def _peak_index(test: SpectrumTest) -> FloatOrArray:
     details = details_of(test)
     return np.rint(test.frequency / details.fs * details.length)
 
@@ -112,7 +111,7 @@ def _one(test: SpectrumTest) -> list[str]:
     gaps = details.length - test.nobs
     lines = [_data_line(test, "", f", {counted(gaps, 'gap')}" if gaps else ""), headline(test)]
     if math.isnan(test.statistic):
-        return [*lines, f"the series cannot be tested: {causes(details.obstacle)}"]
+        return [*lines, f"the series cannot be tested: {reasons_in_words(details.failure_reason)}"]
     lines.append(
         f"peak: frequency = {test.frequency:.5g} ({_peak_index(test):.0f}/{details.length}), "
         f"period = {test.period:.5g}{_as_duration(test, test.period)}"
@@ -138,7 +137,7 @@ def _notes(test: SpectrumTest) -> list[str]:
     found = significant(test)
     peak, m = _peak_index(test), details.length
     notes = []
-    peaks = most(found, 2 * peak == m, "the peak is", "significant peaks are")
+    peaks = finding_if_most(found, 2 * peak == m, "the peak is", "significant peaks are")
     if peaks and not details.is_complex and not has_band(test):
         top = f"{(m - 1) / (2 * m) * details.fs:.{len(str(m)) + 1}g}"
         notes.append(
@@ -147,7 +146,7 @@ def _notes(test: SpectrumTest) -> list[str]:
             "takes any period"
         )
     is_longest = (peak == 1) | (details.is_complex & (peak == m - 1))
-    peaks = most(found, is_longest, "the peak is", "significant peaks are")
+    peaks = finding_if_most(found, is_longest, "the peak is", "significant peaks are")
     if peaks and details.band[0] < details.band[1]:
         notes.append(
             f"note: {peaks} at the longest period, so it may be a trend and no cycle; "
@@ -156,15 +155,15 @@ def _notes(test: SpectrumTest) -> list[str]:
     stride = int(np.max(details.stride))
     one = f"all observed values are a multiple of {stride} steps apart"
     many = "significant series have values only at multiples of some step"
-    if (gaps := most(found, details.stride > 1, one, many)) and not has_band(test):
+    if (gaps := finding_if_most(found, details.stride > 1, one, many)) and not has_band(test):
         notes.append(
             f"note: {gaps}, so a cycle shorter than twice that distance looks like a longer one, "
             "and the longest of such aliases is reported; pass the band in which you expect a cycle"
         )
-    return notes + _noise_note(test, found) + least_pvalue_note(test, _least_pvalue(test))
+    return notes + _noise_note(test, found) + least_pvalue_note(test, _least_design_pvalue(test))
 
 
-def _noise_note(test: SpectrumTest, found: Any) -> list[str]:
+def _noise_note(test: SpectrumTest, found: Array) -> list[str]:
     details = details_of(test)
     correlation = np.ravel(details.misfit_correlation)[0]
     scores = np.where(
@@ -188,11 +187,13 @@ def _noise_note(test: SpectrumTest, found: Any) -> list[str]:
             else "choose a model with ARMA_fit, and pass its ar and ma"
         )
         advice += ", or use cycle_test with trend=1 if the series has a trend"
-    finding = contradicted(scores, found, one, many, CLEAR if has_noise_model(test) else LIKELY)
+    finding = finding_if_contradicted(
+        scores, found, one, many, NOTE_THRESHOLD if has_noise_model(test) else RED_NOISE_THRESHOLD
+    )
     return [f"note: {finding}; {advice}"] if finding else []
 
 
-def _least_pvalue(test: SpectrumTest) -> float:
+def _least_design_pvalue(test: SpectrumTest) -> float:
     """Return a lower bound on the p-values of short, complete series, and else 0.
 
     Moving the value at t to a t + b, for any a that is coprime to the length, only reorders the

@@ -1,19 +1,17 @@
 """Which permutations to run, and what the engine asks of a statistic."""
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from .._base.durations import in_words
 from .._base.messages import warn
-from .._input.arrays import Array
-from .._input.scalars import MAX_COUNT, Key, as_flag, as_integer, as_key
+from .._base.types import Array, ProgressCallback
+from .._input.values.scalars import MAX_COUNT, Key, as_flag, as_integer, as_key
 
 # Arrays with an element for each series: the engine's "statistic", "total", "exact", "draws",
 # "exceedances", "estimate" and "estimate_error", and the statistic's own. One series alone also has
 # a "null_distribution".
 Counts: TypeAlias = dict[str, Array]
-Report: TypeAlias = Callable[[float], None]
 
 # In seconds of one core: a test that deserves a warning, and the length that the warning aims at.
 _LONG_SECONDS = 600
@@ -36,13 +34,13 @@ class Draws(NamedTuple):
 class Statistic(Protocol):
     """A statistic with its settings, which can be sent to other processes."""
 
-    def run(self, data: Array, draws: Draws, report: Report | None) -> Counts:
+    def run(self, data: Array, draws: Draws, on_progress: ProgressCallback | None) -> Counts:
         """Run the permutations, reporting the share that is done."""
 
     def for_rows(self, first: int, count: int) -> "Statistic":
         """Return the statistic for some series of the batch, with only what belongs to them."""
 
-    def work_per_draw(self, length: int) -> float:
+    def work_per_draw(self, data: Array) -> float:
         """Return roughly the nanoseconds that one permutation of one series takes."""
 
 
@@ -64,8 +62,9 @@ def as_draws(given: DrawArguments, *, kept: int, workers: int | None, least: int
     return Draws(as_key(given.rng), count, stop, 0, count, kept, refine, workers)
 
 
-def warn_if_long(seconds: float, draws: Draws, default_sims: int) -> None:
-    """Warn if the default number of permutations would take one core this long for one series."""
+def warn_if_long(nanoseconds_per_draw: float, draws: Draws, default_sims: int) -> None:
+    """Warn if the default number of permutations could take one series very long."""
+    seconds = 1e-9 * nanoseconds_per_draw * draws.sims
     if draws.sims != default_sims or seconds < _LONG_SECONDS:
         return
     fewer = 10 ** max(2, math.floor(math.log10(draws.sims * _ADVISED_SECONDS / seconds))) - 1

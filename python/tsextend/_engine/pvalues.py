@@ -1,29 +1,20 @@
 """From counts of permutations to p-values, q-values and critical values."""
 
-import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .._base.messages import warn, which_series
-from .._input.arrays import Array, Floats
+from .._base.types import Array, BoolOrArray, FloatOrArray, Floats
+from .._input.arguments.series import Series
 from .draws import Counts
 
 # A refined p-value aims at a relative error of 0.15, which grows to 0.24 at the least one.
 _ROUGH_ERROR = 0.3
 
 
-class PValues(NamedTuple):
-    """One of each for each series, with NaN where it was not tested."""
-
-    pvalue: Floats
-    standard_error: Floats
-    qvalue: Floats
-    refined: Array
-
-
-def pvalues(counts: Counts, stop_after: int | None, shape: tuple[int, ...]) -> PValues:
-    """Return what the counts over all permutations give, and warn of rough estimates."""
+def common_fields(counts: Counts, stop_after: int | None, series: Series) -> dict[str, Any]:
+    """Return the fields that every test's result has, and warn of rough refined p-values."""
     draws, exceedances, exact = counts["draws"], counts["exceedances"], counts["exact"]
     # A fixed number of random draws is joined by the observed arrangement itself.
     joined = ~exact if stop_after is None else ~exact & (exceedances != stop_after)
@@ -40,46 +31,19 @@ def pvalues(counts: Counts, stop_after: int | None, shape: tuple[int, ...]) -> P
         rough = is_rough(refined, pvalue, error)
         if rough.any():
             warn(
-                f"the refined p-value of {which_series(rough.reshape(shape))} is rough: the "
+                f"the refined p-value of {which_series(rough.reshape(series.batch_shape))} is rough: the "
                 "sampler did not mix within its limit of work; see pvalue_se, and compare another "
                 "rng"
             )
-    return PValues(pvalue, error, _benjamini_hochberg(pvalue), refined)
+    fields = {"statistic": counts["statistic"], "pvalue": pvalue, "pvalue_se": error}
+    fields |= {"qvalue": _benjamini_hochberg(pvalue), "sims": draws, "exact": exact}
+    fields |= {"refined": refined, "nobs": counts["observed"].astype(np.int64)}
+    return {name: series.per_series(values) for name, values in fields.items()}
 
 
-def is_rough(refined: Any, pvalue: Any, error: Any) -> Any:
+def is_rough(refined: BoolOrArray, pvalue: FloatOrArray, error: FloatOrArray) -> Array:
     """Say which refined p-values have a larger error than was aimed at."""
-    return refined & (error > _ROUGH_ERROR * pvalue)
-
-
-def require_null(null: Floats | None) -> Floats:
-    """Return the null distribution, or say why a result has none."""
-    if null is None:
-        raise ValueError(
-            "critical_value needs the null distribution, which a batch does not keep; "
-            "test that series alone, with the same rng"
-        )
-    return null
-
-
-def critical_value(test: Any, null: Floats, level: float) -> float:
-    """Return the value to exceed, for one series' `statistic`, `pvalue`, `sims` and `exact`."""
-    size = len(null)
-    if size == 0:
-        return math.nan
-    # One more than the most exceedances that leave the p-value at or under the level.
-    level *= 1 + 1e-12
-    rank = math.floor(level * size) + 1 if test.exact else math.floor(level * (size + 1))
-    if rank == 0:
-        return math.inf
-    place = max(0, size - rank)
-    value = float(np.partition(null, place)[place])
-    if (size == test.sims and not test.refined) or (test.statistic > value) == (
-        test.pvalue <= level
-    ):
-        return value
-    # The p-value rests on more than these draws, so it knows on which side the statistic lies.
-    return math.nextafter(test.statistic, 0) if test.pvalue <= level else float(test.statistic)
+    return np.asarray(refined & (error > _ROUGH_ERROR * pvalue))
 
 
 def _benjamini_hochberg(pvalue: Floats) -> Floats:

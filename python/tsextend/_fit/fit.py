@@ -1,33 +1,32 @@
 """Runs the fit, and turns the core's arrays into a result."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from .._base.failures import failure_warning
 from .._base.messages import warn
-from .._base.obstacles import failure
 from .._base.progress import Progress
-from .._input.arrays import Array
-from .._input.models import Model
-from .._input.scalars import as_flag, as_name, as_workers
-from .._input.series import Series, as_series
+from .._base.types import Array, Data, Seed
+from .._input.arguments.models import Model
+from .._input.arguments.series import Series, as_series
+from .._input.values.scalars import as_flag, as_name, as_workers
 from .._results.arma_fit import CRITERIA, ARMAFit, FitDetails
 from .._simd import core
 from .settings import Arguments, FitOptions, as_options
 
 
 def ARMA_fit(
-    x: ArrayLike,
+    x: Data,
     p: int | range,
     q: int | range = 0,
     *,
     mean: float | None = None,
     starts: int | None = None,
-    criterion: str = "aicc",
+    criterion: Literal["aicc", "aic", "bic"] = "aicc",
     name: str | None = None,
     axis: int | str = -1,
-    rng: Any = 0,
+    rng: Seed = 0,
     workers: int | None = None,
     progress: bool = True,
 ) -> ARMAFit:
@@ -76,10 +75,10 @@ def ARMA_fit(
     9
     """
     series = as_series(x, axis)
-    with Progress("ARMA_fit", as_flag(progress, "progress")) as report:
+    with Progress("ARMA_fit", as_flag(progress, "progress")) as on_progress:
         given = Arguments(p, q, mean, starts, criterion, rng)
         options = as_options(series, given, as_workers(workers))
-        found = core.fit_arma(series.data, options, report)
+        found = core.fit_arma(series.data, options, on_progress)
     series.check_fill_values(options.workers)
     return summarise(series, options, found, name)
 
@@ -91,12 +90,11 @@ def summarise(series: Series, options: FitOptions, found: dict[str, Array], name
     if unfitted.any():
         least = options.least_values
         warn(
-            failure("fit", found["obstacle"].reshape(shape), f"under {least} observed values")
+            failure_warning(
+                "fit", found["obstacle"].reshape(shape), f"under {least} observed values"
+            )
             + (series.axis_hint(at_least=least) if series.length < least else "")
         )
-
-    def by_lag(field: str) -> Array:
-        return found[field].reshape(shape + found[field].shape[-1:])
 
     residuals = None
     if not shape and not unfitted[0]:
@@ -114,15 +112,13 @@ def summarise(series: Series, options: FitOptions, found: dict[str, Array], name
         ar_from_circle=each(found["margins"][:, 1]),
         ma_from_circle=each(found["margins"][:, 2]),
         ar_from_ma=each(found["margins"][:, 3]),
-        **{
-            field: each(found[field])
-            for field in ("has_set_aside", "stride", "adjacent_pairs", "obstacle")
-        },
+        **{field: each(found[field]) for field in ("has_set_aside", "stride", "adjacent_pairs")},
+        failure_reason=each(found["obstacle"]),
         residuals=residuals,
     )
     scalars = ("mean", "errorvar", "mean_se", "loglik", "p", "q", "nobs", "converged")
     return ARMAFit(
-        **{field: by_lag(field) for field in ("ar", "ma", "ar_se", "ma_se")},
+        **{field: series.per_lag(found[field]) for field in ("ar", "ma", "ar_se", "ma_se")},
         **{field: each(found[field]) for field in scalars},
         **{field: each(found["criteria"][:, i]) for i, field in enumerate(CRITERIA)},
         _details=details,

@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from .._base.messages import shown
-from .._input.scalars import MAX_COUNT, Key, as_integer, as_key, as_real
-from .._input.series import Series
-from .._input.units import in_unit
+from .._input.arguments.series import Series
+from .._input.values.scalars import MAX_COUNT, Key, as_integer, as_key, as_real
+from .._input.values.units import in_unit
 from .._results.arma_fit import CRITERIA
 from .._simd import core
 

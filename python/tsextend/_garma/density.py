@@ -1,20 +1,19 @@
 """The density of the GARMA distribution."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.messages import warn, which_series
-from .._input.conditions import as_cond, warn_without_free_values
-from .._input.models import fill_values_of, with_models
-from .._input.scalars import as_flag, as_workers
-from .._input.series import as_series
+from .._base.types import Data, FloatOrArray
+from .._input.arguments.conditions import as_cond, warn_without_free_values
+from .._input.arguments.models import warn_of_noticed_fill_values, with_models
+from .._input.arguments.series import as_series
+from .._input.values.scalars import as_flag, as_workers
 from .._simd import core
 
 
 def dGARMA(
-    x: ArrayLike,
+    x: Data,
     cond: ArrayLike = False,
     mean: ArrayLike = 0,
     errorvar: ArrayLike = 1,
@@ -24,7 +23,7 @@ def dGARMA(
     *,
     axis: int | str = -1,
     workers: int | None = None,
-) -> Any:
+) -> FloatOrArray:
     """Return the exact density of series under a stationary Gaussian ARMA model.
 
     Time and memory are linear in the length.
@@ -68,9 +67,9 @@ def dGARMA(
     series, model = with_models(own, ar, ma, mean, errorvar)
     in_logs, threads = as_flag(log, "log"), as_workers(workers)
     values, fill_values, without_free_values = core.log_density(
-        model, series.data, series.beside(as_cond(cond, own)), threads
+        model, series.data, series.broadcast_alike(as_cond(cond, own)), threads
     )
-    own.warn_of(fill_values_of(own, model, fill_values, threads))
+    warn_of_noticed_fill_values(own, model, fill_values, threads)
     warn_without_free_values(without_free_values)
     if not in_logs:
         with np.errstate(over="ignore", under="ignore"):

@@ -3,15 +3,15 @@
 from numpy.typing import ArrayLike
 
 from .._base.messages import warn
-from .._input.arrays import Floats
-from .._input.models import fill_values_of, with_models
-from .._input.scalars import as_workers
-from .._input.series import as_series
+from .._base.types import Data, Floats
+from .._input.arguments.models import warn_of_noticed_fill_values, with_models
+from .._input.arguments.series import as_series
+from .._input.values.scalars import as_workers
 from .._simd import core
 
 
 def ARMA_predict(
-    x: ArrayLike,
+    x: Data,
     mean: ArrayLike = 0,
     errorvar: ArrayLike = 1,
     ar: ArrayLike = (),
@@ -66,7 +66,7 @@ def ARMA_predict(
 
 
 def ARMA_residuals(
-    x: ArrayLike,
+    x: Data,
     mean: ArrayLike = 0,
     errorvar: ArrayLike = 1,
     ar: ArrayLike = (),
@@ -107,5 +107,5 @@ def ARMA_residuals(
     own, threads = as_series(x, axis), as_workers(workers)
     series, model = with_models(own, ar, ma, mean, errorvar)
     residuals, fill_values = core.residuals(model, series.data, threads)
-    own.warn_of(fill_values_of(own, model, fill_values, threads))
+    warn_of_noticed_fill_values(own, model, fill_values, threads)
     return series.along_time(residuals)

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._input.arrays import Floats
-from .._input.conditions import as_condvals
-from .._input.models import Models, as_models, as_one_model
-from .._input.scalars import MAX_LENGTH, as_flag, as_integer, as_workers
+from .._base.types import Data, Floats
+from .._input.arguments.conditions import as_condvals
+from .._input.arguments.models import Models, as_models, as_one_model
+from .._input.values.scalars import MAX_LENGTH, as_flag, as_integer, as_workers
 from .._simd import core
 
 
@@ -49,7 +49,7 @@ ARMA_autocov = ARMA_acf
 
 def ARMA_var(
     n: float,
-    condvals: ArrayLike | Mapping[int, float] | None = None,
+    condvals: Data | Mapping[int, float] | None = None,
     ar: ArrayLike = (),
     ma: ArrayLike = (),
     corr: bool = False,

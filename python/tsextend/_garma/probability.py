@@ -1,16 +1,17 @@
 """Box probabilities of the GARMA distribution."""
 
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.messages import warn, which_series
 from .._base.progress import Progress
-from .._input.conditions import as_cond, as_lower, warn_without_free_values
-from .._input.models import require_stationary, with_models
-from .._input.scalars import Key, as_flag, as_key, as_real, as_workers
-from .._input.series import as_series
+from .._base.types import Data, FloatOrArray, Seed
+from .._input.arguments.conditions import as_cond, as_lower, warn_without_free_values
+from .._input.arguments.models import require_stationary, with_models
+from .._input.arguments.series import as_series
+from .._input.values.scalars import Key, as_flag, as_key, as_real, as_workers
 from .._simd import core
 
 _USUAL_AIM = 1e-3
@@ -26,8 +27,24 @@ class BoxOptions(NamedTuple):
     complement: bool
 
 
+# fmt: off
+@overload
 def pGARMA(
-    x: ArrayLike,
+    x: Data, cond: ArrayLike = ..., mean: ArrayLike = ..., errorvar: ArrayLike = ...,
+    ar: ArrayLike = ..., ma: ArrayLike = ..., log: bool = ..., *, lower: Data | None = ...,
+    complement: bool = ..., rtol: float | None = ..., return_error: Literal[False] = ...,
+    axis: int | str = ..., rng: Seed = ..., workers: int | None = ..., progress: bool = ...,
+) -> FloatOrArray: ...
+@overload
+def pGARMA(
+    x: Data, cond: ArrayLike = ..., mean: ArrayLike = ..., errorvar: ArrayLike = ...,
+    ar: ArrayLike = ..., ma: ArrayLike = ..., log: bool = ..., *, lower: Data | None = ...,
+    complement: bool = ..., rtol: float | None = ..., return_error: Literal[True],
+    axis: int | str = ..., rng: Seed = ..., workers: int | None = ..., progress: bool = ...,
+) -> tuple[FloatOrArray, FloatOrArray]: ...
+# fmt: on
+def pGARMA(
+    x: Data,
     cond: ArrayLike = False,
     mean: ArrayLike = 0,
     errorvar: ArrayLike = 1,
@@ -35,15 +52,15 @@ def pGARMA(
     ma: ArrayLike = (),
     log: bool = False,
     *,
-    lower: ArrayLike | None = None,
+    lower: Data | None = None,
     complement: bool = False,
     rtol: float | None = None,
     return_error: bool = False,
     axis: int | str = -1,
-    rng: Any = 0,
+    rng: Seed = 0,
     workers: int | None = None,
     progress: bool = True,
-) -> Any:
+) -> FloatOrArray | tuple[FloatOrArray, FloatOrArray]:
     """Return ``P(lower < Y <= x)`` for a stationary Gaussian ARMA series ``Y``, or its complement.
 
     Up to two limited values, and independent ones, are worked out exactly. The rest is estimated by
@@ -113,20 +130,26 @@ def pGARMA(
     aim = _USUAL_AIM if rtol is None else as_real(rtol, "rtol", positive=True)
     threads = as_workers(workers)
     require_stationary(model, threads)
-    with Progress("pGARMA", as_flag(progress, "progress")) as report:
+    with Progress("pGARMA", as_flag(progress, "progress")) as on_progress:
         options = BoxOptions(as_key(rng), aim, insist=rtol is not None, complement=leaving)
         values, errors, without_free_values = core.log_probability(
-            model, series.data, series.beside(limits), series.beside(mask), options, threads, report
+            model,
+            series.data,
+            series.broadcast_alike(limits),
+            series.broadcast_alike(mask),
+            options,
+            threads,
+            on_progress,
         )
 
     own.check_fill_values(threads, limits=mask is None)
     warn_without_free_values(without_free_values, leaving)
     missed = errors > (_USUAL_WARNING if rtol is None else aim)
     if missed.any():
-        mend = "pass rtol to work on it for longer" if rtol is None else f"rtol={aim:g} is missed"
+        fix = "pass rtol to work on it for longer" if rtol is None else f"rtol={aim:g} is missed"
         warn(
             f"the log probability of {which_series(missed.reshape(series.batch_shape))} has an "
-            f"error of up to {errors[missed].max():.2g}; {mend}"
+            f"error of up to {errors[missed].max():.2g}; {fix}"
         )
     if not in_logs:
         with np.errstate(under="ignore"):

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._input.arrays import Array, Floats
-from .._input.conditions import as_condvals
-from .._input.models import Model, Models, as_models, joint_shape
-from .._input.scalars import MAX_COUNT, MAX_LENGTH, Key, as_integer, as_key, as_workers
-from .._input.series import Series
-from .._input.units import unit_of
+from .._base.types import Array, Data, Floats, Seed
+from .._input.arguments.conditions import as_condvals
+from .._input.arguments.models import Model, Models, as_models, joint_shape
+from .._input.arguments.series import Series
+from .._input.containers.quantities import unit_of
+from .._input.values.scalars import MAX_COUNT, MAX_LENGTH, Key, as_integer, as_key, as_workers
 from .._simd import core
 
 
@@ -36,7 +36,7 @@ class Sampler(NamedTuple):
     def draw(self, first: int, shape: tuple[int, ...], condvals: Array | None) -> Floats:
         """Return a batch of series from number `first` on, with any models broadcast to it."""
         rows = math.prod(shape)
-        model = self.model.spread(shape) if isinstance(self.model, Models) else self.model
+        model = self.model.broadcast_to(shape) if isinstance(self.model, Models) else self.model
         if condvals is not None:
             core.require_memory(8.0 * rows * self.length, "the result")
             condvals = np.broadcast_to(condvals, (*shape, self.length))
@@ -71,13 +71,13 @@ def batch_shape(model: Model | Models, rows: int, length: int) -> tuple[int, ...
 def rGARMA(
     n: float,
     m: float,
-    condvals: ArrayLike | Mapping[int, float] | None = None,
+    condvals: Data | Mapping[int, float] | None = None,
     mean: ArrayLike = 0,
     errorvar: ArrayLike = 1,
     ar: ArrayLike = (),
     ma: ArrayLike = (),
     *,
-    rng: Any = None,
+    rng: Seed = None,
     workers: int | None = None,
 ) -> Floats:
     """Draw series from a stationary Gaussian ARMA model, exactly and with no burn-in.

@@ -1,15 +1,24 @@
 """The result of `ARMA_fit`."""
 
 import dataclasses
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
 from .._base.labels import Labels
-from .._input.arrays import Floats
+from .._base.types import BoolOrArray, FloatOrArray, Floats, IntOrArray
 from .base import ResultForEachSeries
 
 CRITERIA = ("aic", "aicc", "bic")  # in the core's order
+
+
+class ModelKeywords(TypedDict):
+    """A fitted model, as the keyword arguments of the functions that take one."""
+
+    mean: FloatOrArray
+    errorvar: FloatOrArray
+    ar: Floats
+    ma: Floats
 
 
 class FitDetails(NamedTuple):
@@ -22,14 +31,14 @@ class FitDetails(NamedTuple):
     ma_orders: tuple[int, ...]
     criterion: str
     has_known_mean: bool
-    ar_from_one: Any  # least distances of inverse roots
-    ar_from_circle: Any
-    ma_from_circle: Any
-    ar_from_ma: Any
-    has_set_aside: Any  # whether orders with a lower criterion had doubtful roots
-    stride: Any  # the greatest common divisor of the distances between observed values
-    adjacent_pairs: Any  # of observed values
-    obstacle: Any  # why a series was not fitted, or None before format 4
+    ar_from_one: FloatOrArray  # least distances of inverse roots
+    ar_from_circle: FloatOrArray
+    ma_from_circle: FloatOrArray
+    ar_from_ma: FloatOrArray
+    has_set_aside: BoolOrArray  # whether orders with a lower criterion had doubtful roots
+    stride: IntOrArray  # the greatest common divisor of the distances between observed values
+    adjacent_pairs: IntOrArray  # of observed values
+    failure_reason: IntOrArray | None  # why a series was not fitted, or None before format 4
     residuals: Floats | None  # of one series, standardised
 
 
@@ -63,19 +72,19 @@ class ARMAFit(ResultForEachSeries[FitDetails]):
 
     ar: Floats
     ma: Floats
-    mean: Any
-    errorvar: Any
+    mean: FloatOrArray
+    errorvar: FloatOrArray
     ar_se: Floats
     ma_se: Floats
-    mean_se: Any
-    loglik: Any
-    aic: Any
-    aicc: Any
-    bic: Any
-    p: Any
-    q: Any
-    nobs: Any
-    converged: Any
+    mean_se: FloatOrArray
+    loglik: FloatOrArray
+    aic: FloatOrArray
+    aicc: FloatOrArray
+    bic: FloatOrArray
+    p: IntOrArray
+    q: IntOrArray
+    nobs: IntOrArray
+    converged: BoolOrArray
     _details: FitDetails
 
     _DETAILS = FitDetails
@@ -86,12 +95,12 @@ class ARMAFit(ResultForEachSeries[FitDetails]):
     def _upgraded(fields: dict[str, Any], version: int) -> dict[str, Any]:
         if version < 4:
             ones = np.ones(np.shape(fields["loglik"]), int)[()]
-            fields |= {"_has_set_aside": ones == 0, "_stride": ones, "_obstacle": None}
+            fields |= {"_has_set_aside": ones == 0, "_stride": ones, "_failure_reason": None}
             fields["_adjacent_pairs"] = fields["nobs"] - 1
         return fields
 
     @property
-    def model(self) -> dict[str, Any]:
+    def model(self) -> ModelKeywords:
         """The keywords ``mean``, ``errorvar``, ``ar`` and ``ma``.
 
         They serve `dGARMA`, `pGARMA`, `rGARMA`, `ARMA_predict` and `ARMA_residuals`. `ARMA_acf`,

@@ -1,6 +1,7 @@
 """What all results share: they are immutable, pickle in a versioned format, and make tables."""
 
 import sys
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, NoReturn, TypeVar
 
 import numpy as np
@@ -69,7 +70,7 @@ class Result(Generic[Details]):
     def __repr__(self) -> str:
         return str(_display().report(self))
 
-    def plot(self, **options: Any) -> "Figure":
+    def plot(self, **options: object) -> "Figure":
         """Draw the result.
 
         Parameters
@@ -160,6 +161,6 @@ def details_of(result: Result[Details]) -> Details:
     return result._details  # noqa: SLF001
 
 
-def _display() -> Any:
+def _display() -> ModuleType:
     # The one call from a lower layer to a higher one. The package has loaded it by now.
     return sys.modules["tsextend._display"]

@@ -1,7 +1,8 @@
 """The result of `cycle_test`."""
 
 import dataclasses
-from typing import Any, NamedTuple
+import datetime
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -9,22 +10,17 @@ from .._base.calendars import year_length
 from .._base.labels import Labels
 from .._base.libraries import is_a
 from .._base.messages import warn
-from .._engine.pvalues import critical_value, require_null
-from .._input.arrays import Floats
-from .._input.scalars import as_share
-from .base import ResultForEachSeries
+from .._base.types import BoolOrArray, Data, FloatOrArray, Floats, IntOrArray
+from .permutation_test import FIRST_COLUMNS, LAST_COLUMNS, PermutationTest
 
-# The assumptions that the residuals are checked against; see CycleChecks in the core.
-SCORES = (
-    "autocorrelation",
-    "red_noise",
-    "replicate",
-    "spread",
-    "groups",
-    "trend",
-    "harmonics",
-    "multiple",
-)
+# The core gives these fields under the same names.
+_ERRORS = ("period_se", "amplitude_se", "peak_time_se")
+ESTIMATES = ("frequency", "amplitude", "peak_time", "baseline", *_ERRORS, "timescale")
+
+# Each score is a normal deviate that tests one assumption on the residuals; see CycleChecks in the
+# core. These are the scores that question the noise, and those that look for an omitted term.
+_NOISE_SCORES = ("autocorrelation", "red_noise", "replicate", "spread", "groups")
+SCORES = (*_NOISE_SCORES, "trend", "harmonics", "multiple")
 
 # Julian dates and dates such as 202001 are larger than this, and few forecasts reach so far.
 _FEWEST_DAYS_IN_A_CODE = 20_000
@@ -70,7 +66,7 @@ class CycleDetails(NamedTuple):
     is_red: bool
     sims: int
     stop_after: int | None
-    time_kind: str  # numbers, dates or durations
+    time_kind: Literal["numbers", "dates", "durations"]
     origin: np.datetime64 | None  # of dates that all series share
     utc_offset: float | None  # in seconds, at the origin, if the dates have a time zone
     calendar: str | None  # of cftime dates
@@ -78,23 +74,23 @@ class CycleDetails(NamedTuple):
     date_digits: str | None  # the format of dates that were written as numbers
     is_even: bool  # whether the distinct times are evenly spaced
 
-    # For each series; see CycleFit in the core.
-    lowest: Any
-    highest: Any
-    trials: Any
-    span: Any
-    rival: Any
-    amplification: Any
-    autocorrelation: Any
-    trend_power: Any
-    multiple: Any
-    degrees: Any
-    repeats_a_time: Any
-    lattice_step: Any
-    groups: Any
-    smallest_group: Any
-    obstacle: Any  # None before format 4
-    scores: dict[str, Any]  # for each of SCORES
+    # The fields from here to `scores` have one value for each series; see CycleFit in the core.
+    lowest: FloatOrArray  # the lowest trial frequency
+    highest: FloatOrArray
+    trials: FloatOrArray  # the number of trial frequencies
+    span: FloatOrArray  # from the first observed time to the last
+    rival: FloatOrArray  # another frequency that fits about as well, or NaN
+    autocorrelation: FloatOrArray  # of the residuals, from one time to the next
+    trend_power: FloatOrArray  # the power that one more degree of trend would have
+    multiple: FloatOrArray  # the multiple of the period that the score "multiple" tests
+    degrees: FloatOrArray  # the residual degrees of freedom, with replicates counted as one value
+    repeats_a_time: FloatOrArray  # 1 if some group has a time twice, and else 0
+    lattice_step: FloatOrArray  # the step of a regular grid that holds all the times, or 0
+    groups: FloatOrArray  # the number of groups
+    smallest_group: FloatOrArray  # the number of values in it
+    variance_inflation: FloatOrArray  # of the cycle's coefficients, over that at ideal times
+    failure_reason: IntOrArray | None  # a FailureReason, or None before format 4
+    scores: dict[str, FloatOrArray]  # one for each name in SCORES
 
     similar_labels: tuple[str, str] | None  # two groups that differ only in spaces or case
     short_design: list[tuple[float, float]]  # each value's group and time, or else empty
@@ -103,7 +99,7 @@ class CycleDetails(NamedTuple):
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class CycleTest(ResultForEachSeries[CycleDetails]):
+class CycleTest(PermutationTest[CycleDetails]):
     """The result of `cycle_test`. It is immutable, can be pickled, and prints as a report.
 
     Fields are scalars for one series. For many they are arrays, shaped as the other axes of ``x``.
@@ -141,89 +137,55 @@ class CycleTest(ResultForEachSeries[CycleDetails]):
         precision.
     """
 
-    statistic: Any
-    pvalue: Any
-    pvalue_se: Any
-    qvalue: Any
-    period: Any
-    frequency: Any
-    amplitude: Any
-    peak_time: Any
-    baseline: Any
-    period_se: Any
-    amplitude_se: Any
-    peak_time_se: Any
-    timescale: Any
-    sims: Any
-    exact: Any
-    refined: Any
-    nobs: Any
+    statistic: FloatOrArray
+    pvalue: FloatOrArray
+    pvalue_se: FloatOrArray
+    qvalue: FloatOrArray
+    period: FloatOrArray
+    frequency: FloatOrArray
+    amplitude: FloatOrArray
+    peak_time: FloatOrArray
+    baseline: FloatOrArray
+    period_se: FloatOrArray
+    amplitude_se: FloatOrArray
+    peak_time_se: FloatOrArray
+    timescale: FloatOrArray
+    sims: IntOrArray
+    exact: BoolOrArray
+    refined: BoolOrArray
+    nobs: IntOrArray
     frequencies: Floats | None
     power: Floats | None
     null_distribution: Floats | None
     _details: CycleDetails
 
     _DETAILS = CycleDetails
-    _COLUMNS = (
-        "statistic",
-        "pvalue",
-        "pvalue_se",
-        "qvalue",
-        "period",
-        "frequency",
-        "amplitude",
-        "peak_time",
-        "baseline",
-        "period_se",
-        "amplitude_se",
-        "peak_time_se",
-        "timescale",
-        "sims",
-        "exact",
-        "nobs",
-        "refined",
-    )
+    _COLUMNS = (*FIRST_COLUMNS, "period", *ESTIMATES, *LAST_COLUMNS)
 
     @staticmethod
     def _upgraded(fields: dict[str, Any], version: int) -> dict[str, Any]:
         if version < 4:
-            unknown = ("_calendar", "_time_scale", "_date_digits", "_obstacle", "_similar_labels")
+            unknown = (
+                "_calendar",
+                "_time_scale",
+                "_date_digits",
+                "_failure_reason",
+                "_similar_labels",
+            )
             zeros = np.zeros(np.shape(fields["statistic"]))[()]
             fields |= dict.fromkeys(unknown) | {"_short_design": []}
             fields |= dict.fromkeys(
                 ("_multiple", "_lattice_step", "_groups", "_smallest_group"), zeros
             )
             fields |= {"_repeats_a_time": zeros, "_degrees": zeros + np.nan}
+            fields["_variance_inflation"] = fields.pop("_amplification")
             # Of the checks, these formats have only an autocorrelation, which a trend may raise.
             correlation = fields["_autocorrelation"] * (not fields["_is_red"])
             score = (correlation > 0.3) * correlation * np.sqrt(fields["nobs"])
             fields["_scores"] = dict.fromkeys(SCORES, zeros + np.nan) | {"autocorrelation": score}
         return fields
 
-    def critical_value(self, alpha: float = 0.05) -> float:
-        """Return the power that one series must exceed to be significant.
-
-        Parameters
-        ----------
-        alpha : float
-            The level of the test.
-
-        Returns
-        -------
-        float
-            An upper quantile of `null_distribution`. It is infinite if there are too few draws for
-            any p-value to reach `alpha`, and NaN if there are none.
-
-        Examples
-        --------
-        >>> result = ts.cycle_test(ts.datasets.sunspots(), sims=9999, rng=1)
-        >>> round(result.critical_value(0.05), 2)
-        0.06
-        """
-        level = as_share(alpha, "alpha")
-        return critical_value(self, require_null(self.null_distribution), level)
-
-    def predict(self, times: Any) -> Any:
+    def predict(self, times: Data | datetime.date | datetime.timedelta) -> FloatOrArray:
         """Return the fitted baseline and cycle of one series.
 
         Parameters
@@ -259,8 +221,8 @@ class CycleTest(ResultForEachSeries[CycleDetails]):
 
 def _in_unit_of_result(value: Any, details: CycleDetails) -> Floats:
     """Read times as the tested ones were read, and count them from the same origin."""
-    from .._input.compact_dates import as_dates
-    from .._input.time_reader import read_literally
+    from .._input.times.compact_dates import as_dates
+    from .._input.times.reader import read_literally
 
     if is_a(value, "astropy.Time") and details.time_scale is not None:
         value = getattr(value, details.time_scale)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._base.labels import Labels
-from .._input.arrays import Array, Floats
+from .._base.types import Array, FloatOrArray, Floats
 from .base import Result
 from .tables import to_dataset
 
@@ -54,10 +54,10 @@ class Intensity(Result[IntensityDetails]):
     def __len__(self) -> int:
         return len(self.values)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[FloatOrArray]:
         return iter(self.values)
 
-    def __getitem__(self, index: Any) -> Any:
+    def __getitem__(self, index: Any) -> FloatOrArray:
         return self.values[index]
 
     def to_xarray(self) -> "xarray.Dataset":

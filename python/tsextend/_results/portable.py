@@ -8,6 +8,7 @@ says how to make it again.
 import contextlib
 import datetime
 import sys
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -109,7 +110,7 @@ def _pack_zone(zone: Any) -> Any:
     return zone.zone or datetime.timezone(zone.utcoffset(None))
 
 
-def _unpack_index(pandas: Any, parts: dict[str, Any]) -> Any:
+def _unpack_index(pandas: ModuleType, parts: dict[str, Any]) -> Any:
     match parts["kind"]:
         case "range":
             return pandas.RangeIndex(*parts["range"])

@@ -8,13 +8,11 @@ import numpy as np
 from .._base.durations import Step
 from .._base.labels import Labels
 from .._base.messages import warn
-from .._engine.pvalues import critical_value, require_null
-from .._input.arrays import Floats
-from .._input.scalars import as_share
-from .base import ResultForEachSeries
+from .._base.types import BoolOrArray, FloatOrArray, Floats, IntOrArray
+from .permutation_test import FIRST_COLUMNS, LAST_COLUMNS, PermutationTest
 
 
-class TestDetails(NamedTuple):
+class SpectrumDetails(NamedTuple):
     """What was tested, and how."""
 
     name: str | None
@@ -27,16 +25,15 @@ class TestDetails(NamedTuple):
     stop_after: int | None
     fit_ar: int | None
     intensity: Floats | None  # of one series as tested, from frequency 0 on
-    autocorrelation: Any  # at lag 1
-    misfit_score: Any  # see NoiseMisfit in the core
-    misfit_correlation: Any
-    stride: Any  # the greatest common divisor of the distances between observed values
-    obstacle: Any  # why a series was not tested, or None before format 4
+    misfit_score: FloatOrArray  # see NoiseMisfit in the core
+    misfit_correlation: FloatOrArray
+    stride: IntOrArray  # the greatest common divisor of the distances between observed values
+    failure_reason: IntOrArray | None  # why a series was not tested, or None before format 4
     null_is_fair: bool = True
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class SpectrumTest(ResultForEachSeries[TestDetails]):
+class SpectrumTest(PermutationTest[SpectrumDetails]):
     """The result of `spectrum_test`. It is immutable, can be pickled, and prints as a report.
 
     Fields are scalars for one series. For many they are arrays, shaped as the other axes of ``x``.
@@ -70,34 +67,23 @@ class SpectrumTest(ResultForEachSeries[TestDetails]):
         the observed statistic are good to single precision.
     """
 
-    statistic: Any
-    pvalue: Any
-    pvalue_se: Any
-    qvalue: Any
-    frequency: Any
-    period: Any
-    sims: Any
-    exact: Any
-    refined: Any
-    nobs: Any
+    statistic: FloatOrArray
+    pvalue: FloatOrArray
+    pvalue_se: FloatOrArray
+    qvalue: FloatOrArray
+    frequency: FloatOrArray
+    period: FloatOrArray
+    sims: IntOrArray
+    exact: BoolOrArray
+    refined: BoolOrArray
+    nobs: IntOrArray
     ar: Floats
     ma: Floats
     null_distribution: Floats | None
-    _details: TestDetails
+    _details: SpectrumDetails
 
-    _DETAILS = TestDetails
-    _COLUMNS = (
-        "statistic",
-        "pvalue",
-        "pvalue_se",
-        "qvalue",
-        "frequency",
-        "period",
-        "sims",
-        "exact",
-        "nobs",
-        "refined",
-    )
+    _DETAILS = SpectrumDetails
+    _COLUMNS = (*FIRST_COLUMNS, "frequency", "period", *LAST_COLUMNS)
     _BY_LAG = ("ar", "ma")
 
     @staticmethod
@@ -123,37 +109,20 @@ class SpectrumTest(ResultForEachSeries[TestDetails]):
             # These formats say only whether a series was clearly correlated.
             fields["_misfit_score"] = 3.0 * fields.pop("_correlated_noise")
             fields["_stride"] = 1
-            fields |= {"_misfit_correlation": fields["_autocorrelation"], "_obstacle": None}
+            fields |= {
+                "_misfit_correlation": fields.pop("_autocorrelation"),
+                "_failure_reason": None,
+            }
         return fields
 
-    def critical_value(self, alpha: float = 0.05) -> float:
-        """Return the value that the statistic of one series must exceed to be significant.
-
-        Parameters
-        ----------
-        alpha : float
-            The level of the test.
-
-        Returns
-        -------
-        float
-            An upper quantile of `null_distribution`. It is infinite if there are too few draws for
-            any p-value to reach `alpha`, and NaN if the series cannot be tested.
-
-        Examples
-        --------
-        >>> result = ts.spectrum_test(ts.datasets.garma_series()[0], rng=1)
-        >>> round(result.critical_value(0.05), 1)
-        2.3
-        """
-        level = as_share(alpha, "alpha")
-        null = require_null(self.null_distribution)
+    def _null(self) -> Floats:
+        null = super()._null()
         if not self._details.null_is_fair:
             warn(
                 f"this result was stored with only the first {len(null):,} of "
                 f"its {self.sims:,} arrangements, which are not a fair sample; run the test again"
             )
-        return critical_value(self, null, level)
+        return null
 
 
 def highest_index(length: int, is_complex: bool) -> int:

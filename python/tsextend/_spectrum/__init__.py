@@ -1,1 +1,3 @@
-"""Fourier intensity, and the permutation test of its maximum."""
+"""The Fourier intensity, and the permutation test of its maximum."""
+
+DEFAULT_SIMS = 10**6

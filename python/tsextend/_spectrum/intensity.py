@@ -1,24 +1,26 @@
 """Fourier intensity."""
 
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import SupportsFloat
 
+import numpy as np
+
+from .._base.failures import FailureReason, reasons_in_words
 from .._base.messages import warn, which_series
-from .._base.obstacles import Obstacle, causes
-from .._input.scalars import as_flag, as_rate, as_workers
-from .._input.series import as_series, require_spectrum
+from .._base.types import Data
+from .._input.arguments.series import as_series, require_length
+from .._input.values.scalars import as_flag, as_rate, as_workers
 from .._results.intensity import Intensity, IntensityDetails
 from .._simd import core
 
 
 def intensity(
-    x: ArrayLike,
+    x: Data,
     centered: bool = True,
     scaled: bool = True,
     nyquist: bool = True,
     *,
     centred: bool | None = None,
-    fs: float = 1.0,
+    fs: SupportsFloat = 1.0,
     axis: int | str = -1,
 ) -> Intensity:
     """Return the Fourier intensity, ``|DFT| / sqrt(k)`` for a series with ``k`` observed values.
@@ -63,7 +65,7 @@ def intensity(
         centre = bool(centred)
     rate, _ = as_rate(fs)
     series = as_series(x, axis, allow_complex=True)
-    require_spectrum(series, 2 if centre and scale else 1)
+    require_length(series, 2 if centre and scale else 1)
     halved = as_flag(nyquist, "nyquist") and series.data.dtype.kind != "c"
     count = series.length // 2 + 1 if halved else series.length
 
@@ -73,9 +75,11 @@ def intensity(
     undefined = np.isnan(rows[:, 0])
     if np.count_nonzero(undefined):
         is_empty = np.isnan(series.data).all(axis=-1).ravel()
-        obstacles = undefined * np.where(is_empty, Obstacle.TOO_FEW_VALUES, Obstacle.CONSTANT)
+        reasons = undefined * np.where(
+            is_empty, FailureReason.TOO_FEW_VALUES, FailureReason.CONSTANT
+        )
         where = which_series(undefined.reshape(series.batch_shape))
-        warn(f"the intensity is NaN for {where}: {causes(obstacles, 'no values')}")
+        warn(f"the intensity is NaN for {where}: {reasons_in_words(reasons, 'no values')}")
     return Intensity(
         values=series.along_time(rows),
         frequencies=np.arange(count) * rate / series.length,

@@ -8,17 +8,18 @@ import numpy as np
 from .._base.durations import Step
 from .._base.messages import shown, warn
 from .._engine.draws import DrawArguments, Draws, as_draws, warn_if_long
-from .._input.arrays import as_array
-from .._input.models import Model, Models, require_stationary
-from .._input.scalars import MAX_COUNT, MAX_ORDER, as_integer, as_name, as_rate
-from .._input.series import Series, require_spectrum
-from .._input.units import MIXED, in_seconds, in_unit, unit_of
+from .._input.arguments.models import Model, Models, require_stationary
+from .._input.arguments.series import Series, require_length
+from .._input.containers.quantities import MIXED, Unit, unit_of
+from .._input.values.arrays import as_array
+from .._input.values.scalars import MAX_COUNT, MAX_ORDER, as_integer, as_name, as_rate
+from .._input.values.units import in_seconds, in_unit
 from .._results.spectrum_test import highest_index
+from . import DEFAULT_SIMS
 from .statistic import FourierMaximum
 
 # The rounding that a few operations in double precision leave.
 _USUAL_ROUNDING = 1e-12
-_DEFAULT_SIMS = 10**6
 _MOST_KEPT_DRAWS = 10**7
 
 
@@ -45,7 +46,7 @@ class Settings(NamedTuple):
 
 def as_settings(series: Series, given: Arguments, workers: int | None) -> Settings:
     """Check the arguments against each other and the series."""
-    require_spectrum(series, 2)
+    require_length(series, 2)
     fs, fs_unit = as_rate(given.fs)
     noise = given.noise if np.size(given.noise.ar) or np.size(given.noise.ma) else None
     require_stationary(given.noise, workers)
@@ -59,18 +60,16 @@ def as_settings(series: Series, given: Arguments, workers: int | None) -> Settin
         name=series.name if given.name is None else as_name(given.name),
     )
     # So many arrangements of up to five values tie that no p-value can reach 0.05.
-    hint = series.axis_hint(at_least=8) if series.length <= 5 and not series.is_doubted else ""
+    hint = (
+        series.axis_hint(at_least=8) if series.length <= 5 and not series.has_label_warning else ""
+    )
     if hint:
         warn(f"series of {series.length} values are too short to show a cycle{hint}", UserWarning)
-    warn_if_long(
-        1e-9 * settings.statistic.work_per_draw(series.length) * settings.draws.sims,
-        settings.draws,
-        _DEFAULT_SIMS,
-    )
+    warn_if_long(settings.statistic.work_per_draw(series.data), settings.draws, DEFAULT_SIMS)
     return settings
 
 
-def _step_of_rate(fs: float, unit: Any) -> Step | None:
+def _step_of_rate(fs: float, unit: Unit) -> Step | None:
     seconds = None if unit is None else in_seconds(unit**-1)
     return None if seconds is None else (seconds / fs, "second")
 
@@ -86,19 +85,15 @@ def _rounding_of(value: Any) -> float:
 
 
 def _band_indices(
-    band: Any, fs: float, fs_unit: Any, fs_rounding: float, series: Series
+    band: Any, fs: float, fs_unit: Unit, fs_rounding: float, series: Series
 ) -> tuple[int, int]:
     m = series.length
     highest = highest_index(m, series.data.dtype.kind == "c")
     if band is None:
         return 1, highest
     unit = unit_of(band)
-    if (
-        unit is not None
-        and unit is not MIXED
-        and fs_unit is not None
-        and in_seconds(unit) is not None
-    ):
+    has_one_unit = unit is not None and unit is not MIXED
+    if has_one_unit and fs_unit is not None and in_seconds(unit) is not None:
         raise ValueError(
             f"band is frequencies, but {band} is times; for periods from a to b, pass (1/b, 1/a)"
         )

@@ -1,29 +1,31 @@
 """Runs the test, and turns the core's counts into a result."""
 
-from typing import Any
+from typing import SupportsFloat
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.failures import failure_warning
 from .._base.messages import warn
-from .._base.obstacles import failure
 from .._base.progress import Progress
+from .._base.types import Data, Seed
 from .._engine.draws import Counts, DrawArguments
-from .._engine.pvalues import pvalues
-from .._input.models import with_models
-from .._input.scalars import as_flag, as_workers
-from .._input.series import Series, as_series
-from .._results.spectrum_test import SpectrumTest, TestDetails
+from .._engine.pvalues import common_fields
+from .._input.arguments.models import with_models
+from .._input.arguments.series import Series, as_series
+from .._input.values.scalars import as_flag, as_workers
+from .._results.spectrum_test import SpectrumDetails, SpectrumTest
+from . import DEFAULT_SIMS
 from .settings import Arguments, Settings, as_settings
 
 
 def spectrum_test(
-    x: ArrayLike,
-    sims: float = 10**6,
+    x: Data,
+    sims: float = DEFAULT_SIMS,
     progress: bool = True,
     *,
-    fs: float = 1.0,
-    band: tuple[float, float] | None = None,
+    fs: SupportsFloat = 1.0,
+    band: ArrayLike | None = None,
     stop_after: float | None = None,
     ar: ArrayLike = (),
     ma: ArrayLike = (),
@@ -31,7 +33,7 @@ def spectrum_test(
     refine: bool = False,
     name: str | None = None,
     axis: int | str = -1,
-    rng: Any = None,
+    rng: Seed = None,
     workers: int | None = None,
 ) -> SpectrumTest:
     """Test series for a periodic signal, by the permutation-spectrum test.
@@ -91,11 +93,11 @@ def spectrum_test(
     """
     own = as_series(x, axis, allow_complex=True)
     series, noise = with_models(own, ar, ma)
-    with Progress("spectrum_test", as_flag(progress, "progress")) as report:
+    with Progress("spectrum_test", as_flag(progress, "progress")) as on_progress:
         draws = DrawArguments(sims, stop_after, refine, rng)
         given = Arguments(draws, fs, band, noise, fit_ar, name)
         settings = as_settings(series, given, as_workers(workers))
-        counts = settings.statistic.run(series.data, settings.draws, report)
+        counts = settings.statistic.run(series.data, settings.draws, on_progress)
     own.check_fill_values(settings.draws.workers)
     return summarise(series, settings, counts)
 
@@ -106,15 +108,14 @@ def summarise(series: Series, settings: Settings, counts: Counts) -> SpectrumTes
     untestable = np.isnan(counts["statistic"])
     if untestable.any():
         too_few = f"under {2 * order + 3 if order else 2} observed values"
-        warn(failure("test", counts["obstacle"].reshape(series.batch_shape), too_few))
-    tested = pvalues(counts, settings.draws.stop_after, series.batch_shape)
+        warn(failure_warning("test", counts["obstacle"].reshape(series.batch_shape), too_few))
     frequency = np.where(untestable, np.nan, counts["peak"] * settings.fs / series.length)
 
     shape, one = series.batch_shape, not series.batch_shape
     parts = (np.array(part, float) for part in (noise or ((), ()))[:2])
     ar, ma = (np.broadcast_to(part, shape + part.shape[-1:]) for part in parts)
     each = series.per_series
-    details = TestDetails(
+    details = SpectrumDetails(
         name=settings.name,
         labels=series.labels(),
         length=series.length,
@@ -125,24 +126,16 @@ def summarise(series: Series, settings: Settings, counts: Counts) -> SpectrumTes
         stop_after=settings.draws.stop_after,
         fit_ar=order,
         intensity=counts["intensity"] if one else None,
-        autocorrelation=each(counts["autocorrelation"]),
         misfit_score=each(counts["misfit_score"]),
         misfit_correlation=each(counts["misfit_correlation"]),
         stride=each(counts["stride"]),
-        obstacle=each(counts["obstacle"]),
+        failure_reason=each(counts["obstacle"]),
     )
     return SpectrumTest(
-        statistic=each(counts["statistic"]),
-        pvalue=each(tested.pvalue),
-        pvalue_se=each(tested.standard_error),
-        qvalue=each(tested.qvalue),
+        **common_fields(counts, settings.draws.stop_after, series),
         frequency=each(frequency),
         period=each(1 / frequency),
-        sims=each(counts["draws"]),
-        exact=each(counts["exact"]),
-        refined=each(tested.refined),
-        nobs=each(counts["observed"]),
-        ar=counts["fitted"].reshape(*shape, -1) if order else ar,
+        ar=series.per_lag(counts["fitted"]) if order else ar,
         ma=ma,
         null_distribution=counts["null_distribution"] if one else None,
         _details=details,

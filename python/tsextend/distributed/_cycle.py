@@ -1,38 +1,40 @@
 """The cycle test on Dask."""
 
-from typing import Any
+from typing import Literal
 
 from .._base.progress import Progress
+from .._base.types import Data, Periods, Seed
+from .._cycle import DEFAULT_SIMS
 from .._cycle.settings import Arguments, as_settings
 from .._cycle.summary import summarise
 from .._dask.lazy import read_lazy_series
 from .._dask.permutations import count_permutations
 from .._dask.scheduler import task_workers
 from .._engine.draws import DrawArguments
-from .._input.samples import as_samples
-from .._input.scalars import as_flag
+from .._input.arguments.samples import as_samples
+from .._input.values.scalars import as_flag
 from .._results.cycle_test import CycleTest
 
 
 def cycle_test(
-    x: Any,
-    times: Any = None,
+    x: Data,
+    times: Data | None = None,
     *,
-    periods: Any = None,
-    period_range: Any = None,
+    periods: Periods | None = None,
+    period_range: Periods | None = None,
     oversample: float = 5,
     harmonics: int = 1,
     trend: int = 0,
-    errors: Any = None,
-    groups: Any = None,
+    errors: Data | None = None,
+    groups: Data | None = None,
     ranks: bool = False,
-    noise: str = "white",
-    sims: float = 10**5,
+    noise: Literal["white", "red"] = "white",
+    sims: float = DEFAULT_SIMS,
     stop_after: float | None = 1000,
     refine: bool = False,
     name: str | None = None,
     axis: int | str = -1,
-    rng: Any = None,
+    rng: Seed = None,
     workers: int | None = None,
     progress: bool = True,
 ) -> CycleTest:
@@ -66,8 +68,8 @@ def cycle_test(
     draws = DrawArguments(sims, stop_after, refine, rng)
     given = Arguments(periods, period_range, oversample, harmonics, trend, ranks, noise, draws)
     settings = as_settings(samples, given, task_workers(workers))
-    with Progress("cycle_test", as_flag(progress, "progress")) as report:
+    with Progress("cycle_test", as_flag(progress, "progress")) as on_progress:
         counts = count_permutations(
-            "cycle_test", samples.series, settings.statistic, settings.draws, report
+            "cycle_test", samples.series, settings.statistic, settings.draws, on_progress
         )
     return summarise(samples, settings, counts, name)

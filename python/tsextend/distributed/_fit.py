@@ -2,36 +2,35 @@
 
 import math
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._base.progress import Progress
-from .._dask.blocks import fills_of_block, row_blocks, task_count, warn_of_fills
-from .._dask.lazy import as_lazy_series
+from .._base.types import Array, Data, ProgressCallback, Seed
+from .._dask.blocks import fill_values_of_block, row_blocks, task_count, warn_of_block_fill_values
+from .._dask.lazy import read_lazy_series
 from .._dask.scheduler import Task, compute, numbered_from, task_workers
-from .._engine.draws import Report
 from .._fit.fit import summarise
 from .._fit.settings import Arguments, FitOptions, as_options
-from .._input.arrays import Array, as_array
-from .._input.scalars import as_flag
-from .._input.series import as_series
+from .._input.arguments.series import on_a_grid, read_series
+from .._input.values.arrays import as_array
+from .._input.values.scalars import as_flag
 from .._results.arma_fit import ARMAFit
 from .._simd import core
 
 
 def ARMA_fit(
-    x: ArrayLike,
+    x: Data,
     p: int | range,
     q: int | range = 0,
     *,
     mean: float | None = None,
     starts: int | None = None,
-    criterion: str = "aicc",
+    criterion: Literal["aicc", "aic", "bic"] = "aicc",
     name: str | None = None,
     axis: int | str = -1,
-    rng: Any = 0,
+    rng: Seed = 0,
     workers: int | None = None,
     progress: bool = True,
 ) -> ARMAFit:
@@ -57,24 +56,29 @@ def ARMA_fit(
     >>> ts.distributed.ARMA_fit(paths, 1).ar.shape
     (200, 1)
     """
-    series = as_lazy_series(x, axis) or as_series(x, axis)
+    series = on_a_grid(read_lazy_series(x, axis) or read_series(x, axis))
     given = Arguments(p, q, mean, starts, criterion, rng)
     options = as_options(series, given, task_workers(workers))
-    with Progress("ARMA_fit", as_flag(progress, "progress")) as report:
+    with Progress("ARMA_fit", as_flag(progress, "progress")) as on_progress:
         if rows := math.prod(series.batch_shape):
             blocks, firsts = row_blocks(series.data, task_count(rows * options.work(series.length)))
             tasks: list[Task] = [
                 (number, partial(_fit_block, first, options)) for number, first in enumerate(firsts)
             ]
-            parts = compute("ARMA_fit", blocks, tasks, report)
+            parts = compute("ARMA_fit", blocks, tasks, on_progress)
         else:
-            parts = [_fit_block(0, options, np.empty((0, series.length)), report)]
+            parts = [_fit_block(0, options, np.empty((0, series.length)), on_progress)]
     found = {field: np.concatenate([part[field] for part in parts]) for field in parts[0]}
-    warn_of_fills(series, found["fills"])
+    warn_of_block_fill_values(series, found["fill_values"])
     return summarise(series, options, found, name)
 
 
-def _fit_block(first: int, options: FitOptions, block: Any, check: Report) -> dict[str, Array]:
+def _fit_block(
+    first: int, options: FitOptions, block: Any, check: ProgressCallback
+) -> dict[str, Array]:
     with numbered_from(first):
         data = as_array(block, "x")
-        return {**core.fit_arma(data, options, check), "fills": fills_of_block(data, first)}
+        return {
+            **core.fit_arma(data, options, check),
+            "fill_values": fill_values_of_block(data, first),
+        }

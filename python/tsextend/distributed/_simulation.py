@@ -1,21 +1,23 @@
 """A lazy sample, drawn block by block."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import dask.array as da
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._dask.lazy import as_lazy_series
+from .._base.types import Array, Data, Floats, Seed
+from .._dask.lazy import read_lazy_series
 from .._dask.scheduler import numbered_from, task_workers
 from .._garma.simulation import Sampler, as_sample_model, as_sample_shape, batch_shape
-from .._input.arrays import Array, Floats, as_array
-from .._input.conditions import as_condvals, require_condvals_shape
-from .._input.models import Models, require_stationary
-from .._input.scalars import MAX_COUNT, as_integer, as_key
+from .._input.arguments.conditions import as_condvals, require_condvals_shape
+from .._input.arguments.models import Models, require_stationary
+from .._input.arguments.series import on_a_grid
+from .._input.values.arrays import as_array
+from .._input.values.scalars import MAX_COUNT, as_integer, as_key
 
 _BLOCK_BYTES = 2**26
 _MOST_BLOCKS = 10**7
@@ -24,15 +26,15 @@ _MOST_BLOCKS = 10**7
 def rGARMA(
     n: float,
     m: float,
-    condvals: ArrayLike | Mapping[int, float] | None = None,
+    condvals: Data | Mapping[int, float] | None = None,
     mean: ArrayLike = 0,
     errorvar: ArrayLike = 1,
     ar: ArrayLike = (),
     ma: ArrayLike = (),
     *,
-    rng: Any = None,
+    rng: Seed = None,
     workers: int | None = None,
-    chunks: Any = "auto",
+    chunks: int | Sequence[int] | Literal["auto"] | None = "auto",
 ) -> da.Array:
     """Return the draws of `tsextend.rGARMA` as a lazy Dask array, equal to them bit for bit.
 
@@ -61,9 +63,9 @@ def rGARMA(
     True
     """
     rows, length = as_sample_shape(n, m)
-    threads, given = task_workers(workers), as_lazy_series(condvals, -1, "condvals")
+    threads, given = task_workers(workers), read_lazy_series(condvals, -1, "condvals")
     if given is not None:
-        require_condvals_shape(given.shape, length, rows)
+        require_condvals_shape(on_a_grid(given, "condvals").shape, length, rows)
     elif (given := as_condvals(condvals, length, rows)) is not None:
         given.check_fill_values(threads, "condvals")
     values: Any = None if given is None else given.data
@@ -100,7 +102,9 @@ def rGARMA(
     return draws if len(shape) == 1 else draws.reshape((*shape, length))
 
 
-def _operand(values: Any, shape: tuple[int, ...], chunks: tuple[int, ...], axis: str) -> list[Any]:
+def _operand(
+    values: Array, shape: tuple[int, ...], chunks: tuple[int, ...], axis: str
+) -> list[Any]:
     """Return an array that all blocks share or that has a row for each draw, and its index."""
     size = values.shape[-1]
     if size == 0:

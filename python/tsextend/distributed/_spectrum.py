@@ -1,29 +1,31 @@
 """The spectrum test on Dask."""
 
-from typing import Any
+from typing import SupportsFloat
 
 from numpy.typing import ArrayLike
 
 from .._base.progress import Progress
-from .._dask.lazy import as_lazy_series
+from .._base.types import Data, Seed
+from .._dask.lazy import read_lazy_series
 from .._dask.permutations import count_permutations
 from .._dask.scheduler import task_workers
 from .._engine.draws import DrawArguments
-from .._input.models import with_models
-from .._input.scalars import as_flag
-from .._input.series import as_series
+from .._input.arguments.models import with_models
+from .._input.arguments.series import on_a_grid, read_series
+from .._input.values.scalars import as_flag
 from .._results.spectrum_test import SpectrumTest
+from .._spectrum import DEFAULT_SIMS
 from .._spectrum.settings import Arguments, as_settings
 from .._spectrum.test import summarise
 
 
 def spectrum_test(
-    x: ArrayLike,
-    sims: float = 10**6,
+    x: Data,
+    sims: float = DEFAULT_SIMS,
     progress: bool = True,
     *,
-    fs: float = 1.0,
-    band: tuple[float, float] | None = None,
+    fs: SupportsFloat = 1.0,
+    band: ArrayLike | None = None,
     stop_after: float | None = None,
     ar: ArrayLike = (),
     ma: ArrayLike = (),
@@ -31,7 +33,7 @@ def spectrum_test(
     refine: bool = False,
     name: str | None = None,
     axis: int | str = -1,
-    rng: Any = None,
+    rng: Seed = None,
     workers: int | None = None,
 ) -> SpectrumTest:
     """Run `tsextend.spectrum_test` on the active Dask client, or on Dask's default scheduler.
@@ -56,13 +58,14 @@ def spectrum_test(
     >>> ts.distributed.spectrum_test(noise, sims=999, rng=2).pvalue.shape
     (200,)
     """
-    series = as_lazy_series(x, axis, allow_complex=True) or as_series(x, axis, allow_complex=True)
+    lazy = read_lazy_series(x, axis, allow_complex=True)
+    series = on_a_grid(lazy or read_series(x, axis, allow_complex=True))
     series, noise = with_models(series, ar, ma)
     draws = DrawArguments(sims, stop_after, refine, rng)
     given = Arguments(draws, fs, band, noise, fit_ar, name)
     settings = as_settings(series, given, task_workers(workers))
-    with Progress("spectrum_test", as_flag(progress, "progress")) as report:
+    with Progress("spectrum_test", as_flag(progress, "progress")) as on_progress:
         counts = count_permutations(
-            "spectrum_test", series, settings.statistic, settings.draws, report
+            "spectrum_test", series, settings.statistic, settings.draws, on_progress
         )
     return summarise(series, settings, counts)

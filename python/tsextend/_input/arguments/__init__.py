@@ -1,0 +1,1 @@
+"""The last stage of input builds the series, and matches the other arguments to them."""

@@ -1,0 +1,1 @@
+"""The second stage of input checks numbers, and converts them to arrays and scalars."""
