@@ -1,4 +1,4 @@
-"""The package's own exception, which the core raises at every SIMD level."""
+"""Defines the package's own exception, which the core raises at every SIMD level."""
 
 
 class TooLarge(MemoryError, ValueError):

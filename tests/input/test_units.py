@@ -81,7 +81,7 @@ def test_units_that_cannot_be_meant_are_refused(q):
     ]:
         with pytest.raises((TypeError, ValueError), match=message):
             ts.pGARMA(q(X, "m"), **options)
-    with pytest.raises(ValueError, match="fs is a rate"):
+    with pytest.raises(ValueError, match="fs must be a rate"):
         ts.spectrum_test(WAVE, fs=q(2, "h"))
     with pytest.raises(ValueError, match=r"pass \(1/b, 1/a\)"):
         ts.spectrum_test(WAVE, fs=q(12, "1/d"), band=q(np.array([20, 28]), "h"))

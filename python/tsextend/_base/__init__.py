@@ -1,1 +1,1 @@
-"""What every layer shares: wording, labels, progress and the settings of threads."""
+"""Holds what all others share: types, wording, labels, progress and threads."""

@@ -1,4 +1,4 @@
-"""tqdm's bar, without its lasting effects on the process and without waiting on stderr."""
+"""Adapts tqdm's bar so that it leaves the process as it was and never blocks."""
 
 import io
 import os
@@ -98,7 +98,7 @@ class Bar(std.tqdm):  # type: ignore[type-arg]
             self.refresh()
             self._drawn = time.monotonic()
 
-    def refresh(self, nolock: bool = False, lock_args: Any = None) -> None:
+    def refresh(self, nolock: bool = False, lock_args: object = None) -> None:
         """Draw the bar. tqdm's own method would keep the lock after an error."""
         with self._lock:
             super().refresh(nolock=True)

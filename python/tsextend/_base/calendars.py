@@ -1,4 +1,4 @@
-"""The calendars of climate models, as the cftime library names them."""
+"""Handles the calendars of climate models, under the names that the cftime library gives them."""
 
 import datetime
 from typing import Any
@@ -19,7 +19,7 @@ def since_2000(date: Any) -> datetime.timedelta:
 
 
 def date_in(calendar: str, seconds: float) -> str | None:
-    """Return the date so long after the start of 2000, or None if cftime is not installed."""
+    """Return the date that lies `seconds` after the start of 2000, or None without cftime."""
     try:
         import cftime
     except ImportError:

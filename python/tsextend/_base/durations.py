@@ -1,4 +1,4 @@
-"""Durations in words."""
+"""Puts a length of time into words, such as "28 days"."""
 
 from typing import Literal, TypeAlias
 
@@ -7,7 +7,7 @@ MONTH = 30.436875  # the days in a mean Gregorian month
 
 Step: TypeAlias = tuple[float, Literal["second", "month", "business day"]]
 
-# The name, the size, and how many it takes for the unit to be used.
+# Each unit has a name, a size, and the least count at which it is preferred to the next.
 _UNITS: dict[str, tuple[tuple[str, float, int], ...]] = {
     "second": (
         ("day", DAY, 2),
@@ -24,7 +24,7 @@ _UNITS: dict[str, tuple[tuple[str, float, int], ...]] = {
 
 
 def in_words(step: Step, count: float = 1, days_in_a_year: float = 365.25) -> str:
-    """Return so many steps as ``28 days``, in the largest unit of which there are a few."""
+    """Return the length of `count` steps, such as ``28 days``, in a unit that suits its size."""
     size = step[0] * count
     units = _UNITS[step[1]]
     if step[1] == "second":

@@ -1,4 +1,4 @@
-"""Why a series has no result, in words."""
+"""Puts into words the reasons why a series has no result."""
 
 import enum
 
@@ -9,7 +9,7 @@ from .types import Array, IntOrArray
 
 
 class FailureReason(enum.IntEnum):
-    """The core gives one of these numbers for each series, and results store them."""
+    """Why a series has no result. The core gives these numbers, and results store them."""
 
     NONE = 0
     TOO_FEW_VALUES = 1
@@ -20,7 +20,7 @@ class FailureReason(enum.IntEnum):
     OUT_OF_RANGE = 6
 
 
-# What is said of one series, and of several.
+# Each reason has a phrase for one series, and one for several.
 _WORDS = {
     FailureReason.TOO_FEW_VALUES: ("has {}", "have {}"),
     FailureReason.CONSTANT: ("is constant", "are constant"),
@@ -35,9 +35,9 @@ _WORDS = {
 
 
 def reasons_in_words(reasons: IntOrArray | None, too_few: str = "too few values") -> str:
-    """Return such as "it is constant", or "3 are constant and 1 has too few values".
+    """Return a phrase such as "it is constant" or "3 are constant and 1 has too few values".
 
-    Results that were stored before format 4 have None for their reasons.
+    A result that was stored before format 4 has None for its reasons.
     """
     if reasons is None:
         return f"it is constant or has {too_few}"
@@ -50,8 +50,6 @@ def reasons_in_words(reasons: IntOrArray | None, too_few: str = "too few values"
 
 
 def failure_warning(verb: str, reasons: Array, too_few: str) -> str:
-    """Return the warning for the series whose reasons, in the shape of the batch, are not 0."""
-    return (
-        f"cannot {verb} {which_series(reasons != 0)}: {reasons_in_words(reasons, too_few)}; the result "
-        "there is NaN"
-    )
+    """Return the warning for the series that failed. `reasons` has the shape of the batch."""
+    where, why = which_series(reasons != 0), reasons_in_words(reasons, too_few)
+    return f"cannot {verb} {where}: {why}; the result there is NaN"

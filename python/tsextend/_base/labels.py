@@ -1,4 +1,4 @@
-"""The labels that a result keeps of its series."""
+"""Holds the labels that a result keeps of its series."""
 
 from collections.abc import Hashable
 from typing import Any, NamedTuple, TypeAlias
@@ -7,7 +7,8 @@ import numpy as np
 
 from .messages import position
 
-# The name, dimensions, values and attributes. The values of an index are in `Labels.indexes`.
+# An xarray coordinate has a name, dimensions, values and attributes. If it is an index, its values
+# are None here, since `Labels.indexes` holds them.
 Coordinate: TypeAlias = tuple[Hashable, tuple[Hashable, ...], Any, dict[Hashable, Any]]
 
 
@@ -17,11 +18,6 @@ class Labels(NamedTuple):
     dims: tuple[Hashable, ...]
     indexes: tuple[Any, ...]  # pandas indexes, or lists of names
     coordinates: tuple[Coordinate, ...] = ()
-
-    @staticmethod
-    def of_index(index: Any) -> "Labels | None":
-        """Return the labels of a pandas index, which is all that format 1 kept."""
-        return None if index is None else Labels((None,), (index,))
 
 
 def series_name(labels: Labels | None, flat: int, shape: tuple[int, ...]) -> str:

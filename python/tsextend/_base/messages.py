@@ -1,4 +1,4 @@
-"""Wording that errors, warnings and reports share."""
+"""Provides the wording that errors, warnings and reports share."""
 
 import os
 import reprlib
@@ -9,7 +9,7 @@ from types import FrameType
 
 import numpy as np
 
-from .types import Array
+from .types import Array, IntOrArray
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
@@ -32,8 +32,8 @@ def shown(value: object) -> str:
     return reprlib.repr(value)
 
 
-def counted(count: int, noun: str) -> str:
-    """Return such as ``1 gap`` or ``1,200 gaps``."""
+def counted(count: IntOrArray, noun: str) -> str:
+    """Return a count with its noun, such as ``1 gap`` or ``1,200 gaps``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -51,3 +51,11 @@ def which_series(mask: Array) -> str:
     first = ", ".join(position(flat, mask.shape) for flat in found[:5])
     more = ", ..." if len(found) > 5 else ""
     return f"{len(found):,} of {mask.size:,} series (at {first}{more})"
+
+
+def gaps_remark(length: int, observed: IntOrArray) -> str:
+    """Return what a report says of the gaps in one series or many, after it gives their length."""
+    if not np.ndim(observed):
+        return f", {counted(length - observed, 'gap')}" if observed < length else ""
+    with_gaps = np.count_nonzero(observed < length)
+    return f" each, {with_gaps:,} with gaps" if with_gaps else " each"

@@ -1,4 +1,4 @@
-"""A progress bar that appears only once the work has lasted a while, and never fails the work."""
+"""Shows a progress bar once the work has lasted a while. A fault in the bar never ends the work."""
 
 import contextlib
 import time
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .bar import Bar
 
+# Shorter work would only make the bar flicker, and would pay for importing tqdm.
 _DELAY_SECONDS = 0.5
 
 

@@ -1,6 +1,7 @@
-"""Whether ``OMP_NUM_THREADS`` is the user's wish.
+"""Finds out whether the user set ``OMP_NUM_THREADS``, or Dask did.
 
-A local Dask cluster sets it to 1 for its workers by setting it in the client, where it stays.
+A local Dask cluster sets the variable to 1 for its workers by setting it in the client, where it
+stays. The client's own calls should still use all cores.
 """
 
 import os

@@ -1,7 +1,8 @@
-"""The type aliases that the layers share, among them those of public arguments and results."""
+"""Defines the types that the layers share, among them those of public arguments and results."""
 
 import datetime
 from collections.abc import Callable, Sequence
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
@@ -15,6 +16,9 @@ FloatOrArray: TypeAlias = float | Floats
 IntOrArray: TypeAlias = int | NDArray[np.int64]
 BoolOrArray: TypeAlias = bool | NDArray[np.bool_]
 Mask: TypeAlias = BoolOrArray | np.bool_  # as a comparison of such fields gives it
+
+# All the arguments of a public call, by name and as they were given, before any has been checked.
+Arguments: TypeAlias = SimpleNamespace
 
 # Long work calls this with the fraction that is done. An exception from it ends the work.
 ProgressCallback: TypeAlias = Callable[[float], None]

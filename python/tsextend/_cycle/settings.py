@@ -1,12 +1,13 @@
-"""The checked arguments of a cycle test."""
+"""Checks the arguments of `cycle_test`."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base.messages import shown, warn
-from .._engine.draws import DrawArguments, Draws, as_draws
+from .._base.types import Arguments
+from .._engine.draws import Draws, as_draws
 from .._input.arguments.samples import Samples
 from .._input.arguments.series import require_length
 from .._input.times.periods import as_periods
@@ -14,38 +15,27 @@ from .._input.values.scalars import as_flag, as_integer, as_real
 from .statistic import CycleMaximum, Search
 from .workload import warn_of_long_test
 
+# A result keeps this many draws, of which 100 lie beyond the critical value at the 1% level.
 KEPT_DRAWS = 10**4
 
-# The limits that docs/input.md states.
+# docs/input.md states these limits.
 _MOST_HARMONICS = 20
 _MOST_TREND = 20
 
+# The start of an enumeration is not a fair sample, so up to 80 MB of it is kept and then thinned.
 _MOST_KEPT_ARRANGEMENTS = 10**7
 
 # An error that is estimated from fewer values is too uncertain to serve as a weight.
 _FEWEST_FOR_AN_ERROR = 20
-_VALUES_READ = 200
-
-
-class Arguments(NamedTuple):
-    """Those of `cycle_test` that decide the result, beside the data, as they were given."""
-
-    periods: Any
-    period_range: Any
-    oversample: Any
-    harmonics: Any
-    trend: Any
-    ranks: Any
-    noise: Any
-    draws: DrawArguments
+_VALUES_READ = 200  # The check of the errors reads only these, so that it stays cheap.
 
 
 class Settings(NamedTuple):
-    """All that decides a test but the values."""
+    """The checked arguments, which together with the values decide a test."""
 
     statistic: CycleMaximum
     draws: Draws
-    periods: list[float]  # as they were given, which the inverses of their frequencies need not be
+    periods: list[float]  # These are as given, since 1 / (1 / period) may round differently.
 
 
 def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Settings:
@@ -59,7 +49,7 @@ def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Sett
     periods = [] if given.periods is None else as_periods(given.periods, "periods", clock).tolist()
     oversample = as_real(given.oversample, "oversample", positive=True)
     ranks = as_flag(given.ranks, "ranks")
-    draws = as_draws(given.draws, kept=0, workers=workers, least=0)
+    draws = as_draws(given, kept=0, workers=workers, least=0)
     search = Search(
         frequencies=[1 / period for period in periods],
         period_range=_period_range(given.period_range, samples),
@@ -104,7 +94,7 @@ def _warn_of_errors_from_replicates(samples: Samples) -> None:
         )
 
 
-def _period_range(value: Any, samples: Samples) -> tuple[float, float] | None:
+def _period_range(value: object, samples: Samples) -> tuple[float, float] | None:
     if value is None:
         return None
     ends = as_periods(value, "period_range", samples.clock)
@@ -118,18 +108,19 @@ def _period_range(value: Any, samples: Samples) -> tuple[float, float] | None:
     return float(ends[0]), float(ends[1])
 
 
-def _is_red(noise: Any, samples: Samples, ranks: bool) -> bool:
+def _is_red(noise: object, samples: Samples, ranks: bool) -> bool:
     if not isinstance(noise, str) or noise not in ("white", "red"):
         raise ValueError(f"noise must be 'white' or 'red', not {shown(noise)}")
     if noise == "red" and samples.errors is not None:
         raise ValueError(
-            "noise='red' cannot take errors: an error belongs to one value, but red noise is "
-            "permuted as the steps between values; leave errors out"
+            "noise='red' cannot be combined with errors, because each error belongs to one value "
+            "and red noise is tested by permuting whitened residuals, which mix neighbouring "
+            "values; leave errors out"
         )
     if noise == "red" and ranks:
         raise ValueError(
-            "noise='red' cannot take ranks, which would lose the model of the noise that each draw "
-            "is fitted to; leave ranks out"
+            "noise='red' cannot be combined with ranks, because the noise model is fitted to the "
+            "values of every permutation and does not describe their ranks; leave ranks out"
         )
     return noise == "red"
 

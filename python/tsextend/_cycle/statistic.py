@@ -1,4 +1,4 @@
-"""The largest least-squares power, as a statistic for the permutation engine."""
+"""Presents the largest least-squares power to the permutation engine, as its statistic."""
 
 from typing import Any, NamedTuple
 
@@ -24,7 +24,10 @@ class Search(NamedTuple):
 
 
 class CycleMaximum(NamedTuple):
-    """Each array has one row for all series, or one for each."""
+    """The largest power over the trial frequencies.
+
+    Each array is 1-D if all series share it, and otherwise has a row for each series.
+    """
 
     times: Array
     errors: Array | None

@@ -1,7 +1,6 @@
-"""Turns the core's counts and fits into a result."""
+"""Turns the core's counts and estimates into a `CycleTest`."""
 
 import datetime
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +24,7 @@ _OF_TIMES = ("span", "repeats_a_time", "lattice_step", "groups", "smallest_group
 _OF_RESIDUALS = ("autocorrelation", "trend_power", "multiple", "degrees")
 
 
-def summarise(samples: Samples, settings: Settings, counts: Counts, name: Any) -> CycleTest:
+def summarise(samples: Samples, settings: Settings, counts: Counts, name: object) -> CycleTest:
     """Make the result from the counts over all permutations, and warn of untestable series."""
     series, search = samples.series, settings.statistic.search
     untestable = np.isnan(counts["statistic"])
@@ -95,7 +94,7 @@ def _warn_of_invisible_periods(periods: list[float], samples: Samples) -> None:
 
 
 def _periods(frequencies: Floats, settings: Settings) -> Floats:
-    """Return periods that were given, or in the range, which two inversions could round away."""
+    """Return 1 / frequency, without the rounding that would move it off a given period or end."""
     if not settings.periods:
         shortest, longest = settings.statistic.search.period_range or (0, np.inf)
         return np.clip(1 / frequencies, shortest, longest)
@@ -130,7 +129,8 @@ def _short_design(samples: Samples) -> list[tuple[float, float]]:
 def _utc_offset(origin: np.datetime64 | None, zone: datetime.tzinfo | None) -> float | None:
     if origin is None or zone is None:
         return None
-    offset = zone.fromutc(origin.item().replace(tzinfo=zone)).utcoffset()
+    universal: datetime.datetime = origin.astype(datetime.datetime)
+    offset = zone.fromutc(universal.replace(tzinfo=zone)).utcoffset()
     return None if offset is None else offset.total_seconds()
 
 

@@ -1,10 +1,20 @@
-"""The public function."""
+"""Runs the permutation test for a cycle in values that were taken at any times.
+
+At each trial frequency f, sines and cosines are fitted by least squares together with a baseline.
+The power is the fraction of the baseline's residual sum of squares (RSS) that they explain:
+
+    P(f) = 1 - RSS(baseline and cycle) / RSS(baseline).
+
+With a constant baseline and one harmonic, this is the generalised Lomb-Scargle periodogram
+(Zechmeister and Kuerster 2009), and at one known period it is the R^2 of a cosinor regression. The
+statistic is the largest power. Its null distribution comes from permuting the baseline's residuals
+within exchangeability blocks, and fitting everything again (Freedman and Lane 1983).
+"""
 
 from typing import Literal
 
 from .._base.progress import Progress
-from .._base.types import Data, Periods, Seed
-from .._engine.draws import DrawArguments
+from .._base.types import Arguments, Data, Periods, Seed
 from .._input.values.scalars import as_flag, as_workers
 from .._results.cycle_test import CycleTest
 from . import DEFAULT_SIMS
@@ -92,14 +102,13 @@ def cycle_test(
     >>> round(result.amplitude, 2), round(result.peak_time, 2), result.pvalue < 1e-4
     (2.0, 6.0, True)
     """
-    # Loaded by the first call, so that other users do not wait for them.
+    given = Arguments(**locals())
+    # These are loaded by the first call, so that other users do not wait for them.
     from .._input.arguments.samples import as_samples
-    from .settings import Arguments, as_settings
+    from .settings import as_settings
     from .summary import summarise
 
     samples = as_samples(x, times, errors, groups, axis)
-    draws = DrawArguments(sims, stop_after, refine, rng)
-    given = Arguments(periods, period_range, oversample, harmonics, trend, ranks, noise, draws)
     with Progress("cycle_test", as_flag(progress, "progress")) as on_progress:
         settings = as_settings(samples, given, as_workers(workers))
         counts = settings.statistic.run(samples.series.data, settings.draws, on_progress)

@@ -9,12 +9,12 @@ from .._input.arguments.samples import Samples
 from . import DEFAULT_SIMS
 from .statistic import CycleMaximum, Search
 
-# A grid is called inflated if it has so many times the frequencies that even times would need, and
-# the test then takes so many seconds of one core.
+# A grid of trial frequencies counts as inflated if it is this many times larger than even times
+# would need. It gets a warning only if the test also takes this many seconds of one core.
 _INFLATION = 20
 _SECONDS_IF_INFLATED = 10
 
-# With fewer values times listed periods, the default test takes only seconds.
+# If the values multiplied by the listed periods are fewer, the default test takes only seconds.
 _SHORT_LIST_WORK = 10**4
 
 

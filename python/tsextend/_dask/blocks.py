@@ -5,6 +5,7 @@ import math
 import dask.array as da
 import numpy as np
 
+from .._base.libraries import is_a
 from .._base.types import Array
 from .._input.arguments.series import Series
 from .._simd import core
@@ -14,9 +15,10 @@ from .scheduler import total_threads
 # 10 ms, and yet be quick to cancel or to redo.
 LEAST_WORK = 2e8
 _MOST_WORK = 4e9
+# Several tasks for each thread even out their unequal lengths.
 _TASKS_PER_THREAD = 16
 _MOST_TASKS = 100_000
-_MOST_BLOCK_VALUES = 2**23
+_MOST_BLOCK_VALUES = 2**23  # A block of doubles then takes at most 64 MiB.
 
 
 def task_count(work: float) -> int:
@@ -29,23 +31,23 @@ def task_count(work: float) -> int:
 
 
 def row_blocks(data: Array | da.Array, tasks: int) -> tuple[list[Array] | da.Array, range]:
-    """Return at least about `tasks` blocks if there are so many rows, and the first row of each."""
+    """Cut the rows into about `tasks` blocks or more. Return those, and the first row of each."""
     rows, length = math.prod(data.shape[:-1]), data.shape[-1]
     size = max(1, min(-(rows // -tasks), _MOST_BLOCK_VALUES // length))
     table, firsts = data.reshape(rows, length), range(0, rows, size)
-    if isinstance(data, da.Array):
+    if is_a(table, "dask.Array"):
         return table.rechunk((size, length)), firsts
     return [table[first : first + size] for first in firsts], firsts
 
 
 def fill_values_of_block(block: Array, first: int) -> Array:
-    """Return a block's fill values as rows of a table, which those of others can be joined to."""
+    """Return a table of a block's fill values, with its series numbered as in the whole batch."""
     found = core.find_fill_values(block, False, 1)
     return np.array([(first + row, *rest) for row, *rest in found]).reshape(-1, 3)
 
 
 def warn_of_block_fill_values(series: Series, fill_values: Array) -> None:
-    """Warn of those in a joined table."""
+    """Warn of the fill values in the joined tables of all blocks."""
     series.warn_of_fill_values(
         [(int(row), int(at), value) for row, at, value in fill_values.tolist()]
     )

@@ -21,10 +21,10 @@ def running_worker() -> Any:
 
 
 class Cancellation(threading.Event):
-    """Set once a computation's results are no longer wanted.
+    """An event that is set once a computation's results are no longer wanted.
 
-    That reaches tasks on this process's threads. On a cluster, each reads its worker's own record,
-    so it also stops if its future is cancelled by other means or its client has gone.
+    Tasks on this process's threads see the event. A task on a cluster reads its worker's own record
+    instead, so it also stops if its future is cancelled by other means or its client has gone.
     """
 
     def __reduce__(self) -> tuple[type["Cancellation"], tuple[()]]:
@@ -39,7 +39,7 @@ class Cancellation(threading.Event):
             if task is not None and task.state == "cancelled":
                 from distributed import Reschedule
 
-                # Not a failure, in case the task is asked for again before it has ended.
+                # The task must not fail, since it may be asked for again before it has ended.
                 raise Reschedule
             if task is None and self.is_set():
                 raise CancelledError

@@ -1,4 +1,4 @@
-"""Batches that Dask holds, which are read where they lie and never gathered."""
+"""Reads the labels of a batch that Dask holds, and leaves its values on the workers."""
 
 import math
 from typing import Any
@@ -18,7 +18,7 @@ from .._input.values.arrays import as_array
 
 
 def read_lazy_series(
-    x: Any, axis: Any, name: str = "x", *, allow_complex: bool = False
+    x: object, axis: object, name: str = "x", *, allow_complex: bool = False
 ) -> Series | None:
     """Return the series with a Dask array as their data, or None unless Dask holds a batch."""
     axes: Axes | None
@@ -59,5 +59,5 @@ def _checked_index(part: Any, name: str, allow_complex: bool) -> Any:
     return part.index
 
 
-def _plain(block: Any, name: str, dtype: Any = None) -> Array:
+def _plain(block: object, name: str, dtype: type | None = None) -> Array:
     return np.asarray(as_array(block, name, allow_complex=True), dtype)

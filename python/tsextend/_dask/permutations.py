@@ -1,6 +1,6 @@
-"""A permutation test, split by series and by ranges of permutations.
+"""Splits a permutation test into tasks, by series and by ranges of permutations.
 
-Permutation j depends only on the seed, j and the number of values, so the counts of the pieces add
+Permutation j depends only on the seed, j and the number of values, so the counts of the tasks add
 up to those of one local call.
 """
 
@@ -9,10 +9,12 @@ from functools import partial
 
 import numpy as np
 
+from .._base.progress import Progress
 from .._base.types import Array, ProgressCallback
 from .._engine.draws import Counts, Draws, Statistic
 from .._input.arguments.series import Series
 from .._input.values.arrays import as_array
+from .._input.values.scalars import as_flag
 from .._simd import core
 from .blocks import (
     LEAST_WORK,
@@ -23,22 +25,23 @@ from .blocks import (
 )
 from .scheduler import Task, compute, numbered_from, total_threads
 
-# What refining costs a series on average, if one in five needs it.
+# Refining costs a series about this many draws on average, if one series in five needs it.
 _DRAWS_TO_REFINE = 50_000
 
 
 def count_permutations(
-    label: str, series: Series, statistic: Statistic, draws: Draws, on_progress: ProgressCallback
+    label: str, series: Series, statistic: Statistic, draws: Draws, progress: object
 ) -> Counts:
-    """Return the counts of one local call, and warn of fill values as it would."""
-    # Bad settings fail here, and not in every task.
-    statistic.for_rows(0, 0).run(np.empty((0, series.length)), draws, None)
-    if not series.batch_shape:
-        counts = _count_one(label, series.data, statistic, draws, on_progress)
+    """Return the counts that one local call would give, and warn of fill values as it would."""
+    with Progress(label, as_flag(progress, "progress")) as on_progress:
+        # A run on no series refuses bad settings once, before any task is sent.
+        statistic.for_rows(0, 0).run(np.empty((0, series.length)), draws, None)
+        count = _count_many if series.batch_shape else _count_one
+        counts = count(label, series.data, statistic, draws, on_progress)
+    if series.batch_shape:
+        warn_of_block_fill_values(series, counts["fill_values"])
+    else:
         series.check_fill_values(draws.workers)
-        return counts
-    counts = _count_many(label, series.data, statistic, draws, on_progress)
-    warn_of_block_fill_values(series, counts["fill_values"])
     return counts
 
 
@@ -73,7 +76,7 @@ def _count_many(
     label: str, data: Array, statistic: Statistic, draws: Draws, on_progress: ProgressCallback
 ) -> Counts:
     rows, each = math.prod(data.shape[:-1]), float(draws.sims)
-    if draws.stop_after and draws.stop_after < each:  # the mean under the null
+    if draws.stop_after and draws.stop_after < each:  # This is the mean under the null.
         each = draws.stop_after * (1 + math.log(each / draws.stop_after))
     if draws.refine:
         each += _DRAWS_TO_REFINE

@@ -19,15 +19,18 @@ from dask.highlevelgraph import HighLevelGraph
 
 from .._base.libraries import is_a
 from .._base.types import Array, ProgressCallback
+from .._engine.draws import Counts
 from .._input.values.scalars import as_workers
 from .cancellation import Cancellation, running_worker
 
-# The number of a block, and what to call with it and with a function that raises once the work is
-# no longer wanted.
-Task: TypeAlias = tuple[int, Callable[[Any, ProgressCallback], Any]]
+# A task is the number of a block and a function. The function is called with the block, and with a
+# callback that raises once the work is no longer wanted.
+Call: TypeAlias = Callable[[Any, ProgressCallback], Counts]
+Task: TypeAlias = tuple[int, Call]
+_Key: TypeAlias = tuple[str, int]
 
 
-def task_workers(workers: Any) -> int | None:
+def task_workers(workers: object) -> int | None:
     """Return the threads for one task: one unless told otherwise, since Dask fills the cores."""
     return 1 if workers is None else as_workers(workers)
 
@@ -43,7 +46,7 @@ def compute(
     blocks: Sequence[Array] | da.Array,
     tasks: Sequence[Task],
     on_progress: ProgressCallback,
-) -> list[Any]:
+) -> list[Counts]:
     """Return the results of the tasks, reporting the share that is done.
 
     They go in one graph. Dask would cull and optimise the whole of it for each delayed call.
@@ -84,9 +87,7 @@ def numbered_from(first: int) -> Iterator[None]:
         raise
 
 
-def _run(
-    call: Callable[[Any, ProgressCallback], Any], cancellation: Cancellation, block: Any
-) -> Any:
+def _run(call: Call, cancellation: Cancellation, block: object) -> object:
     return call(block, cancellation.watch())
 
 
@@ -99,30 +100,30 @@ def _as_task(node: Any) -> Any:
     return (partial(operator.getitem, [node], 0),)
 
 
-def _locally(graph: Any, keys: list[Any], on_progress: ProgressCallback) -> list[Any]:
+def _locally(graph: Any, keys: list[_Key], on_progress: ProgressCallback) -> list[Counts]:
     wanted, finished = set(keys), itertools.count(1)
 
     def after_task(key: object, *details: object) -> None:
         if key in wanted:
             on_progress(next(finished) / len(keys))
 
-    # Passed and not entered, since an entered callback would see other threads' work too. What is
-    # passed replaces the active ones, so they are passed as well.
+    # The callback is passed as an argument, since in a `with` block it would see other threads'
+    # work too. Callbacks that are passed replace the active ones, so those are passed as well.
     callbacks = [*Callback.active, Callback(posttask=after_task)._callback]
     tasks = {key: _as_task(node) for key, node in graph.items()}
     return list((get_scheduler() or dask.threaded.get)(tasks, keys, callbacks=callbacks))
 
 
 def _on_client(
-    client: Any, graph: Any, keys: list[Any], on_progress: ProgressCallback
-) -> list[Any]:
+    client: Any, graph: object, keys: list[_Key], on_progress: ProgressCallback
+) -> list[Counts]:
     from distributed import as_completed, worker_client
 
     # A task that waits for others must give up its thread, or they may never get one.
     with worker_client() if running_worker() else contextlib.nullcontext():
         futures = client.get(graph, keys, sync=False)
         try:
-            results: dict[Any, Any] = {}
+            results: dict[_Key, Counts] = {}
             for batch in as_completed(futures, loop=client.loop).batches():
                 # This raises the error of a future that failed or was cancelled.
                 results.update(client.gather({future.key: future for future in batch}))

@@ -1,7 +1,7 @@
-"""Reports and pictures. matplotlib is imported by the first picture."""
+"""Prints and plots results. It imports matplotlib only for the first plot."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 

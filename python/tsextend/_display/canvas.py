@@ -1,4 +1,4 @@
-"""The axes of a picture, its text and the drawing that several pictures share."""
+"""Lays out the panels of a plot, and draws what several plots share."""
 
 import math
 from typing import Any
@@ -13,6 +13,7 @@ from .._base.messages import shown
 from .._base.types import Floats, IntOrArray
 from .palette import palette
 
+# More panels than a grid of 6 by 6 would be too small to read.
 MOST_PANELS = 36
 
 # Names come from users, so they are never read as mathematics or TeX.
@@ -24,7 +25,7 @@ _MOST_BAND_VALUES = 5_000_000
 class Canvas:
     """The panels of one picture: the caller's axes, or those of a new figure."""
 
-    def __init__(self, ax: Any, count: int, **layout: Any) -> None:
+    def __init__(self, ax: object, count: int, **layout: Any) -> None:
         self.is_new = ax is None
         self.panels = _new_panels(count, layout) if ax is None else _given_panels(ax, count)
         # The figure of a subfigure is the whole one.
@@ -56,7 +57,7 @@ class Canvas:
             panel.set_title(name, fontsize="small", pad=3, **PLAIN_TEXT)
 
 
-def grid(ax: Any, count: int) -> Canvas:
+def grid(ax: object, count: int) -> Canvas:
     """Return a panel for each of `count` series, or a single one if they are too many."""
     count = count if count <= MOST_PANELS else 1
     columns = math.ceil(math.sqrt(count))
@@ -110,7 +111,7 @@ def _new_panels(count: int, layout: dict[str, Any]) -> list[Axes]:
     return panels[:count]
 
 
-def _given_panels(ax: Any, count: int) -> list[Axes]:
+def _given_panels(ax: object, count: int) -> list[Axes]:
     panels = list(np.asarray(ax, dtype=object).flat)
     if not all(isinstance(panel, Axes) for panel in panels):
         raise TypeError(f"ax must be matplotlib Axes or a sequence of them, not {shown(ax)}")

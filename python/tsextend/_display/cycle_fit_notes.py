@@ -1,4 +1,4 @@
-"""The notes of a cycle test that question its fitted cycle. docs/notes.md explains each."""
+"""Adds the notes that question the fitted cycle of a test. docs/notes.md explains each."""
 
 import numpy as np
 

@@ -1,8 +1,10 @@
-"""The least p-value that a short design allows, whatever its values are.
+"""Finds the least p-value that a short design allows, whatever its values are.
 
-Arrangements that the statistic cannot tell from the observed one always reach it, so their share
-of all arrangements is a lower bound on the p-value. They are those that swap values of one group at
-the same phase, and those that rotate or reflect all the phases onto each other.
+A design is the times and the groups of a series. Some arrangements of the values always have the
+observed statistic: those that swap values of one group at the same phase, and those that rotate or
+reflect all the phases onto each other. Their share of all arrangements bounds the p-value:
+
+    p >= symmetries x product of (values in a group at a phase)! / product of (values in a group)!
 """
 
 import math

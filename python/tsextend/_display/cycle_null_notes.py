@@ -1,4 +1,4 @@
-"""The notes of a cycle test that question its null hypothesis. docs/notes.md explains each."""
+"""Adds the notes that question the null hypothesis of a cycle test; see docs/notes.md."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The pictures of cycle tests."""
+"""Plots cycle tests."""
 
 import math
 from typing import Any
@@ -17,11 +17,12 @@ from .palette import palette
 from .pvalue_plots import draw_pvalues, draw_significance, plain_log_ticks
 from .pvalue_report import LEVEL, floor_remark
 
+# More than this would take long to draw, and would only overlap.
 _MOST_POINTS = 20_000
 _MOST_CYCLES = 150
 
 
-def plot_test(test: CycleTest, *, ax: Any = None, title: str | None = None) -> Figure:
+def plot_test(test: CycleTest, *, ax: object = None, title: str | None = None) -> Figure:
     """Draw the data with the fitted curve, the data folded at the period, and the power."""
     stored = details_of(test).curve
     if stored is None:
@@ -39,7 +40,7 @@ def plot_test(test: CycleTest, *, ax: Any = None, title: str | None = None) -> F
 
 
 def plot_batch(
-    test: CycleTest, *, ax: Any = None, title: str | None = None, alpha: float = LEVEL
+    test: CycleTest, *, ax: object = None, title: str | None = None, alpha: float = LEVEL
 ) -> Figure:
     """Draw the p-values, and the periods and peak times of the discoveries."""
     level = as_level(alpha, "alpha")
@@ -53,15 +54,15 @@ def plot_batch(
     if is_tested:
         draw_significance(middle, test, level, _labelled(test, "Period"))
     else:
-        _draw_points(middle, test.period[fitted], test.amplitude[fitted])
+        _draw_points(middle, np.extract(fitted, test.period), np.extract(fitted, test.amplitude))
         middle.set(xscale="log", xlabel=_labelled(test, "Period"), ylabel="Amplitude")
         plain_log_ticks(middle)
     if len(canvas.panels) == 3:
         left, _, right = canvas.panels
         if is_tested:
-            draw_pvalues(left, test.pvalue[fitted])
+            draw_pvalues(left, np.extract(fitted, test.pvalue))
         else:
-            draw_histogram(left, test.statistic[fitted], 20, 1)
+            draw_histogram(left, np.extract(fitted, test.statistic), 20, 1)
             left.set(xlabel="Maximum power", ylabel="Series")
         _draw_peak_times(right, test, found & ~np.isnan(test.peak_time))
         right.set_ylabel("Discoveries" if is_tested else "Series")
@@ -95,7 +96,7 @@ def _draw_data(panel: Axes, test: CycleTest, curve: Curve) -> None:
     baseline = curve.baseline(times)
     if cycles <= _MOST_CYCLES:
         panel.plot(times, baseline + curve.cycle(test.frequency, times), color=accent, lw=1.1)
-    else:  # a line would only paint this band
+    else:  # A line through so many cycles would only fill this band.
         turn = curve.cycle(test.frequency, first + np.linspace(0, test.period, 400))
         label = f"range of {cycles:,.0f} fitted cycles"
         low, high = baseline + turn.min(), baseline + turn.max()
@@ -131,7 +132,7 @@ def _draw_power(panel: Axes, test: CycleTest) -> None:
     if details_of(test).periods or len(power) == 1:
         panel.vlines(periods, 0, power, color=colours.main, lw=2)
     else:
-        # Of a fine grid, the least and the greatest of each stretch draw the same line.
+        # On a fine grid, the least and the greatest power of each stretch give the same line.
         size = math.ceil(len(power) / _MOST_POINTS)
         stretches = np.pad(power, (0, -len(power) % size), "edge").reshape(-1, size)
         ends = np.array([stretches.argmin(axis=1), stretches.argmax(axis=1)])
@@ -146,13 +147,13 @@ def _draw_power(panel: Axes, test: CycleTest) -> None:
     if levels:
         panel.legend(loc="upper right", ncols=2, fontsize="small", frameon=False)
     panel.set(xscale="log", xlabel=_labelled(test, "Period"), ylabel="Power")
-    panel.set_ylim(0, 1.18 * max(test.statistic, *levels.values(), 1e-6))
+    panel.set_ylim(0, 1.18 * max(float(test.statistic), *levels.values(), 1e-6))
     plain_log_ticks(panel)
 
 
 def _draw_peak_times(panel: Axes, test: CycleTest, found: Array) -> None:
     details = details_of(test)
-    times, periods = test.peak_time[found], test.period[found]
+    times, periods = np.extract(found, test.peak_time), np.extract(found, test.period)
     if len(details.periods) == 1:
         draw_histogram(panel, times, 24, details.periods[0])
         panel.set_xlabel(_labelled(test, "Peak time"))

@@ -1,6 +1,7 @@
-"""The printed form of a cycle test."""
+"""Writes the report of a cycle test."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from .pvalue_report import (
     unchecked_lines,
 )
 
-# The 97.5% points of Student's t, from one degree of freedom up.
+# These are the 97.5% points of Student's t, from one degree of freedom up.
 _STUDENT = (12.7, 4.3, 3.2, 2.8, 2.6, 2.4, 2.4)
 
 
@@ -54,8 +55,9 @@ def null_name(test: CycleTest) -> str:
     return " ".join(words + ["within groups"] * details.has_groups)
 
 
-def with_error(value: float, error: float) -> str:
-    """Return an estimate with the digits that its standard error supports."""
+def with_error(estimate: FloatOrArray, its_error: FloatOrArray) -> str:
+    """Return one estimate with the digits that its standard error supports."""
+    value, error = float(estimate), float(its_error)
     if error == math.inf:
         return f"{value:.6g} \N{PLUS-MINUS SIGN} inf"
     if not (error > 0 and math.isfinite(value)):
@@ -66,15 +68,15 @@ def with_error(value: float, error: float) -> str:
     return f"{value:#.{digits}g}".rstrip(".") + f" \N{PLUS-MINUS SIGN} {error:#.2g}".rstrip(".")
 
 
-def _as_duration(test: CycleTest, days: float) -> str:
+def _as_duration(test: CycleTest, days: FloatOrArray) -> str:
     details = details_of(test)
     if details.time_kind == "numbers":
         return ""
-    return f" ({in_words((DAY, 'second'), days, year_length(details.calendar))})"
+    return f" ({in_words((DAY, 'second'), float(days), year_length(details.calendar))})"
 
 
-def _as_date(test: CycleTest, days: float) -> str:
-    details = details_of(test)
+def _as_date(test: CycleTest, time: FloatOrArray) -> str:
+    details, days = details_of(test), float(time)
     if details.origin is None or not abs(days) < 1e8:
         return ""
     date = details.origin + np.timedelta64(round(days * DAY + (details.utc_offset or 0)), "s")
@@ -88,7 +90,7 @@ def _as_date(test: CycleTest, days: float) -> str:
 
 
 def _value_or_range(values: FloatOrArray | IntOrArray, form: str) -> str:
-    """Return a number that may differ between the series."""
+    """Return the value that all series have, or the range of their values."""
     known = np.asarray(values)[~np.isnan(values)]
     low, high = (format(each, form) for each in (known.min(), known.max()))
     return low if low == high else f"{low}\N{EN DASH}{high}"
@@ -123,7 +125,7 @@ def _search_lines(test: CycleTest) -> list[str]:
 
 
 def _few_degrees_lines(test: CycleTest) -> list[str]:
-    """Say so if two standard errors are well short of a 95% interval."""
+    """Return a line if two standard errors are well short of a 95% interval."""
     details = details_of(test)
     baselines = np.maximum(details.groups, 1) * (details.trend + 1)
     degrees = test.nobs - baselines - 2 * details.harmonics - (not details.periods)
@@ -174,12 +176,12 @@ def _many(test: CycleTest) -> list[str]:
     is_tested = details_of(test).sims > 0
     fields = ["statistic", *["pvalue", "qvalue"] * is_tested, "period", "amplitude", "peak_time"]
     fitted = np.count_nonzero(~np.isnan(test.statistic))
+    values = f"{_value_or_range(test.nobs, ',')} values each{_in_groups(test)}"
     return [
-        f"data:  {test.pvalue.size:,} {_name(test)} with {_value_or_range(test.nobs, ',')} values each"
-        + _in_groups(test),
+        f"data:  {np.size(test.pvalue):,} {_name(test)} with {values}",
         *(batch_lines(test) if is_tested else [f"fitted: {fitted:,}, not tested, since sims=0"]),
         *_search_lines(test),
-        *strongest(test, fields, lambda row: _as_duration(test, test.period.flat[row])),
+        *strongest(test, fields, partial(_as_duration, test)),
     ]
 
 

@@ -1,8 +1,7 @@
-"""The pictures of ARMA fits."""
+"""Plots ARMA fits."""
 
 import math
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 from matplotlib import ticker
@@ -16,11 +15,12 @@ from .canvas import Canvas, draw_line, nothing_to_plot
 from .fit_report import estimates, orders_name
 from .palette import palette
 
+# These limits keep a plot quick to draw and easy to read.
 _MOST_QUANTILES = 2000
 _MOST_HISTOGRAMS = 12
 
 
-def plot_fit(fit: ARMAFit, *, ax: Any = None, title: str | None = None) -> Figure:
+def plot_fit(fit: ARMAFit, *, ax: object = None, title: str | None = None) -> Figure:
     """Draw the residuals, their autocorrelations and their normal quantiles."""
     residuals = details_of(fit).residuals
     if residuals is None:
@@ -33,7 +33,7 @@ def plot_fit(fit: ARMAFit, *, ax: Any = None, title: str | None = None) -> Figur
     return canvas.figure
 
 
-def plot_batch(fit: ARMAFit, *, ax: Any = None, title: str | None = None) -> Figure:
+def plot_batch(fit: ARMAFit, *, ax: object = None, title: str | None = None) -> Figure:
     """Draw a histogram of each estimate, over the series that have it."""
     fitted = ~np.isnan(fit.loglik)
     if not fitted.any():
@@ -44,7 +44,7 @@ def plot_batch(fit: ARMAFit, *, ax: Any = None, title: str | None = None) -> Fig
         columns[name] = values[fitted if orders is None else fitted & (orders >= int(name[2:]))]
     by_lag = sorted(columns, key=lambda name: 0 if name == "mean" else int(name[2:]))
     shown = {name: columns[name] for name in columns if name in by_lag[: _MOST_HISTOGRAMS - 1]}
-    shown["errorvar"] = fit.errorvar[fitted]
+    shown["errorvar"] = np.extract(fitted, fit.errorvar)
     down = math.ceil(len(shown) / 4)
     across = math.ceil(len(shown) / down)
     size = (max(3 * across, 6), 2.6 * down + 0.6)
@@ -92,7 +92,7 @@ def _draw_autocorrelations(panel: Axes, residuals: Floats) -> None:
 def _draw_quantiles(panel: Axes, residuals: Floats) -> None:
     values = np.sort(residuals[~np.isnan(residuals)])
     count = len(values)
-    # Of very many, the tails are kept whole.
+    # If there are very many residuals, the middle is thinned and the tails are kept whole.
     ends = np.arange(min(count, _MOST_QUANTILES // 4))
     middle = np.arange(0, count, math.ceil(count / _MOST_QUANTILES))
     ranks = np.unique(np.concatenate([ends, middle, count - 1 - ends]))

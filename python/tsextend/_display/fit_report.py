@@ -1,4 +1,4 @@
-"""The printed form of an ARMA fit."""
+"""Writes the report of an ARMA fit."""
 
 import math
 from collections import Counter
@@ -8,7 +8,7 @@ from typing import SupportsFloat
 import numpy as np
 
 from .._base.failures import reasons_in_words
-from .._base.messages import counted, which_series
+from .._base.messages import counted, gaps_remark, which_series
 from .._base.types import Floats, Mask
 from .._results.arma_fit import ARMAFit
 from .._results.base import details_of
@@ -86,22 +86,22 @@ def _table(header: tuple[str, ...], rows: Mapping[str, Iterable[SupportsFloat]])
     return [*lines, ""] if rows else []
 
 
-def _data_line(fit: ARMAFit, count: str, gaps: str) -> str:
+def _data_line(fit: ARMAFit) -> str:
     details = details_of(fit)
     name = "" if details.name is None else f" {details.name}"
+    count = f"{np.size(fit.loglik):,} " if np.ndim(fit.loglik) else ""
+    gaps = gaps_remark(details.length, fit.nobs)
     return f"data:  {count}series{name} with {counted(details.length, 'value')}{gaps}"
 
 
 def _one(fit: ARMAFit) -> list[str]:
-    gaps = details_of(fit).length - fit.nobs
-    data = _data_line(fit, "", f", {counted(gaps, 'gap')}" if gaps else "")
     if math.isnan(fit.loglik):
         return [
-            data,
+            _data_line(fit),
             f"the series cannot be fitted: {reasons_in_words(details_of(fit).failure_reason)}",
         ]
     return [
-        data,
+        _data_line(fit),
         _model_line(fit),
         *_set_aside_lines(fit),
         *_table(("estimate", "std. error"), estimates(fit)),
@@ -112,12 +112,9 @@ def _one(fit: ARMAFit) -> list[str]:
 
 def _many(fit: ARMAFit) -> list[str]:
     fitted = ~np.isnan(fit.loglik)
-    with_gaps = np.count_nonzero(fit.nobs < details_of(fit).length)
     count = np.count_nonzero(fitted)
     lines = [
-        _data_line(
-            fit, f"{fitted.size:,} ", " each" + f", {with_gaps:,} with gaps" * bool(with_gaps)
-        ),
+        _data_line(fit),
         _model_line(fit),
         *_set_aside_lines(fit),
         f"fitted: {count:,}, unfittable: {fitted.size - count:,}",
@@ -125,11 +122,13 @@ def _many(fit: ARMAFit) -> list[str]:
     if not count:
         return lines
     if _is_a_choice(fit):
-        chosen = Counter(zip(fit.p[fitted].tolist(), fit.q[fitted].tolist(), strict=True))
+        chosen = Counter(
+            zip(*(np.extract(fitted, each).tolist() for each in (fit.p, fit.q)), strict=True)
+        )
         common = [f"{orders} in {times:,}" for orders, times in chosen.most_common(_ORDERS_SHOWN)]
         lines.append(f"orders: {', '.join(common + ['...'] * (len(chosen) > _ORDERS_SHOWN))}")
     columns = {name: values for name, (values, _) in estimates(fit).items()}
-    columns["errorvar"] = fit.errorvar
+    columns["errorvar"] = np.asarray(fit.errorvar)
     quantiles = {
         name: np.quantile(values[fitted], [0.05, 0.5, 0.95], method="nearest")
         for name, values in columns.items()

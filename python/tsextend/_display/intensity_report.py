@@ -1,4 +1,4 @@
-"""The printed form of intensities."""
+"""Writes intensities as a table."""
 
 import numpy as np
 

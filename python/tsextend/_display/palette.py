@@ -1,4 +1,4 @@
-"""Colours that stand out from a panel's background, whatever the style."""
+"""Chooses colours that stand out from a panel's background, in any style."""
 
 from typing import NamedTuple
 

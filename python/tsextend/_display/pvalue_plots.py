@@ -1,4 +1,4 @@
-"""The panels that the pictures of all batches of tests share."""
+"""Draws the panels that the plots of all batches of tests share."""
 
 import math
 from typing import Any
@@ -12,11 +12,12 @@ from .canvas import draw_histogram
 from .palette import palette
 from .pvalue_report import AnyTest, floor_pvalue, floor_remark, is_bound
 
+# More than this would take long to draw, and would only overlap.
 _MOST_PLAIN_POINTS = 50_000
 
 
 def draw_pvalues(panel: Axes, pvalue: Floats) -> None:
-    """Draw their histogram."""
+    """Draw a histogram of p-values, with the level that it would have under the null."""
     colours = palette(panel)
     draw_histogram(panel, pvalue, 20, 1)
     panel.axhline(len(pvalue) / 20, color=colours.ink, linestyle="--", lw=1, label="with no signal")
@@ -28,9 +29,10 @@ def draw_significance(panel: Axes, test: AnyTest, level: float, label: str) -> N
     """Draw each series' period against its significance."""
     colours = palette(panel)
     tested = ~np.isnan(test.pvalue)
-    pvalue, period, found = test.pvalue[tested], test.period[tested], test.qvalue[tested] <= level
+    pvalue, period = np.extract(tested, test.pvalue), np.extract(tested, test.period)
+    found = np.extract(tested, test.qvalue) <= level
     height = -np.log10(pvalue)
-    # Of very many, the weakest only paint over each other.
+    # If there are very many series, the weakest overlap, so they are thinned.
     others = np.flatnonzero(~found)
     others = others[np.argsort(pvalue[others])]
     step = math.ceil(len(others) / _MOST_PLAIN_POINTS) or 1
@@ -44,7 +46,7 @@ def draw_significance(panel: Axes, test: AnyTest, level: float, label: str) -> N
     if remark := floor_remark(test):
         floor = -math.log10(floor_pvalue(test))
         panel.axhline(floor, color=colours.ink, linestyle=":", lw=1, label=f"p is {remark}")
-    if test.refined.any():
+    if np.any(test.refined):
         _mark_refined(panel, test)
     panel.set(xscale="log", xlabel=label, ylabel="\N{MINUS SIGN}log10 p")
     plain_log_ticks(panel)
@@ -55,9 +57,11 @@ def draw_significance(panel: Axes, test: AnyTest, level: float, label: str) -> N
 def _mark_refined(panel: Axes, test: AnyTest) -> None:
     style: dict[str, Any] = {"color": palette(panel).ink, "lw": 1}
     count = f"refined from here: {np.count_nonzero(test.refined):,} series"
-    panel.axhline(-math.log10(test.pvalue[test.refined].max()), ls="--", label=count, **style)
+    panel.axhline(
+        -math.log10(np.extract(test.refined, test.pvalue).max()), ls="--", label=count, **style
+    )
     if is_bound(test).any():
-        least = test.pvalue[is_bound(test)].max()
+        least = np.extract(is_bound(test), test.pvalue).max()
         panel.axhline(-math.log10(least), ls=":", label=f"p < {least:g}", **style)
 
 

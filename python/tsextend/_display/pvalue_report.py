@@ -1,8 +1,8 @@
-"""What the reports of all permutation tests say alike."""
+"""Writes the lines that the reports of all permutation tests share."""
 
 import math
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -10,11 +10,10 @@ from .._base.labels import series_name
 from .._base.types import Array, FloatOrArray, Mask
 from .._engine.pvalues import is_rough
 from .._results.base import details_of
-from .._results.cycle_test import CycleTest
-from .._results.spectrum_test import SpectrumTest
+from .._results.permutation_test import PermutationTest
 from .._simd import core
 
-AnyTest: TypeAlias = SpectrumTest | CycleTest
+AnyTest: TypeAlias = PermutationTest[Any]
 
 LEVEL = 0.05
 _ROWS_SHOWN = 10
@@ -37,22 +36,22 @@ _FEWEST_DEGREES = 12
 
 def _at_floor(test: AnyTest) -> Array:
     is_counted = ~(np.asarray(test.exact) | test.refined)
-    return is_counted & (test.pvalue == 1 / (np.asarray(test.sims) + 1))
+    return np.asarray(is_counted & (test.pvalue == 1 / (np.asarray(test.sims) + 1)))
 
 
 def floor_pvalue(test: AnyTest) -> float:
-    """Return the p-value of the series that no random draw reached, or NaN if there is none."""
+    """Return 1 / (sims + 1) if some series has that p-value, which is the floor, and else NaN."""
     sims = np.asarray(test.sims)[_at_floor(test)]
     return 1 / (int(sims.flat[0]) + 1) if sims.size else math.nan
 
 
 def is_bound(test: AnyTest) -> Array:
-    """Say which p-values stand for any that is smaller."""
+    """Say which refined p-values are at the lower limit, and so are only upper bounds."""
     return np.asarray(test.refined & (test.pvalue <= core.LEAST_PVALUE))
 
 
 def stated_pvalue(test: AnyTest) -> str:
-    """Return that of one series."""
+    """Return the p-value of one series as a report prints it."""
     return f"p-value {'<' if is_bound(test) else '='} {test.pvalue:.{2 if test.refined else 4}g}"
 
 
@@ -88,8 +87,8 @@ def batch_lines(test: AnyTest) -> list[str]:
     """Count the series that were tested, and those that are significant."""
     tested = np.count_nonzero(~np.isnan(test.statistic))
     return [
-        f"tested: {tested:,}, untestable: {test.pvalue.size - tested:,}, "
-        f"permutations: {test.sims.sum(dtype=float):,.0f}",
+        f"tested: {tested:,}, untestable: {np.size(test.pvalue) - tested:,}, "
+        f"permutations: {np.sum(test.sims, dtype=float):,.0f}",
         *_small_pvalue_lines(test, int(tested)),
         f"significant: {np.count_nonzero(test.pvalue <= LEVEL):,} at p <= {LEVEL}, "
         f"{np.count_nonzero(test.qvalue <= LEVEL):,} at q <= {LEVEL} (false discovery rate)",
@@ -107,24 +106,26 @@ def _small_pvalue_lines(test: AnyTest, tested: int) -> list[str]:
     return [f"{count:,} p-values are {floor_remark(test)}; refine=True tells them apart"]
 
 
-def strongest(test: AnyTest, fields: Sequence[str], remark: Callable[[int], str]) -> list[str]:
-    """Return a table of the strongest series, with a remark on each by its flat position."""
+def strongest(test: AnyTest, fields: Sequence[str], remark: Callable[[float], str]) -> list[str]:
+    """Return a table of the strongest series, each with a remark on its period."""
     tested = np.count_nonzero(~np.isnan(test.statistic))
     if tested == 0:
         return []
-    rows = np.lexsort((-test.statistic.ravel(), test.pvalue.ravel()))[: min(tested, _ROWS_SHOWN)]
-    names = [series_name(details_of(test).labels, row, test.pvalue.shape) for row in rows]
+    rows = np.lexsort((-np.ravel(test.statistic), np.ravel(test.pvalue)))[
+        : min(tested, _ROWS_SHOWN)
+    ]
+    names = [series_name(details_of(test).labels, row, np.shape(test.pvalue)) for row in rows]
     width = max(len(name) for name in ["series", *names])
     lines = ["", "series".ljust(width) + "".join(f"{field:>12}" for field in fields)]
     for name, row in zip(names, rows, strict=True):
         numbers = "".join(" " + _cell(test, field, row).rjust(11) for field in fields)
-        lines.append(name.ljust(width) + numbers + remark(row))
+        lines.append(name.ljust(width) + numbers + remark(np.ravel(test.period)[row]))
     return lines
 
 
 def _cell(test: AnyTest, field: str, row: int) -> str:
     value = getattr(test, field).flat[row]
-    if field not in ("pvalue", "qvalue") or not test.refined.flat[row]:
+    if field not in ("pvalue", "qvalue") or not np.ravel(test.refined)[row]:
         return f"{value:.5g}"
     return f"{'< ' * bool(is_bound(test).flat[row])}{value:.2g}"
 
@@ -137,7 +138,10 @@ def significant(test: AnyTest) -> Array:
 
 
 def finding_if_most(among: Mask, where: Mask, of_one: str, of_many: str, share: float = 0.5) -> str:
-    """Say that this holds of over a share of these series, or return nothing if it does not."""
+    """Return a finding if `where` holds for over a share of the series in `among`, or else "".
+
+    `of_one` is the finding for a single series. For a batch, `of_many` follows the count of series.
+    """
     count, total = np.count_nonzero(among & where), np.count_nonzero(among)
     if count <= share * total:
         return ""
@@ -151,7 +155,7 @@ def finding_if_contradicted(
     of_many: str,
     least: float = NOTE_THRESHOLD,
 ) -> str:
-    """Say that the data contradict an assumption, or return nothing if they do not.
+    """Return a finding if the scores of a check contradict its assumption, or else "".
 
     A batch is judged as a whole, and then by its significant series alone, if `found` marks those.
     """
@@ -188,7 +192,7 @@ def least_pvalue_note(test: AnyTest, least: float) -> list[str]:
 
 
 def unchecked_lines(degrees: FloatOrArray) -> list[str]:
-    """Say so if the series are too short for the absence of a note to mean anything."""
+    """Return a line if the series are too short for the absence of a note to mean anything."""
     known = np.extract(~np.isnan(degrees), degrees)
     if known.size == 0 or np.median(known) >= _FEWEST_DEGREES:
         return []

@@ -1,7 +1,6 @@
-"""The picture of an array of series."""
+"""Plots an array of series."""
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,13 +11,14 @@ from .._input.values.scalars import as_flag
 from .canvas import draw_line, draw_together, grid
 from .palette import palette
 
+# More than this would take long to draw, and would only overlap.
 _MOST_BACKGROUND_POINTS = 10_000
 
 
 def plot_series(
-    x: Any,
+    x: object,
     *,
-    ax: Any = None,
+    ax: object = None,
     title: str | None = None,
     axis: int | str = -1,
     background: bool = True,

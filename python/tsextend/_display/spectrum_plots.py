@@ -1,6 +1,4 @@
-"""The pictures of intensities and of tests."""
-
-from typing import Any
+"""Plots intensities and spectrum tests."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,10 +15,11 @@ from .pvalue_plots import draw_pvalues, draw_significance
 from .pvalue_report import LEVEL, floor_remark
 from .spectrum_report import has_band, has_noise_model, headline, null_name
 
+# More bars than this would be too thin to see, so a line is drawn instead.
 _MOST_BARS = 200
 
 
-def plot_intensity(intensity: Intensity, *, ax: Any = None, title: str | None = None) -> Figure:
+def plot_intensity(intensity: Intensity, *, ax: object = None, title: str | None = None) -> Figure:
     """Draw each series' intensities over frequency."""
     details = details_of(intensity)
     frequencies = intensity.frequencies
@@ -38,7 +37,7 @@ def plot_intensity(intensity: Intensity, *, ax: Any = None, title: str | None = 
     return canvas.figure
 
 
-def plot_test(test: SpectrumTest, *, ax: Any = None, title: str | None = None) -> Figure:
+def plot_test(test: SpectrumTest, *, ax: object = None, title: str | None = None) -> Figure:
     """Draw the intensity that was tested, beside the null distribution of its maximum."""
     details = details_of(test)
     values, null = details.intensity, test.null_distribution
@@ -70,7 +69,7 @@ def plot_test(test: SpectrumTest, *, ax: Any = None, title: str | None = None) -
 
 
 def plot_batch(
-    test: SpectrumTest, *, ax: Any = None, title: str | None = None, alpha: float = LEVEL
+    test: SpectrumTest, *, ax: object = None, title: str | None = None, alpha: float = LEVEL
 ) -> Figure:
     """Draw the histogram of p-values, and each peak's period against its significance."""
     level = as_level(alpha, "alpha")
@@ -79,7 +78,7 @@ def plot_batch(
         raise nothing_to_plot(details_of(test).failure_reason, is_batch=True)
     canvas = Canvas(ax, 2, ncols=2, figsize=(10, 4.4))
     for left in canvas.panels[:-1]:
-        draw_pvalues(left, test.pvalue[tested])
+        draw_pvalues(left, np.extract(tested, test.pvalue))
     draw_significance(canvas.panels[-1], test, level, "Period of the peak")
     canvas.title(f"{_heading(test)}\n{tested.sum():,} series tested" if title is None else title)
     return canvas.figure
@@ -101,7 +100,7 @@ def _draw_intensity(panel: Axes, frequencies: Floats, values: Floats) -> None:
 
 
 def _draw_violin(panel: Axes, null: Floats) -> None:
-    # A smoothed histogram, since a kernel estimate of millions of draws would take minutes.
+    # This smooths a histogram, since a kernel estimate of millions of draws would take minutes.
     least, most = float(null.min()), float(null.max())
     margin = max(0.01 * most, 1e-4) if most - least < 1e-4 else 0.0
     counts, edges = np.histogram(null, bins=400, range=(least - margin, most + margin))

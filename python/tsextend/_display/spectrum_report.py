@@ -1,12 +1,13 @@
-"""The printed form of a test."""
+"""Writes the report of a spectrum test."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from .._base.durations import in_words
 from .._base.failures import reasons_in_words
-from .._base.messages import counted
+from .._base.messages import gaps_remark
 from .._base.types import Array, FloatOrArray, Floats
 from .._results.base import details_of
 from .._results.spectrum_test import SpectrumTest, highest_index
@@ -80,15 +81,19 @@ def _peak_index(test: SpectrumTest) -> FloatOrArray:
     return np.rint(test.frequency / details.fs * details.length)
 
 
-def _as_duration(test: SpectrumTest, period: float) -> str:
+def _as_duration(test: SpectrumTest, period: FloatOrArray) -> str:
     details = details_of(test)
-    return "" if details.step is None else f" ({in_words(details.step, period * details.fs)})"
+    return (
+        "" if details.step is None else f" ({in_words(details.step, float(period) * details.fs)})"
+    )
 
 
-def _data_line(test: SpectrumTest, count: str, gaps: str) -> str:
+def _data_line(test: SpectrumTest) -> str:
     details = details_of(test)
     kind = "complex" if details.is_complex else "real"
     name = "" if details.name is None else f" {details.name}"
+    count = f"{np.size(test.pvalue):,} " if np.ndim(test.pvalue) else ""
+    gaps = gaps_remark(details.length, test.nobs)
     return f"data:  {count}{kind} series{name} with {details.length} values{gaps}"
 
 
@@ -108,8 +113,7 @@ def _hypotheses(test: SpectrumTest) -> list[str]:
 
 def _one(test: SpectrumTest) -> list[str]:
     details = details_of(test)
-    gaps = details.length - test.nobs
-    lines = [_data_line(test, "", f", {counted(gaps, 'gap')}" if gaps else ""), headline(test)]
+    lines = [_data_line(test), headline(test)]
     if math.isnan(test.statistic):
         return [*lines, f"the series cannot be tested: {reasons_in_words(details.failure_reason)}"]
     lines.append(
@@ -120,15 +124,12 @@ def _one(test: SpectrumTest) -> list[str]:
 
 
 def _many(test: SpectrumTest) -> list[str]:
-    details = details_of(test)
-    with_gaps = np.count_nonzero(test.nobs < details.length)
-    gaps = f" each, {with_gaps:,} with gaps" if with_gaps else " each"
     fields = ("statistic", "pvalue", "qvalue", "frequency", "period")
     return [
-        _data_line(test, f"{test.pvalue.size:,} ", gaps),
+        _data_line(test),
         *batch_lines(test),
         *_hypotheses(test),
-        *strongest(test, fields, lambda row: _as_duration(test, test.period.flat[row])),
+        *strongest(test, fields, partial(_as_duration, test)),
     ]
 
 

@@ -1,1 +1,1 @@
-"""What every permutation test shares, whatever its statistic."""
+"""Holds what every permutation test shares, whatever its statistic is."""

@@ -1,19 +1,24 @@
-"""Which permutations to run, and what the engine asks of a statistic."""
+"""Describes which permutations to run, and what the engine needs from a statistic.
+
+A draw is one permutation of a series. Draws are numbered, and each depends only on the seed, its
+number and the number of values, so any range of them can be run by itself.
+"""
 
 import math
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 from .._base.durations import in_words
 from .._base.messages import warn
-from .._base.types import Array, ProgressCallback
+from .._base.types import Arguments, Array, ProgressCallback
 from .._input.values.scalars import MAX_COUNT, Key, as_flag, as_integer, as_key
 
-# Arrays with an element for each series: the engine's "statistic", "total", "exact", "draws",
-# "exceedances", "estimate" and "estimate_error", and the statistic's own. One series alone also has
-# a "null_distribution".
+# The core returns arrays with an element for each series. Every test has "statistic", "total",
+# "exact", "draws", "exceedances", "estimate" and "estimate_error", and each statistic adds its own.
+# A series that is tested alone also has a "null_distribution".
 Counts: TypeAlias = dict[str, Array]
 
-# In seconds of one core: a test that deserves a warning, and the length that the warning aims at.
+# A test gets a warning if it may take one core ten minutes, which few callers would expect of a
+# default. The warning suggests a number of permutations that takes at most two minutes.
 _LONG_SECONDS = 600
 _ADVISED_SECONDS = 120
 
@@ -44,16 +49,7 @@ class Statistic(Protocol):
         """Return roughly the nanoseconds that one permutation of one series takes."""
 
 
-class DrawArguments(NamedTuple):
-    """Those that every test takes, as they were given."""
-
-    sims: Any
-    stop_after: Any
-    refine: Any
-    rng: Any
-
-
-def as_draws(given: DrawArguments, *, kept: int, workers: int | None, least: int = 1) -> Draws:
+def as_draws(given: Arguments, *, kept: int, workers: int | None, least: int = 1) -> Draws:
     """Return all the permutations of a test."""
     count = as_integer(given.sims, "sims", least, MAX_COUNT)
     stop = given.stop_after
@@ -63,7 +59,7 @@ def as_draws(given: DrawArguments, *, kept: int, workers: int | None, least: int
 
 
 def warn_if_long(nanoseconds_per_draw: float, draws: Draws, default_sims: int) -> None:
-    """Warn if the default number of permutations could take one series very long."""
+    """Warn if the default number of permutations could take very long for one series."""
     seconds = 1e-9 * nanoseconds_per_draw * draws.sims
     if draws.sims != default_sims or seconds < _LONG_SECONDS:
         return
@@ -77,6 +73,6 @@ def warn_if_long(nanoseconds_per_draw: float, draws: Draws, default_sims: int) -
 
 
 def roughly(seconds: float) -> str:
-    """Return a time in words, with the one digit that a forecast deserves."""
+    """Return a time in words, rounded to one digit because it is only a forecast."""
     number, _, unit = in_words((seconds, "second")).partition(" ")
     return f"{float(f'{float(number):.1g}'):g} {unit}"

@@ -1,4 +1,17 @@
-"""From counts of permutations to p-values, q-values and critical values."""
+"""Turns counts of permutations into p-values and q-values.
+
+An exceedance is a draw whose statistic is at least the observed one. With b exceedances in n draws,
+
+    p = (b + 1) / (n + 1)   if n random draws were planned and made,
+    p = b / n               if all n arrangements were tried, or if the test stopped at the b-th.
+
+The rule for stopping is that of Besag and Clifford, "Sequential Monte Carlo p-values" (1991). The
+standard error of a random p-value is sqrt(p (1 - p) / n). A refined p-value is the core's estimate
+by multilevel splitting instead.
+
+The q-values are Benjamini and Hochberg's. Of m p-values in rising order, the i-th gets the least m
+p[j] / j over all j >= i.
+"""
 
 from typing import Any
 
@@ -9,14 +22,15 @@ from .._base.types import Array, BoolOrArray, FloatOrArray, Floats
 from .._input.arguments.series import Series
 from .draws import Counts
 
-# A refined p-value aims at a relative error of 0.15, which grows to 0.24 at the least one.
+# The core aims at a relative error of 0.15 in a refined p-value, which grows to 0.24 at the least
+# p-value. A relative error above this limit therefore means that the aim was missed.
 _ROUGH_ERROR = 0.3
 
 
 def common_fields(counts: Counts, stop_after: int | None, series: Series) -> dict[str, Any]:
     """Return the fields that every test's result has, and warn of rough refined p-values."""
     draws, exceedances, exact = counts["draws"], counts["exceedances"], counts["exact"]
-    # A fixed number of random draws is joined by the observed arrangement itself.
+    # The observed arrangement counts as one more draw, if the number of random draws was fixed.
     joined = ~exact if stop_after is None else ~exact & (exceedances != stop_after)
     pvalue = (exceedances + joined) / (draws + joined)
     pvalue[draws == 0] = np.nan
@@ -24,16 +38,16 @@ def common_fields(counts: Counts, stop_after: int | None, series: Series) -> dic
     refined = ~np.isnan(counts["estimate"])
     if refined.any():
         estimate, its_error = counts["estimate"], counts["estimate_error"]
-        # An estimate that is only an upper bound may say less than the count does.
+        # An estimate that is only an upper bound may be larger than the counted p-value.
         scale = np.where(its_error >= estimate, np.minimum(1, pvalue / estimate), 1)
         pvalue = np.where(refined, estimate * scale, pvalue)
         error = np.where(refined, its_error * scale, error)
         rough = is_rough(refined, pvalue, error)
         if rough.any():
             warn(
-                f"the refined p-value of {which_series(rough.reshape(series.batch_shape))} is rough: the "
-                "sampler did not mix within its limit of work; see pvalue_se, and compare another "
-                "rng"
+                f"the refined p-value of {which_series(rough.reshape(series.batch_shape))} is "
+                "rough, because the rare-event sampler did not mix within its limit of work; check "
+                "pvalue_se, and repeat the test with another rng"
             )
     fields = {"statistic": counts["statistic"], "pvalue": pvalue, "pvalue_se": error}
     fields |= {"qvalue": _benjamini_hochberg(pvalue), "sims": draws, "exact": exact}

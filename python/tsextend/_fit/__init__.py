@@ -1,1 +1,1 @@
-"""Maximum likelihood fits of ARMA models."""
+"""Fits ARMA models by maximum likelihood."""

@@ -1,19 +1,30 @@
-"""Runs the fit, and turns the core's arrays into a result."""
+"""Fits ARMA(p, q) models by maximising the exact Gaussian likelihood L, which `dGARMA` gives.
 
-from typing import Any, Literal
+The likelihood often has several local optima, so the core searches from several starting points.
+With k parameters and n observed values, it chooses among orders by one of
+
+    AIC = 2 k - 2 log L,   AICc = AIC + 2 k (k + 1) / (n - k - 1),   BIC = k log n - 2 log L.
+
+docs/methods.md describes the search. This module calls it, and makes a result of its arrays.
+"""
+
+from typing import Literal
 
 import numpy as np
 
 from .._base.failures import failure_warning
 from .._base.messages import warn
 from .._base.progress import Progress
-from .._base.types import Array, Data, Seed
+from .._base.types import Arguments, Array, Data, Seed
 from .._input.arguments.models import Model
 from .._input.arguments.series import Series, as_series
 from .._input.values.scalars import as_flag, as_name, as_workers
 from .._results.arma_fit import CRITERIA, ARMAFit, FitDetails
 from .._simd import core
-from .settings import Arguments, FitOptions, as_options
+from .settings import FitOptions, as_options
+
+# The columns of the core's "margins" are these fields of FitDetails.
+_MARGINS = ("ar_from_one", "ar_from_circle", "ma_from_circle", "ar_from_ma")
 
 
 def ARMA_fit(
@@ -74,16 +85,18 @@ def ARMA_fit(
     >>> ts.ARMA_fit(sunspots, range(13)).p
     9
     """
+    given = Arguments(**locals())
     series = as_series(x, axis)
     with Progress("ARMA_fit", as_flag(progress, "progress")) as on_progress:
-        given = Arguments(p, q, mean, starts, criterion, rng)
         options = as_options(series, given, as_workers(workers))
         found = core.fit_arma(series.data, options, on_progress)
     series.check_fill_values(options.workers)
     return summarise(series, options, found, name)
 
 
-def summarise(series: Series, options: FitOptions, found: dict[str, Array], name: Any) -> ARMAFit:
+def summarise(
+    series: Series, options: FitOptions, found: dict[str, Array], name: object
+) -> ARMAFit:
     """Make the result from the core's arrays, and warn of the series that were not fitted."""
     shape, each = series.batch_shape, series.per_series
     unfitted = np.isnan(found["loglik"])
@@ -108,18 +121,13 @@ def summarise(series: Series, options: FitOptions, found: dict[str, Array], name
         ma_orders=tuple(options.ma_orders),
         criterion=CRITERIA[options.criterion],
         has_known_mean=options.mean is not None,
-        ar_from_one=each(found["margins"][:, 0]),
-        ar_from_circle=each(found["margins"][:, 1]),
-        ma_from_circle=each(found["margins"][:, 2]),
-        ar_from_ma=each(found["margins"][:, 3]),
+        **{field: each(found["margins"][:, i]) for i, field in enumerate(_MARGINS)},
         **{field: each(found[field]) for field in ("has_set_aside", "stride", "adjacent_pairs")},
         failure_reason=each(found["obstacle"]),
         residuals=residuals,
     )
     scalars = ("mean", "errorvar", "mean_se", "loglik", "p", "q", "nobs", "converged")
-    return ARMAFit(
-        **{field: series.per_lag(found[field]) for field in ("ar", "ma", "ar_se", "ma_se")},
-        **{field: each(found[field]) for field in scalars},
-        **{field: each(found["criteria"][:, i]) for i, field in enumerate(CRITERIA)},
-        _details=details,
-    )
+    fields = {field: each(found[field]) for field in scalars}
+    fields |= {field: each(found["criteria"][:, i]) for i, field in enumerate(CRITERIA)}
+    fields |= {field: series.per_lag(found[field]) for field in ("ar", "ma", "ar_se", "ma_se")}
+    return ARMAFit(**fields, _details=details)

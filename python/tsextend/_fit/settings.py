@@ -1,8 +1,9 @@
-"""The checked arguments of a fit."""
+"""Checks the arguments of `ARMA_fit`."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._base.messages import shown
+from .._base.types import Arguments
 from .._input.arguments.series import Series
 from .._input.values.scalars import MAX_COUNT, Key, as_integer, as_key, as_real
 from .._input.values.units import in_unit
@@ -12,19 +13,8 @@ from .._simd import core
 MAX_STARTS = 10_000
 
 
-class Arguments(NamedTuple):
-    """Those of `ARMA_fit` that decide the result, as they were given."""
-
-    p: Any
-    q: Any
-    mean: Any
-    starts: Any
-    criterion: Any
-    rng: Any
-
-
 class FitOptions(NamedTuple):
-    """The core reads these fields by name."""
+    """Which models to fit, and how to search. The core reads these fields by name."""
 
     ar_orders: list[int]  # rising
     ma_orders: list[int]
@@ -69,11 +59,11 @@ def as_options(series: Series, given: Arguments, workers: int | None) -> FitOpti
     )
 
 
-def _orders(value: Any, name: str) -> range:
+def _orders(value: object, name: str) -> range:
     if isinstance(value, tuple | list) or getattr(value, "ndim", 0) > 0:
         raise TypeError(
             f"{name}={shown(value)} is ambiguous: it could be a range, some orders or the order of "
-            f"an ARIMA model. Pass p and q apart, each as a number or such as range(4)"
+            f"an ARIMA model. Pass p and q separately, each as a number or a range such as range(4)"
         )
     if not isinstance(value, range):
         order = as_integer(value, name, 0, MAX_COUNT)

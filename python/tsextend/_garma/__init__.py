@@ -1,1 +1,1 @@
-"""The functions of the GARMA distribution."""
+"""Holds the functions of the stationary Gaussian ARMA (GARMA) distribution."""

@@ -1,4 +1,13 @@
-"""The density of the GARMA distribution."""
+"""Computes the density of the GARMA distribution, by the prediction error decomposition.
+
+The Kalman filter predicts each observed value from those before it. If that prediction has the
+error v[t] and the variance F[t], then
+
+    log density = -1/2 sum over the observed t of (log(2 pi F[t]) + v[t]^2 / F[t]).
+
+A conditional density is the joint density divided by that of the values that are conditioned on.
+The function follows ``dGARMA`` in B. O'Neill's R package ts.extend.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -78,4 +87,5 @@ def dGARMA(
         if overflowed.any():
             where = which_series(overflowed.reshape(series.batch_shape))
             warn(f"the density of {where} overflows; use log=True")
-    return series.per_series(values)
+    density: FloatOrArray = series.per_series(values)
+    return density

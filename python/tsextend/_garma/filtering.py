@@ -1,4 +1,10 @@
-"""Predictions and residuals."""
+"""Computes predictions by the Kalman smoother, and residuals by the Kalman filter.
+
+The prediction at t is the mean and the variance of y[t], given all observed values. The residual at
+t is v[t] / sqrt(F[t]), where v[t] is the error of predicting y[t] from the observed values before
+it, and F[t] is the variance of that error. The recursions are those of Durbin and Koopman; see
+``cpp/arma/kalman``.
+"""
 
 from numpy.typing import ArrayLike
 

@@ -1,4 +1,10 @@
-"""The autocovariance function and the variance matrix."""
+"""Computes the autocovariances of an ARMA model, and the covariance matrix of a series.
+
+The matrix is S[i, j] = gamma(|i - j|), where gamma(k) is the autocovariance at lag k. Given the
+values at the positions c, those at the free positions f have the covariance
+
+    S[f, f] - S[f, c] inverse(S[c, c]) S[c, f].
+"""
 
 import math
 from collections.abc import Mapping

@@ -1,4 +1,9 @@
-"""Box probabilities of the GARMA distribution."""
+"""Computes the probability that a GARMA series stays within limits.
+
+That is the multivariate normal integral P(lower[t] < y[t] <= x[t] for all t), over a box. The core
+estimates it by sequential importance sampling, which on a short series is Genz's integration with
+tilting. docs/methods.md describes the steps.
+"""
 
 from typing import Literal, NamedTuple, overload
 
@@ -14,12 +19,13 @@ from .._input.arguments.series import as_series
 from .._input.values.scalars import Key, as_flag, as_key, as_real, as_workers
 from .._simd import core
 
+# Without rtol, the sampler aims at the first relative error, and the call warns above the second.
 _USUAL_AIM = 1e-3
 _USUAL_WARNING = 0.1
 
 
 class BoxOptions(NamedTuple):
-    """The core reads these fields by name."""
+    """How to estimate the probability of a box. The core reads these fields by name."""
 
     key: Key
     tolerance: float  # the error to aim for
@@ -146,7 +152,8 @@ def pGARMA(
     warn_without_free_values(without_free_values, leaving)
     missed = errors > (_USUAL_WARNING if rtol is None else aim)
     if missed.any():
-        fix = "pass rtol to work on it for longer" if rtol is None else f"rtol={aim:g} is missed"
+        fix = f"rtol={aim:g} is missed, so raise it or accept this error"
+        fix = "pass rtol to work on it for longer" if rtol is None else fix
         warn(
             f"the log probability of {which_series(missed.reshape(series.batch_shape))} has an "
             f"error of up to {errors[missed].max():.2g}; {fix}"

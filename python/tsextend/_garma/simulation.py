@@ -1,8 +1,14 @@
-"""Exact draws from the GARMA distribution."""
+"""Draws exactly from the GARMA distribution.
+
+Each series starts in the stationary distribution, so it needs no burn-in. An unconditional draw y
+becomes a conditional one by Durbin and Koopman's simulation smoother,
+
+    y + E(series | the given values) - E(series | the values of y at the same positions).
+"""
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,13 +52,13 @@ class Sampler(NamedTuple):
         return draws if len(shape) == 1 else draws.reshape(*shape, self.length)
 
 
-def as_sample_shape(n: Any, m: Any) -> tuple[int, int]:
+def as_sample_shape(n: object, m: object) -> tuple[int, int]:
     """Return the number of series and their length."""
     return as_integer(n, "n", 0, MAX_COUNT), as_integer(m, "m", 1, MAX_LENGTH)
 
 
 def as_sample_model(
-    ar: Any, ma: Any, mean: Any, errorvar: Any, given: Series | None
+    ar: object, ma: object, mean: object, errorvar: object, given: Series | None
 ) -> Model | Models:
     """Return the model in the unit of the draws: that of the conditions, or else its own."""
     if given is not None and given.unit is not None:
@@ -64,7 +70,7 @@ def as_sample_model(
 
 
 def batch_shape(model: Model | Models, rows: int, length: int) -> tuple[int, ...]:
-    """Return the shape in which `n` meets the models."""
+    """Return the shape of the sample, which is that of the models broadcast against ``(n,)``."""
     return joint_shape(model, (rows,), length, "n") if isinstance(model, Models) else (rows,)
 
 

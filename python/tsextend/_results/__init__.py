@@ -1,1 +1,1 @@
-"""What calls return: immutable values that can be stored and made into tables."""
+"""Holds the results, which are immutable and can be stored or made into tables."""

@@ -1,4 +1,4 @@
-"""The result of `ARMA_fit`."""
+"""Defines the result of `ARMA_fit`."""
 
 import dataclasses
 from typing import Any, NamedTuple, TypedDict
@@ -31,11 +31,13 @@ class FitDetails(NamedTuple):
     ma_orders: tuple[int, ...]
     criterion: str
     has_known_mean: bool
-    ar_from_one: FloatOrArray  # least distances of inverse roots
-    ar_from_circle: FloatOrArray
-    ma_from_circle: FloatOrArray
-    ar_from_ma: FloatOrArray
-    has_set_aside: BoolOrArray  # whether orders with a lower criterion had doubtful roots
+    ar_from_one: FloatOrArray  # the least distance of an inverse AR root from 1
+    ar_from_circle: FloatOrArray  # the least distance of one from the unit circle
+    ma_from_circle: FloatOrArray  # the same for the inverse MA roots
+    ar_from_ma: FloatOrArray  # the least distance between an inverse AR and an inverse MA root
+    has_set_aside: (
+        BoolOrArray  # whether orders with a lower criterion were rejected for their roots
+    )
     stride: IntOrArray  # the greatest common divisor of the distances between observed values
     adjacent_pairs: IntOrArray  # of observed values
     failure_reason: IntOrArray | None  # why a series was not fitted, or None before format 4

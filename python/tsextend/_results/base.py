@@ -1,4 +1,4 @@
-"""What all results share: they are immutable, pickle in a versioned format, and make tables."""
+"""Defines what all results share: immutability, a versioned pickle format, and tables."""
 
 import sys
 from types import ModuleType
@@ -21,14 +21,15 @@ if TYPE_CHECKING:
 # convert older states in `_upgraded`.
 FORMAT = 4
 
-# A named tuple of what reports and plots need beyond the public fields, with `name` and `labels`.
+# The details are a named tuple of what reports and plots need beyond the public fields. They
+# always include `name` and `labels`.
 Details = TypeVar("Details", bound=Any)
 
 
 class Result(Generic[Details]):
     """The base of the frozen dataclasses that users get back."""
 
-    _DETAILS: ClassVar[Any]  # their type
+    _DETAILS: ClassVar[Any]  # the class of the details
     _details: Details
 
     def __init_subclass__(cls) -> None:
@@ -53,10 +54,10 @@ class Result(Generic[Details]):
                 f"this {type(self).__name__} was stored in format {version}, and this "
                 f"release reads up to format {FORMAT}; upgrade tsextend"
             )
-        if version == 1:
-            fields["_labels"] = Labels.of_index(fields["_labels"])
-        else:
+        if version > 1:
             fields = {name: unpack(value) for name, value in fields.items()}
+        elif fields["_labels"] is not None:  # Format 1 kept only a pandas index.
+            fields["_labels"] = Labels((None,), (fields["_labels"],))
         fields = self._upgraded(fields, version)
         details = self._DETAILS(*(fields.pop(f"_{name}") for name in self._DETAILS._fields))
         vars(self).update(fields, _details=details)
@@ -162,5 +163,5 @@ def details_of(result: Result[Details]) -> Details:
 
 
 def _display() -> ModuleType:
-    # The one call from a lower layer to a higher one. The package has loaded it by now.
+    # This is the one use of a higher layer by a lower one. The package has loaded it by now.
     return sys.modules["tsextend._display"]

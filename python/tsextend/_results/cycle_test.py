@@ -1,4 +1,4 @@
-"""The result of `cycle_test`."""
+"""Defines the result of `cycle_test`."""
 
 import dataclasses
 import datetime
@@ -31,13 +31,13 @@ class Curve(NamedTuple):
 
     times: Floats
     values: Floats
-    baselines: Floats  # each value's own
+    baselines: Floats  # the fitted baseline at each value
     centre: Floats  # one time, at which the phase is 0
     coefficients: Floats  # of a cosine and a sine for each harmonic
     nodes: Floats  # times from the centre, one for each term of the polynomial
     levels: Floats  # the mean baseline there
 
-    def cycle(self, frequency: float, times: Floats) -> Floats:
+    def cycle(self, frequency: FloatOrArray, times: Floats) -> Floats:
         """Return the cycle alone."""
         unit = np.exp(2j * np.pi * (frequency * (times - self.centre[0]) % 1))
         terms = self.coefficients[::2] - 1j * self.coefficients[1::2]
@@ -219,7 +219,7 @@ class CycleTest(PermutationTest[CycleDetails]):
         return (curve.baseline(numbers) + curve.cycle(self.frequency, numbers))[()]
 
 
-def _in_unit_of_result(value: Any, details: CycleDetails) -> Floats:
+def _in_unit_of_result(value: object, details: CycleDetails) -> Floats:
     """Read times as the tested ones were read, and count them from the same origin."""
     from .._input.times.compact_dates import as_dates
     from .._input.times.reader import read_literally
@@ -229,14 +229,16 @@ def _in_unit_of_result(value: Any, details: CycleDetails) -> Floats:
     times = as_dates(read_literally(value), details.date_digits)
     if times.kind not in ("numbers", details.time_kind):
         raise TypeError(
-            f"the tested times were {details.time_kind}, so pass those and not {times.kind}"
+            f"the tested times were {details.time_kind}, but these are {times.kind}; pass "
+            f"{details.time_kind} to predict"
         )
     if times.kind == "dates" and (times.clock.zone is None) != (details.utc_offset is None):
         raise TypeError("times and the tested dates must both have a time zone, or both have none")
     calendars = {year_length(each) for each in (times.clock.calendar, details.calendar)}
     if times.kind == "dates" and details.calendar is not None and len(calendars) > 1:
         raise TypeError(
-            f"the tested dates were in the calendar {details.calendar!r}, so pass those"
+            f"the tested dates were in the calendar {details.calendar!r}, but these are not; pass "
+            "dates in that calendar"
         )
     numbers = np.asarray(times.numbers(details.origin), float)
     is_bare = times.kind == "numbers" and details.time_kind == "dates" and numbers.size > 0

@@ -1,4 +1,4 @@
-"""The result of `intensity`."""
+"""Defines the result of `intensity`."""
 
 import dataclasses
 from collections.abc import Iterator
@@ -58,7 +58,8 @@ class Intensity(Result[IntensityDetails]):
         return iter(self.values)
 
     def __getitem__(self, index: Any) -> FloatOrArray:
-        return self.values[index]
+        values: FloatOrArray = self.values[index]
+        return values
 
     def to_xarray(self) -> "xarray.Dataset":
         """Return the intensities over the other dimensions and coordinates that the input had.

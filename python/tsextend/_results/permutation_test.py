@@ -1,4 +1,4 @@
-"""What the results of all permutation tests share."""
+"""Defines what the results of all permutation tests share."""
 
 import math
 
@@ -18,6 +18,9 @@ class PermutationTest(ResultForEachSeries[Details]):
 
     statistic: FloatOrArray
     pvalue: FloatOrArray
+    pvalue_se: FloatOrArray
+    qvalue: FloatOrArray
+    period: FloatOrArray
     sims: IntOrArray
     exact: BoolOrArray
     refined: BoolOrArray

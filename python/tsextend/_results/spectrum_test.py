@@ -1,4 +1,4 @@
-"""The result of `spectrum_test`."""
+"""Defines the result of `spectrum_test`."""
 
 import dataclasses
 from typing import Any, NamedTuple

@@ -1,18 +1,22 @@
-"""Fields as pandas and xarray tables, under the labels that the input had."""
+"""Makes pandas and xarray tables of a result's fields, under the labels that the input had."""
 
 from collections.abc import Hashable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.labels import Labels
 from .._base.libraries import is_a, required
 
-Variable: TypeAlias = tuple[tuple[Hashable, ...], Any]  # its own dimensions, and its values
+Variable: TypeAlias = tuple[tuple[Hashable, ...], ArrayLike]  # its own dimensions, and its values
 
 
 def to_frame(
-    columns: Mapping[str, Any], labels: Labels | None, shape: tuple[int, ...], name: str | None
+    columns: Mapping[str, ArrayLike],
+    labels: Labels | None,
+    shape: tuple[int, ...],
+    name: str | None,
 ) -> Any:
     """Return a pandas table with a row for each series."""
     pandas = required("pandas", "to_frame")
@@ -31,7 +35,7 @@ def to_frame(
 
 def to_dataset(
     fields: Mapping[str, Variable],
-    own_coordinates: Mapping[str, Any],
+    own_coordinates: Mapping[str, ArrayLike],
     labels: Labels | None,
     shape: tuple[int, ...],
 ) -> Any:

@@ -1,3 +1,3 @@
-"""The Fourier intensity, and the permutation test of its maximum."""
+"""Holds the Fourier intensity, and the permutation test of its maximum."""
 
 DEFAULT_SIMS = 10**6

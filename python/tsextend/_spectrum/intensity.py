@@ -1,4 +1,9 @@
-"""Fourier intensity."""
+"""Computes the Fourier intensity (B. O'Neill, arXiv:2109.05798).
+
+For n observed values z[t] in a series of length m, the intensity at the frequency k / m is
+
+    I[k] = |sum over the observed t of z[t] exp(-2 pi i k t / m)| / sqrt(n).
+"""
 
 from typing import SupportsFloat
 

@@ -1,13 +1,14 @@
-"""The checked arguments of a test."""
+"""Checks the arguments of `spectrum_test`."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base.durations import Step
 from .._base.messages import shown, warn
-from .._engine.draws import DrawArguments, Draws, as_draws, warn_if_long
+from .._base.types import Arguments
+from .._engine.draws import Draws, as_draws, warn_if_long
 from .._input.arguments.models import Model, Models, require_stationary
 from .._input.arguments.series import Series, require_length
 from .._input.containers.quantities import MIXED, Unit, unit_of
@@ -18,24 +19,14 @@ from .._results.spectrum_test import highest_index
 from . import DEFAULT_SIMS
 from .statistic import FourierMaximum
 
-# The rounding that a few operations in double precision leave.
+# This bounds the relative rounding that a few operations in double precision leave.
 _USUAL_ROUNDING = 1e-12
+# A null distribution of this many draws takes 80 MB.
 _MOST_KEPT_DRAWS = 10**7
 
 
-class Arguments(NamedTuple):
-    """Those of `spectrum_test` that decide the result, as they were given."""
-
-    draws: DrawArguments
-    fs: Any
-    band: Any
-    noise: Model | Models  # already broadcast against the series
-    fit_ar: Any
-    name: Any
-
-
 class Settings(NamedTuple):
-    """All that decides a test but the data."""
+    """The checked arguments, which together with the data decide a test."""
 
     statistic: FourierMaximum
     draws: Draws
@@ -44,22 +35,24 @@ class Settings(NamedTuple):
     name: str | None
 
 
-def as_settings(series: Series, given: Arguments, workers: int | None) -> Settings:
-    """Check the arguments against each other and the series."""
+def as_settings(
+    series: Series, model: Model | Models, given: Arguments, workers: int | None
+) -> Settings:
+    """Check the arguments against the series, to which the noise model is already broadcast."""
     require_length(series, 2)
     fs, fs_unit = as_rate(given.fs)
-    noise = given.noise if np.size(given.noise.ar) or np.size(given.noise.ma) else None
-    require_stationary(given.noise, workers)
+    noise = model if np.size(model.ar) or np.size(model.ma) else None
+    require_stationary(model, workers)
     band = _band_indices(given.band, fs, fs_unit, _rounding_of(given.fs), series)
     kept = 0 if series.batch_shape else _MOST_KEPT_DRAWS
     settings = Settings(
         statistic=FourierMaximum(band, noise, _fitted_order(given.fit_ar, noise, series)),
-        draws=as_draws(given.draws, kept=kept, workers=workers),
+        draws=as_draws(given, kept=kept, workers=workers),
         fs=fs,
         step=series.step() or _step_of_rate(fs, fs_unit),
         name=series.name if given.name is None else as_name(given.name),
     )
-    # So many arrangements of up to five values tie that no p-value can reach 0.05.
+    # With up to five values, so many arrangements tie that no p-value can reach 0.05.
     hint = (
         series.axis_hint(at_least=8) if series.length <= 5 and not series.has_label_warning else ""
     )
@@ -74,7 +67,7 @@ def _step_of_rate(fs: float, unit: Unit) -> Step | None:
     return None if seconds is None else (seconds / fs, "second")
 
 
-def _rounding_of(value: Any) -> float:
+def _rounding_of(value: object) -> float:
     """Return the relative rounding of numbers, by the coarsest type that they were given in."""
     if isinstance(value, list | tuple):
         return max(map(_rounding_of, value))
@@ -85,7 +78,7 @@ def _rounding_of(value: Any) -> float:
 
 
 def _band_indices(
-    band: Any, fs: float, fs_unit: Unit, fs_rounding: float, series: Series
+    band: object, fs: float, fs_unit: Unit, fs_rounding: float, series: Series
 ) -> tuple[int, int]:
     m = series.length
     highest = highest_index(m, series.data.dtype.kind == "c")
@@ -95,7 +88,8 @@ def _band_indices(
     has_one_unit = unit is not None and unit is not MIXED
     if has_one_unit and fs_unit is not None and in_seconds(unit) is not None:
         raise ValueError(
-            f"band is frequencies, but {band} is times; for periods from a to b, pass (1/b, 1/a)"
+            f"band must hold frequencies, but {band} is times; for periods from a to b, pass "
+            "(1/b, 1/a)"
         )
     ends = as_array(in_unit(band, "band", fs_unit, "fs"), "band")
     if ends.shape != (2,) or not 0 <= ends[0] <= ends[1]:
@@ -120,7 +114,7 @@ def _band_indices(
     )
 
 
-def _fitted_order(fit_ar: Any, noise: Model | Models | None, series: Series) -> int | None:
+def _fitted_order(fit_ar: object, noise: Model | Models | None, series: Series) -> int | None:
     order = as_integer(fit_ar, "fit_ar", 0, MAX_ORDER)
     if order == 0:
         return None
@@ -131,7 +125,7 @@ def _fitted_order(fit_ar: Any, noise: Model | Models | None, series: Series) -> 
     if series.data.dtype.kind == "c":
         raise ValueError(
             f"fit_ar={order} needs real series, but x is complex; give a known model as ar= and "
-            "ma=, or test the real and imaginary parts apart"
+            "ma=, or test the real and imaginary parts separately"
         )
     needed = 2 * order + 3
     if series.length < needed:

@@ -1,4 +1,4 @@
-"""The largest intensity in a band, as a statistic for the permutation engine."""
+"""Presents the largest intensity in a band to the permutation engine, as its statistic."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from .._simd import core
 
 
 class FourierMaximum(NamedTuple):
-    """The core reads these fields by name."""
+    """The largest intensity in a band, under a noise model. The core reads these fields by name."""
 
     band: tuple[int, int]  # Fourier indices, ends included
     known_noise: Model | Models | None

@@ -1,4 +1,10 @@
-"""Runs the test, and turns the core's counts into a result."""
+"""Runs the permutation-spectrum test (B. O'Neill, arXiv:2109.05798).
+
+The statistic is max I[k] over the Fourier frequencies k / m in a band, where I is the intensity of
+the standardised values (see intensity.py). Under the null hypothesis the values are exchangeable,
+so permuting them gives the statistic's distribution. With a noise model, its whitened residuals
+take the place of the values.
+"""
 
 from typing import SupportsFloat
 
@@ -8,15 +14,15 @@ from numpy.typing import ArrayLike
 from .._base.failures import failure_warning
 from .._base.messages import warn
 from .._base.progress import Progress
-from .._base.types import Data, Seed
-from .._engine.draws import Counts, DrawArguments
+from .._base.types import Arguments, Data, Seed
+from .._engine.draws import Counts
 from .._engine.pvalues import common_fields
 from .._input.arguments.models import with_models
 from .._input.arguments.series import Series, as_series
 from .._input.values.scalars import as_flag, as_workers
 from .._results.spectrum_test import SpectrumDetails, SpectrumTest
 from . import DEFAULT_SIMS
-from .settings import Arguments, Settings, as_settings
+from .settings import Settings, as_settings
 
 
 def spectrum_test(
@@ -91,12 +97,11 @@ def spectrum_test(
     >>> round(result.period, 2), result.pvalue
     (11.04, 0.0001)
     """
+    given = Arguments(**locals())
     own = as_series(x, axis, allow_complex=True)
     series, noise = with_models(own, ar, ma)
     with Progress("spectrum_test", as_flag(progress, "progress")) as on_progress:
-        draws = DrawArguments(sims, stop_after, refine, rng)
-        given = Arguments(draws, fs, band, noise, fit_ar, name)
-        settings = as_settings(series, given, as_workers(workers))
+        settings = as_settings(series, noise, given, as_workers(workers))
         counts = settings.statistic.run(series.data, settings.draws, on_progress)
     own.check_fill_values(settings.draws.workers)
     return summarise(series, settings, counts)

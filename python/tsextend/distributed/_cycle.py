@@ -1,43 +1,19 @@
-"""The cycle test on Dask."""
+"""Runs the cycle test on Dask."""
 
-from typing import Literal
-
-from .._base.progress import Progress
-from .._base.types import Data, Periods, Seed
-from .._cycle import DEFAULT_SIMS
-from .._cycle.settings import Arguments, as_settings
+from .._base.types import Arguments
+from .._cycle import test as local
+from .._cycle.settings import as_settings
 from .._cycle.summary import summarise
 from .._dask.lazy import read_lazy_series
 from .._dask.permutations import count_permutations
 from .._dask.scheduler import task_workers
-from .._engine.draws import DrawArguments
+from .._dask.signatures import signature_of
 from .._input.arguments.samples import as_samples
-from .._input.values.scalars import as_flag
 from .._results.cycle_test import CycleTest
 
 
-def cycle_test(
-    x: Data,
-    times: Data | None = None,
-    *,
-    periods: Periods | None = None,
-    period_range: Periods | None = None,
-    oversample: float = 5,
-    harmonics: int = 1,
-    trend: int = 0,
-    errors: Data | None = None,
-    groups: Data | None = None,
-    ranks: bool = False,
-    noise: Literal["white", "red"] = "white",
-    sims: float = DEFAULT_SIMS,
-    stop_after: float | None = 1000,
-    refine: bool = False,
-    name: str | None = None,
-    axis: int | str = -1,
-    rng: Seed = None,
-    workers: int | None = None,
-    progress: bool = True,
-) -> CycleTest:
+@signature_of(local.cycle_test)
+def cycle_test(given: Arguments) -> CycleTest:
     """Run `tsextend.cycle_test` on the active Dask client, or on Dask's default scheduler.
 
     Parameters
@@ -64,12 +40,9 @@ def cycle_test(
     >>> ts.distributed.cycle_test(noise, periods=12, sims=999, rng=2).pvalue.shape
     (200,)
     """
-    samples = as_samples(x, times, errors, groups, axis, read_lazy_series(x, axis))
-    draws = DrawArguments(sims, stop_after, refine, rng)
-    given = Arguments(periods, period_range, oversample, harmonics, trend, ranks, noise, draws)
-    settings = as_settings(samples, given, task_workers(workers))
-    with Progress("cycle_test", as_flag(progress, "progress")) as on_progress:
-        counts = count_permutations(
-            "cycle_test", samples.series, settings.statistic, settings.draws, on_progress
-        )
-    return summarise(samples, settings, counts, name)
+    lazy = read_lazy_series(given.x, given.axis)
+    samples = as_samples(given.x, given.times, given.errors, given.groups, given.axis, lazy)
+    settings = as_settings(samples, given, task_workers(given.workers))
+    statistic, draws = settings.statistic, settings.draws
+    counts = count_permutations("cycle_test", samples.series, statistic, draws, given.progress)
+    return summarise(samples, settings, counts, given.name)

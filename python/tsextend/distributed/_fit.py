@@ -1,18 +1,18 @@
-"""ARMA fits on Dask."""
+"""Fits ARMA models on Dask."""
 
 import math
 from functools import partial
-from typing import Any, Literal
 
 import numpy as np
 
 from .._base.progress import Progress
-from .._base.types import Array, Data, ProgressCallback, Seed
+from .._base.types import Arguments, Array, ProgressCallback
 from .._dask.blocks import fill_values_of_block, row_blocks, task_count, warn_of_block_fill_values
 from .._dask.lazy import read_lazy_series
 from .._dask.scheduler import Task, compute, numbered_from, task_workers
-from .._fit.fit import summarise
-from .._fit.settings import Arguments, FitOptions, as_options
+from .._dask.signatures import signature_of
+from .._fit import fit as local
+from .._fit.settings import FitOptions, as_options
 from .._input.arguments.series import on_a_grid, read_series
 from .._input.values.arrays import as_array
 from .._input.values.scalars import as_flag
@@ -20,20 +20,8 @@ from .._results.arma_fit import ARMAFit
 from .._simd import core
 
 
-def ARMA_fit(
-    x: Data,
-    p: int | range,
-    q: int | range = 0,
-    *,
-    mean: float | None = None,
-    starts: int | None = None,
-    criterion: Literal["aicc", "aic", "bic"] = "aicc",
-    name: str | None = None,
-    axis: int | str = -1,
-    rng: Seed = 0,
-    workers: int | None = None,
-    progress: bool = True,
-) -> ARMAFit:
+@signature_of(local.ARMA_fit)
+def ARMA_fit(given: Arguments) -> ARMAFit:
     """Run `tsextend.ARMA_fit` on the active Dask client, or on Dask's default scheduler.
 
     Parameters
@@ -56,10 +44,9 @@ def ARMA_fit(
     >>> ts.distributed.ARMA_fit(paths, 1).ar.shape
     (200, 1)
     """
-    series = on_a_grid(read_lazy_series(x, axis) or read_series(x, axis))
-    given = Arguments(p, q, mean, starts, criterion, rng)
-    options = as_options(series, given, task_workers(workers))
-    with Progress("ARMA_fit", as_flag(progress, "progress")) as on_progress:
+    series = on_a_grid(read_lazy_series(given.x, given.axis) or read_series(given.x, given.axis))
+    options = as_options(series, given, task_workers(given.workers))
+    with Progress("ARMA_fit", as_flag(given.progress, "progress")) as on_progress:
         if rows := math.prod(series.batch_shape):
             blocks, firsts = row_blocks(series.data, task_count(rows * options.work(series.length)))
             tasks: list[Task] = [
@@ -70,11 +57,11 @@ def ARMA_fit(
             parts = [_fit_block(0, options, np.empty((0, series.length)), on_progress)]
     found = {field: np.concatenate([part[field] for part in parts]) for field in parts[0]}
     warn_of_block_fill_values(series, found["fill_values"])
-    return summarise(series, options, found, name)
+    return local.summarise(series, options, found, given.name)
 
 
 def _fit_block(
-    first: int, options: FitOptions, block: Any, check: ProgressCallback
+    first: int, options: FitOptions, block: object, check: ProgressCallback
 ) -> dict[str, Array]:
     with numbered_from(first):
         data = as_array(block, "x")

@@ -1,4 +1,4 @@
-"""A lazy sample, drawn block by block."""
+"""Makes a lazy sample, which is drawn block by block."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -111,14 +111,14 @@ def _operand(
         return [np.empty(0), None]
     if values.ndim > 1 and values.shape[:-1] != (math.prod(shape),):
         values = np.broadcast_to(values, (*shape, size)).reshape(math.prod(shape), size)
-    # A copy, since the array is lazy and the caller may go on to change their own.
+    # The values are copied, since the result is lazy and the caller may go on to change them.
     lazy = values if isinstance(values, da.Array) else da.from_array(values.copy(), name=False)
     return (
         [lazy.rechunk(-1), axis] if values.ndim == 1 else [lazy.rechunk((chunks, -1)), f"i{axis}"]
     )
 
 
-def _draw_block(sampler: Sampler, numbers: Array, condvals: Any, *models: Array) -> Floats:
+def _draw_block(sampler: Sampler, numbers: Array, condvals: object, *models: Array) -> Floats:
     first = int(numbers[0]) if len(numbers) else 0
     with numbered_from(first):
         values = None if condvals is None else as_array(condvals, "condvals")
@@ -126,7 +126,7 @@ def _draw_block(sampler: Sampler, numbers: Array, condvals: Any, *models: Array)
         return own.draw(first, (len(numbers),), values)
 
 
-def _row_chunks(chunks: Any, rows: int, length: int) -> tuple[int, ...]:
+def _row_chunks(chunks: object, rows: int, length: int) -> tuple[int, ...]:
     if isinstance(chunks, tuple | list):
         sizes = tuple(as_integer(size, "each of chunks", 0, MAX_COUNT) for size in chunks)
         if not sizes or sum(sizes) != rows:

@@ -1,4 +1,4 @@
-"""Conditioning masks, conditioning values and lower limits."""
+"""Matches conditioning masks, conditioning values and lower limits to the series."""
 
 import math
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ from ..values.units import in_unit, measured
 from .series import Series, as_labelled_series, on_a_grid
 
 
-def as_cond(cond: Any, series: Series) -> Array | None:
+def as_cond(cond: object, series: Series) -> Array | None:
     """Return the mask in the shape of the series' data, or None if nothing is conditioned on."""
     if cond is False or cond is None:
         return None
@@ -46,12 +46,12 @@ def warn_without_free_values(count: int, complement: bool = False) -> None:
     """Warn once for all the series in which every value is missing or conditioned on."""
     if count:
         warn(
-            f"x has no free value in {count:,} series: all is missing or conditioned on, "
-            f"so the result there is {'0 (-inf' if complement else '1 (0'} in logs)"
+            f"x has no free value in {count:,} series, because every value is missing or "
+            f"conditioned on; the result there is {'0 (-inf' if complement else '1 (0'} in logs)"
         )
 
 
-def as_lower(lower: Any, series: Series) -> tuple[Series, Array | None]:
+def as_lower(lower: object, series: Series) -> tuple[Series, Array | None]:
     """Broadcast the series and their lower limits against each other."""
     if lower is None:
         return series, None
@@ -88,7 +88,7 @@ def _matched(value: object, name: str, series: Series) -> Array:
         ) from None
 
 
-def as_condvals(condvals: Any, length: int, rows: int | None = None) -> Series | None:
+def as_condvals(condvals: object, length: int, rows: int | None = None) -> Series | None:
     """Return values with NaN at the free positions: one series, or `rows` of them if allowed."""
     if condvals is None:
         return None

@@ -1,4 +1,4 @@
-"""The model of a call: one for all series, or one for each."""
+"""Checks the ARMA model of a call, which is one for all series or one for each."""
 
 import math
 from typing import Any, NamedTuple
@@ -27,7 +27,7 @@ class Model(NamedTuple):
 
 
 class Models(NamedTuple):
-    """An array of models. Each part has its shape, and then an axis of lags or of length one."""
+    """An array of models. Each field has that shape, plus a last axis of lags or of length 1."""
 
     ar: Array
     ma: Array
@@ -36,7 +36,7 @@ class Models(NamedTuple):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """That of a result with one value for each model."""
+        """The shape of a result that has one value for each model."""
         return tuple(self.errorvar.shape[:-1])
 
     def broadcast_to(self, shape: tuple[int, ...]) -> "Models":
@@ -44,17 +44,17 @@ class Models(NamedTuple):
         return Models(*(np.broadcast_to(part, shape + part.shape[-1:]) for part in self))
 
     def rows(self, first: int, count: int) -> "Models":
-        """Return a copy of up to `count` models in a row, from number `first` on."""
+        """Return a copy of up to `count` consecutive models, from flat position `first` on."""
         numbers = np.arange(first, min(first + count, math.prod(self.shape)))
         places = np.unravel_index(numbers, self.shape)
         return Models(*(part[places] for part in self))
 
 
 def as_models(
-    ar: Any,
-    ma: Any,
-    mean: Any = 0.0,
-    errorvar: Any = 1.0,
+    ar: object,
+    ma: object,
+    mean: object = 0.0,
+    errorvar: object = 1.0,
     unit: Unit = None,
     owner: str = "x",
     series: Series | None = None,
@@ -77,7 +77,7 @@ def as_models(
     return _one(*parts)
 
 
-def as_one_model(ar: Any, ma: Any) -> Model:
+def as_one_model(ar: object, ma: object) -> Model:
     """Return a model of unit variance, for a function that takes no array of them."""
     model = as_models(ar, ma)
     if isinstance(model, Models):
@@ -91,13 +91,13 @@ def as_one_model(ar: Any, ma: Any) -> Model:
 def joint_shape(
     models: Models, shape: tuple[int, ...], length: int, others: str
 ) -> tuple[int, ...]:
-    """Return the shape of the batch in which these models meet series of a shape and a length."""
+    """Broadcast the shape of the models against that of a batch of series of this length."""
     try:
         joint = np.broadcast_shapes(models.shape, shape)
     except ValueError:
         fix = "pass one model, or one for each series, with the lags of ar and ma along a last axis"
         if models.shape[-1] == length:
-            fix = "a model cannot vary in time, so subtract such a mean from the series"
+            fix = "a model cannot vary in time, so subtract a varying mean from the series first"
         raise ValueError(
             f"the models have shape {models.shape}, which does not broadcast against {others}, "
             f"{shape}; {fix}"
@@ -105,15 +105,16 @@ def joint_shape(
     means_vary = models.shape == (length,) and models.mean.strides[0] != 0
     if means_vary and length > 1 and math.prod(shape) == 1:
         warn(
-            f"mean has {length:,} values, as the one series has, but they are taken as {length:,} "
-            "models; a mean that varies in time must be subtracted from the series first",
+            f"mean has {length:,} values, which is the length of the series, but they are taken as "
+            f"{length:,} models; a mean that varies in time must be subtracted from the series "
+            "first",
             UserWarning,
         )
     return joint
 
 
 def with_models(
-    series: Series, ar: Any, ma: Any, mean: Any = 0.0, errorvar: Any = 1.0
+    series: Series, ar: object, ma: object, mean: object = 0.0, errorvar: object = 1.0
 ) -> tuple[Series, Model | Models]:
     """Broadcast the series and their models against each other."""
     models = as_models(ar, ma, mean, errorvar, series.unit, "x", series)
@@ -134,23 +135,23 @@ def warn_of_noticed_fill_values(
 
 
 def require_stationary(model: Model | Models, workers: int | None) -> None:
-    """Refuse any of several models now, before long work that would reach it late."""
+    """Refuse a model that is not stationary now, since long work might reach it only late."""
     if isinstance(model, Models):
         core.check_models(model, workers)
 
 
-def _is_nan(value: Any) -> bool:
+def _is_nan(value: object) -> bool:
     return isinstance(value, float | np.floating) and math.isnan(value)
 
 
-def _numbers(value: Any, name: str) -> Any:
+def _numbers(value: object, name: str) -> Any:
     """Return an array with axes as a plain one, and anything else as it is."""
     has_axes = getattr(value, "ndim", hasattr(value, "__len__"))
     return as_array(value, name) if has_axes and not isinstance(value, str | bytes) else value
 
 
 def _coefficients(value: Any, name: str) -> Any:
-    """Return those of one polynomial as a list, and those of many as an array."""
+    """Return the coefficients of one polynomial as a list, and those of many as an array."""
     if value is None:
         return []
     is_plain = type(value) in (tuple, list) and set(map(type, value)) <= {float}
@@ -163,7 +164,7 @@ def _coefficients(value: Any, name: str) -> Any:
     return list(found) if is_plain else found if found.ndim > 1 else found.astype(float).tolist()
 
 
-def _one(ar: list[float], ma: list[float], mean: Any, errorvar: Any) -> Model:
+def _one(ar: list[float], ma: list[float], mean: object, errorvar: object) -> Model:
     if not math.isfinite(sum(ar) + sum(ma)):
         _require_finite(ar, "ar")
         _require_finite(ma, "ma")
@@ -209,7 +210,7 @@ def _many(parts: tuple[Any, ...], given: tuple[Any, ...], series: Series | None)
 
 
 def _absent(models: Models, varying: list[str]) -> Array:
-    """Return where all that varies is NaN, and refuse any other model that has a bad number."""
+    """Return a mask of the models whose varying parts are all NaN. Refuse any other bad number."""
     absent = np.ones(models.shape, bool)
     is_valid = models.errorvar[..., 0] > 0
     for name in varying:

@@ -1,4 +1,4 @@
-"""Series at their own times, with the error and the group of each value."""
+"""Matches times, errors and groups to series that need not lie on a regular grid."""
 
 import re
 from collections.abc import Callable
@@ -28,18 +28,20 @@ from .series import Series, as_labelled_series, read_series
 
 
 class Samples(NamedTuple):
-    """The times, errors and groups have one row for all series, or one for each."""
+    """Series with their times, errors and groups, each of which is shared or has a row for each."""
 
     series: Series
     times: Array
     errors: Array | None
-    groups: Array | None  # as numbers
+    groups: Array | None  # a number for each label
     clock: Clock
     origin: np.datetime64 | None  # the date of time 0, if all series share their dates
     similar_labels: tuple[str, str] | None  # two groups that differ only in spaces or case
 
 
 class _Layout(NamedTuple):
+    """The series, and how they were given, which decides how other arguments are matched."""
+
     series: Series
     rows: list[Any] | None = None  # as they were given, if x is a list of series
 
@@ -49,7 +51,7 @@ class _Layout(NamedTuple):
     def is_ragged(self) -> bool:
         return self.rows is not None and len(set(self.lengths())) > 1
 
-    def rows_of(self, value: Any, name: str) -> list[Any] | None:
+    def rows_of(self, value: object, name: str) -> list[Any] | None:
         """Return an argument as a list of series, if it is one, to be matched by position."""
         is_table = self.series.data.ndim == 2 and self.series.axis == -1
         rows = listed_rows(value) if is_table else None
@@ -69,9 +71,14 @@ class _Layout(NamedTuple):
 
 
 def as_samples(
-    x: Any, times: Any, errors: Any, groups: Any, axis: Any, lazy: Series | None = None
+    x: object,
+    times: object,
+    errors: object,
+    groups: object,
+    axis: object,
+    lazy: Series | None = None,
 ) -> Samples:
-    """Match the arguments to x, or to its lazy form."""
+    """Match the arguments to x. If Dask holds x, `lazy` gives the series that were read from it."""
     layout = _layout(x, axis) if lazy is None else _Layout(lazy)
     series = layout.series
     numbers, clock, origin = _times(times, layout)
@@ -83,7 +90,7 @@ def as_samples(
     return Samples(series, numbers, errors, groups, clock, origin, similar_labels(texts))
 
 
-def _layout(x: Any, axis: Any) -> _Layout:
+def _layout(x: object, axis: Any) -> _Layout:
     rows = listed_rows(x)
     is_last = np.ndim(axis) == 0 and axis in (-1, 1)
     is_even = rows is None or len(set(map(len, rows))) == 1
@@ -103,7 +110,7 @@ def _is_plain_table(x: object, rows: list[Any]) -> bool:
     return isinstance(x, list | tuple) and all(_own_axes(row) is None for row in rows)
 
 
-def _own_axes(row: Any) -> Axes | None:
+def _own_axes(row: object) -> Axes | None:
     """Return the axes of one series in a list, if it has labels."""
     axes = axes_of(row)
     if axes is not None and axes.is_xarray:
@@ -189,8 +196,8 @@ def _default_times(axes: Axes | None, axis: int, length: int) -> Times:
         )
     if reading.non_times:
         raise ValueError(
-            f"the label {shown(reading.non_times[0])} of x is not a time, as the others are; leave it "
-            f"out with `{without_labels(axes, axis, reading.non_times, 'x')}`, or {ask}"
+            f"the label {shown(reading.non_times[0])} of x is not a time, although the others are; "
+            f"leave it out with `{without_labels(axes, axis, reading.non_times, 'x')}`, or {ask}"
         )
     texts = [label for label in labels if isinstance(label, str)]
     if isinstance(labels[0], str) and not re.search(r"\d", "".join(texts)):

@@ -1,4 +1,4 @@
-"""Series along an axis, with all that came with them. Every function's x passes through here."""
+"""Builds the series from a function's argument x, with time on the last axis."""
 
 import functools
 import importlib
@@ -11,7 +11,7 @@ from ..._base.durations import Step
 from ..._base.labels import Labels
 from ..._base.libraries import is_a
 from ..._base.messages import shown, warn
-from ..._base.types import Array, Floats
+from ..._base.types import Array
 from ..._simd import core
 from ..containers.axes import Axes
 from ..containers.container import Container, open_container, open_time_series
@@ -27,10 +27,10 @@ class Series(NamedTuple):
 
     data: Array
     axis: int  # where time was, counted from the end
-    given: Any = None  # the argument itself
+    given: object = None  # the argument itself
     axes: Axes | None = None
     unit: Unit = None
-    has_label_warning: bool = False  # whether the caller has been warned about its labels
+    has_label_warning: bool = False  # whether the caller has been warned about the labels
 
     @property
     def length(self) -> int:
@@ -79,7 +79,7 @@ class Series(NamedTuple):
         return self._replace(data=np.broadcast_to(self.data, (*shape, self.length)), axes=axes)
 
     def broadcast_alike(self, values: Array | None) -> Array | None:
-        """Broadcast what goes with the values of the series that these were spread from."""
+        """Broadcast an array that goes with the values, such as a mask, to their shape."""
         if values is None or values.shape == self.data.shape:
             return values
         return np.broadcast_to(values, self.data.shape)
@@ -88,7 +88,7 @@ class Series(NamedTuple):
         """Shape one value for each series, as a Python scalar if there is only one."""
         return values.item() if self.data.ndim == 1 else values.reshape(self.batch_shape)
 
-    def per_lag(self, rows: Array) -> Floats:
+    def per_lag(self, rows: Array) -> Array:
         """Shape one row of coefficients for each series, with the lags along the last axis."""
         return rows.reshape(self.batch_shape + rows.shape[-1:])
 
@@ -100,7 +100,7 @@ class Series(NamedTuple):
         return values if self.axis == -1 else np.moveaxis(values, -1, self.axis)
 
     def axis_hint(self, *, exactly: int | None = None, at_least: int = 0) -> str:
-        """Return the end of a message if another axis has a length that would have served."""
+        """Return a sentence that suggests another axis of a suitable length, or else ""."""
         for axis, size in enumerate(self.shape):
             serves = size >= at_least if exactly is None else size == exactly
             if serves and size != self.length:
@@ -110,7 +110,10 @@ class Series(NamedTuple):
     def check_fill_values(
         self, workers: int | None, name: str = "x", *, limits: bool = False
     ) -> None:
-        """Warn of fill values: after the work, so that what cannot fit is refused at once."""
+        """Search for fill values and warn of them.
+
+        Call this after the main work, so that a job that is too large is refused without delay.
+        """
         self.warn_of_fill_values(core.find_fill_values(self.data, limits, workers), name)
 
     def warn_of_fill_values(self, found: FillValues, name: str = "x") -> None:
@@ -166,11 +169,13 @@ def _label_checks() -> ModuleType:
 
 
 def on_a_grid(series: Series, name: str = "x") -> Series:
-    """Warn if the time labels are not evenly spaced."""
+    """Return the series, after a warning if their time labels are not evenly spaced."""
     if series.axes is None or series.has_label_warning:
         return series
-    is_uneven = _label_checks().warn_if_uneven(series.axes, series.axis, name)
-    return series._replace(has_label_warning=True) if is_uneven else series
+    if message := _label_checks().uneven_labels_warning(series.axes, series.axis, name):
+        warn(message)
+        return series._replace(has_label_warning=True)
+    return series
 
 
 def _along_axis(data: Array, axis: object, given: object) -> Series:
@@ -194,7 +199,9 @@ def _along_axis(data: Array, axis: object, given: object) -> Series:
     series = Series(data, axis, given)
     length = data.shape[-1]
     if length == 0:
-        raise ValueError(f"x is empty, with shape {series.shape}; a series needs a value")
+        raise ValueError(
+            f"x is empty, with shape {series.shape}; a series needs at least one value"
+        )
     if length > MAX_LENGTH:
         raise ValueError(
             f"x is too long: it has {length:,} values, and the limit is {MAX_LENGTH:,}"
@@ -203,7 +210,7 @@ def _along_axis(data: Array, axis: object, given: object) -> Series:
 
 
 def require_length(series: Series, least: int) -> None:
-    """Refuse series that are too few or too short for a spectrum."""
+    """Refuse an empty batch, and series that have fewer than `least` values."""
     if series.data.size == 0:
         raise ValueError(f"x is empty, with shape {series.shape}; pass at least one series")
     if series.length < least:

@@ -1,4 +1,4 @@
-"""The names and labels along the axes of what was passed, whichever library holds them."""
+"""Reads the names and labels of the axes of any labelled container, and aligns named axes."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from .unwrap import TABLES, XARRAYS, column_names
 
 
 class Axes(NamedTuple):
-    """One entry for each axis, with None where it has no name or no labels."""
+    """The axes of a container. Each has an entry, which is None if it has no name or no labels."""
 
     source: Any
     dims: tuple[Hashable, ...]
@@ -24,7 +24,7 @@ class Axes(NamedTuple):
 
     @property
     def is_xarray(self) -> bool:
-        """Whether the axes go by their names."""
+        """Whether the container is from xarray, in which axes are matched by name."""
         return is_a(self.source, *XARRAYS)
 
     @property
@@ -55,7 +55,7 @@ class Axes(NamedTuple):
         return tuple(found)
 
 
-def axes_of(value: Any, conversion: str = "") -> Axes | None:
+def axes_of(value: object, conversion: str = "") -> Axes | None:
     """Return the axes of a labelled array or a table, and None for anything else."""
     if is_a(value, "pandas.Series"):
         return Axes(value, (None,), (value.index,), _text(value.name), conversion)
@@ -115,5 +115,5 @@ def warn_if_reordered(axes: Axes | None, other: Axes | None, name: str) -> bool:
     return False
 
 
-def _are_comparable(one: Any, other: Any) -> bool:
+def _are_comparable(one: object, other: object) -> bool:
     return is_a(one, "pandas.Index") and is_a(other, "pandas.Index") and one.shape == other.shape

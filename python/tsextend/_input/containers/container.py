@@ -22,7 +22,7 @@ def open_container(value: object, name: str) -> Container:
     return Container(value, unwrapped(loaded, name), axes_of(loaded, conversion), unit_of(loaded))
 
 
-def open_time_series(table: Any, *, squeeze: bool) -> Container:
+def open_time_series(table: object, *, squeeze: bool) -> Container:
     """Open an astropy TimeSeries. With `squeeze`, a single column of values becomes one series."""
     times, rest = split_time_series(table)
     if squeeze and len(rest.colnames) == 1:

@@ -16,7 +16,7 @@ MIXED = object()
 DEEPEST_NESTING = 32
 
 
-def unit_of(value: Any) -> Unit:
+def unit_of(value: object) -> Unit:
     """Return the unit of a quantity, or of those in a list or a table."""
     if type(value) in (float, int):
         return None
@@ -27,7 +27,7 @@ def unit_of(value: Any) -> Unit:
     return first if all(are_same_unit(unit, first) for unit in units) else MIXED
 
 
-def _units_in(value: Any, depth: int) -> Iterator[Unit]:
+def _units_in(value: object, depth: int) -> Iterator[Unit]:
     if is_a(value, *XARRAYS):
         value = value.data
     if is_a(value, "pint.PlainQuantity"):

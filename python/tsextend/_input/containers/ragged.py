@@ -1,4 +1,4 @@
-"""Lists of series of different lengths, as rows that are padded with NaN."""
+"""Recognises a list of series, whose lengths may differ, in any container."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from ..._base.libraries import is_a
 def listed_rows(value: Any) -> list[Any] | None:
     """Return the items of a sequence of series, or None if it is anything else."""
     if is_a(value, "pandas.GroupBy"):
-        raise TypeError("a groupby is no list of series; pass the columns of its `.agg(list)`")
+        raise TypeError("a groupby is not a list of series; pass the columns of its `.agg(list)`")
     if is_a(value, "polars.Series") and is_a(value.dtype, "polars.List", "polars.Array"):
         return [[] if row is None else row for row in value] or None
     if is_a(value, "pyarrow.Array", "pyarrow.ChunkedArray") and "list" in str(value.type)[:16]:
@@ -22,7 +22,7 @@ def listed_rows(value: Any) -> list[Any] | None:
     return list(value) if all(map(_is_series, value)) else None
 
 
-def _is_series(item: Any) -> bool:
+def _is_series(item: object) -> bool:
     if isinstance(item, list | tuple):
         return (
             not item

@@ -32,21 +32,21 @@ _WRAPPERS = (
 )
 
 
-def unwrapped(value: Any, name: str) -> Any:
+def unwrapped(value: object, name: str) -> Any:
     """Return what a container holds, where NumPy would lose its mask or could not read it."""
     if type(value) in (list, tuple):
         return value
     if is_a(value, "pandas.Series") and isinstance(value.dtype, np.dtype):
-        return value.values  # NumPy would take five times as long to ask for them
+        return value.values  # Converting the Series with NumPy would take five times as long.
     while is_a(value, *_WRAPPERS):
         value = _contents(value, name)
-    # Converted as it is, a dictionary in chunks gives its last value for each null.
+    # Without this cast, NumPy reads each null of a chunked dictionary array as its last value.
     if is_a(value, "pyarrow.Array", "pyarrow.ChunkedArray") and hasattr(value.type, "index_type"):
         return value.cast(value.type.value_type)
     return value
 
 
-def loaded_frame(value: Any) -> tuple[Any, str]:
+def loaded_frame(value: object) -> tuple[Any, str]:
     """Return a lazy frame computed, and the code that does so; and anything else as it is."""
     if is_a(value, "polars.LazyFrame"):
         return value.collect(), ".collect()"

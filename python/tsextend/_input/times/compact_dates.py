@@ -1,4 +1,4 @@
-"""Dates that are written as whole numbers, such as 202001 for a month or 20200131 for a day."""
+"""Reads compact dates, which are whole numbers such as 202001 (a month) or 20200131 (a day)."""
 
 from typing import NamedTuple
 

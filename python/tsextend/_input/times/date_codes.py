@@ -10,14 +10,17 @@ import numpy as np
 
 from ..._base.types import Array
 
-# The last field: the number at which it would carry, and the largest values that it can reach.
+# For each form, these are the number at which its last field would carry, and the largest values
+# that the field can reach.
 _LAST_FIELDS = {
     "years and quarters": (10, (4,)),
     "years and months": (100, (12,)),
     "dates that end in the day": (100, (30, 31)),
     "years and weeks": (100, (52, 53)),
 }
+# Fewer numbers could show such a pattern by accident.
 _FEWEST = 8
+# A long array is read in full only if this many numbers at its start look like dates.
 _FIRST_READ = 1000
 
 

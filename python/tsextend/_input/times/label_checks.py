@@ -1,4 +1,8 @@
-"""Warnings for labels that show that the values are not what a regular grid takes them for."""
+"""Warns when the labels of an axis show that the values are being misread.
+
+Most functions take the values along one axis to be evenly spaced in time. The labels can show that
+time runs along another axis, that the spacing is uneven, or that a file was parsed wrongly.
+"""
 
 import re
 from collections.abc import Hashable
@@ -34,7 +38,7 @@ _OR_CYCLE_TEST = "To look for a cycle, cycle_test takes the times as they are"
 
 
 def warn_of_wrong_axis(axes: Axes, name: str, *, is_default_axis: bool) -> bool:
-    """Warn if the labels show that the data are read the wrong way. Say if they are unreliable."""
+    """Warn if the data seem to be read the wrong way. Say whether that spoils the time labels."""
     if _warn_if_misread(axes, name):
         return True
     if is_default_axis:
@@ -60,7 +64,7 @@ def with_time_coordinate(axes: Axes, axis: int) -> Axes:
 
 
 def _warn_if_misread(axes: Axes, name: str) -> bool:
-    """Warn of the marks that the wrong arguments to `read_csv` leave, and say whether it did."""
+    """Warn of the signs that `read_csv` had the wrong separator, and say whether it warned."""
     if axes.is_xarray or not is_a(axes.indexes[0], "pandas.Index"):
         return False
     rows, header = axes.indexes[0], axes.indexes[1] if len(axes.indexes) > 1 else [axes.name]
@@ -115,44 +119,42 @@ def _warn_of_time_column(axes: Axes, name: str) -> None:
         )
 
 
-def warn_if_uneven(axes: Axes, axis: int, name: str) -> bool:
-    """Warn if the labels along an axis are not on a regular grid, and say whether it did."""
+def uneven_labels_warning(axes: Axes, axis: int, name: str) -> str:
+    """Return a warning if the labels along an axis are not on a regular grid, or else ""."""
     labels = axes.indexes[axis]
     if axes.own_times is not None:
-        return _warn_of_uneven_rows(axes, axis, name)
+        return _uneven_rows_warning(axes, axis, name)
     if labels is None or declares_its_step(labels):
-        return False
+        return ""
     if is_a(labels, "pandas.MultiIndex"):
-        return _warn_of_stacked_series(axes, labels, name)
+        return _stacked_series_warning(axes, labels, name)
     reading = read_labels(labels)
     times = _likeliest_times(reading, labels)
     if times is None:
-        if len(axes.dims) == 2 and _warn_of_unnamed_column(axes, labels, name):
-            return True
-        return _warn_of_non_times(axes, axis, reading.non_times, name)
+        unnamed = _unnamed_column_warning(axes, labels, name) if len(axes.dims) == 2 else ""
+        return unnamed or _non_times_warning(axes, axis, reading.non_times, name)
     if is_even(times):
-        return False
+        return ""
     if times.kind == "numbers" and (coded := find_date_code(times.values)):
         if not coded.is_consecutive:
-            warn(
+            return (
                 f"the time labels of {name}, such as {times.label(0)}, look like {coded.fields} "
                 f"with some missing or out of order. {_BY_POSITION}; parse them with "
                 "pd.to_datetime, and mark the gaps with `asfreq`"
             )
-        return not coded.is_consecutive
+        return ""
     if times.missing is not None and times.missing.all():
-        return False
+        return ""
     fix = suggested_fixes.suggest_fix(times)
     if axes.is_xarray:
         code = suggested_fixes.xarray_code(fix, axes.dims[axis])
     else:
         turn = ".T" if axis % len(axes.dims) == 1 else ""
         code = turn + suggested_fixes.pandas_code(fix) + turn
-    warn(
+    return (
         f"the time labels of {name} {_first_irregularity(times)}. {_BY_POSITION}; pass "
         f"`{name}{axes.conversion}{code}`, which {fix.effect()}{_remark(fix)}. {_OR_CYCLE_TEST}"
     )
-    return True
 
 
 def without_labels(axes: Axes, axis: int, labels: tuple[Hashable, ...], name: str) -> str:
@@ -167,16 +169,15 @@ def _holds_times(axes: Axes, axis: int) -> bool:
     index, dim = axes.indexes[axis], axes.dims[axis]
     if are_dates(index) or str(dim).lower() == "time":
         return True
+    is_last = axis == len(axes.dims) - 1
     if axes.is_xarray:
         name = time_coordinate(axes.source, dim)
         # A coordinate over several dimensions does not show along which of them time runs.
-        is_last = axis == len(axes.dims) - 1
         return name not in (None, dim) and (is_last or axes.source.coords[name].ndim == 1)
-    is_last = axis == len(axes.dims) - 1
     return is_time_name(getattr(index, "name", None), or_part=is_last)
 
 
-def _likeliest_times(reading: LabelReading, labels: Any) -> Times | None:
+def _likeliest_times(reading: LabelReading, labels: object) -> Times | None:
     """Return the times, or those that the labels would give once they were parsed."""
     if reading.replicates is not None:
         return of_numbers(np.array(reading.replicates.times), reading.replicates.parse)
@@ -189,46 +190,44 @@ def _likeliest_times(reading: LabelReading, labels: Any) -> Times | None:
     return min(possible_dates(labels), key=disorder, default=None)
 
 
-def _warn_of_non_times(axes: Axes, axis: int, non_times: tuple[Hashable, ...], name: str) -> bool:
+def _non_times_warning(axes: Axes, axis: int, non_times: tuple[Hashable, ...], name: str) -> str:
     if non_times:
-        warn(
-            f"the label {shown(non_times[0])} of {name} is not a time, as the others are, yet its "
-            f"value is used as data; pass `{without_labels(axes, axis, non_times, name)}` to leave "
-            "it out"
+        return (
+            f"the label {shown(non_times[0])} of {name} is not a time, although the others are, "
+            "and its value is used as data; pass "
+            f"`{without_labels(axes, axis, non_times, name)}` to leave it out"
         )
-    return bool(non_times)
+    return ""
 
 
-def _warn_of_stacked_series(axes: Axes, index: Any, name: str) -> bool:
+def _stacked_series_warning(axes: Axes, index: Any, name: str) -> str:
     levels = stacked_levels(index)
     if not levels:
-        return False
+        return ""
     if axes.is_xarray:
         advice = f"`{name}.unstack()`, with the dimension of time as axis"
     else:
         level = levels[0] if len(levels) == 1 else levels
         advice = f"`{name}{axes.conversion}.unstack({level})` and axis=0"
-    warn(
+    return (
         f"the time labels of {name}, such as {_as_tuple(index[0])}, seem to stack several series, "
         f"yet they are read as one; pass {advice}"
     )
-    return True
 
 
-def _warn_of_uneven_rows(axes: Axes, axis: int, name: str) -> bool:
+def _uneven_rows_warning(axes: Axes, axis: int, name: str) -> str:
     coordinate = axes.own_times.transpose(..., axes.dims[axis])
     for row in coordinate.values.reshape(-1, coordinate.shape[-1])[:_MOST_ROWS_CHECKED]:
         times = read_times(row)
-        if times.missing is not None:  # which pad the shorter series
+        if times.missing is not None:  # Missing times pad the shorter series.
             times = times.subset(~times.missing)
         if not is_even(times):
-            warn(
+            return (
                 f"the times of a series in {name}, in its coordinate {coordinate.name!r}, "
-                f"{_first_irregularity(times)}. {_BY_POSITION}; put each series on a regular grid, with "
-                f"NaN in its gaps. {_OR_CYCLE_TEST}"
+                f"{_first_irregularity(times)}. {_BY_POSITION}; put each series on a regular "
+                f"grid, with NaN in its gaps. {_OR_CYCLE_TEST}"
             )
-            return True
-    return False
+    return ""
 
 
 def _as_tuple(label: tuple[Hashable, ...]) -> str:
@@ -245,16 +244,15 @@ def _time_column(axes: Axes) -> Any:
     return next((name for name in names if is_time_name(name)), None)
 
 
-def _warn_of_unnamed_column(axes: Axes, labels: Any, name: str) -> bool:
-    """Warn of a saved index or a trailing separator, which `read_csv` makes a column of."""
+def _unnamed_column_warning(axes: Axes, labels: Any, name: str) -> str:
+    """Describe the column that `read_csv` makes of a saved index or a trailing separator."""
     unnamed = [end for end in (labels[0], labels[-1]) if str(end).startswith("Unnamed: ")]
     if len(labels) < 3 or not unnamed or str(labels[1]).startswith("Unnamed: "):
-        return False
-    warn(
+        return ""
+    return (
         f"column {unnamed[0]!r} of {name} had no header in its file, yet it is read as a time "
         f"in each series; pass `{name}{axes.conversion}.drop(columns={unnamed!r})` to leave it out"
     )
-    return True
 
 
 def _first_irregularity(times: Times) -> str:

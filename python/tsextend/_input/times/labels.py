@@ -1,4 +1,4 @@
-"""What the labels along an axis say about time: whether they are times, and if not, why not."""
+"""Decides whether the labels along an axis are times, and if they are not, says why not."""
 
 import re
 from collections.abc import Callable, Hashable
@@ -13,7 +13,7 @@ from .replicates import Replicates, find_replicates
 from .text import date_formats, kind_of_text
 from .times import Times
 
-# What people call an index or a column of times, and what they call a part or a unit of a time.
+# People give the first names to a column of times, and the second to a part or a unit of a time.
 _TIME_NAMES = {"bjd", "date", "datetime", "hjd", "jd", "mjd", "time", "times", "timestamp", "year"}
 _PART_NAMES = (
     r"(?i)(t|age|lag|step|doy|season|quarter|month|week|day|h|hr|hour|min|minute|second)s?"
@@ -112,7 +112,7 @@ def time_coordinate(array: Any, dim: Hashable) -> Hashable | None:
     return best if best is not None and merit(best)[0] else None
 
 
-def declares_its_step(labels: Any) -> bool:
+def declares_its_step(labels: object) -> bool:
     """Say whether an index is known to advance evenly, without reading it."""
     if is_a(labels, "pandas.RangeIndex"):
         return bool(labels.step > 0)

@@ -1,4 +1,4 @@
-"""Periods, as numbers or as durations to match the times."""
+"""Reads periods, which are numbers if the times are numbers, and otherwise durations."""
 
 import datetime
 import re
@@ -54,11 +54,11 @@ def as_periods(value: Any, name: str, clock: Clock) -> Floats:
     return periods
 
 
-def _is_bare(item: Any, name: str) -> bool:
+def _is_bare(item: object, name: str) -> bool:
     return not isinstance(item, str) and read_literally(item, name).kind == "numbers"
 
 
-def _read(item: Any, name: str, clock: Clock) -> Floats:
+def _read(item: object, name: str, clock: Clock) -> Floats:
     if isinstance(item, bool | np.bool_ | datetime.date | np.datetime64):
         raise TypeError(f"{name} must be lengths of time, not {shown(item)}")
     if is_a(item, "pandas.BaseOffset"):
@@ -84,8 +84,8 @@ def _read(item: Any, name: str, clock: Clock) -> Floats:
             else shown(item)
         )
         raise TypeError(
-            f"the times are plain numbers, so {name} must be too, in the same unit, and not "
-            f"{said}; or pass the times as dates or durations"
+            f"the times are plain numbers, so {name} must be numbers in the same unit, and not "
+            f"{said}; to give periods as durations, pass the times as dates or durations"
         )
     return days
 

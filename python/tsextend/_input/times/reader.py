@@ -1,4 +1,4 @@
-"""The one reader of times: numbers, dates and durations, as any supported library holds them."""
+"""Reads numbers, dates and durations as times, from any supported library."""
 
 import contextlib
 import datetime
@@ -45,7 +45,7 @@ def read_times(value: object, name: str = "times") -> Times:
     return with_compact_dates([read_literally(value, name)])[0]
 
 
-def read_literally(value: Any, name: str = "times") -> Times:
+def read_literally(value: object, name: str = "times") -> Times:
     """Return the times in an array of any shape, with all numbers taken as numbers."""
     if type(value) is np.ndarray and value.dtype.kind in "fiu":
         return of_numbers(value)
@@ -104,7 +104,7 @@ def _from_pandas(labels: Any, name: str) -> Times | None:
     return None
 
 
-def _stacked(parts: list[Any], axis: int, name: str) -> Times | None:
+def _stacked(parts: list[object], axis: int, name: str) -> Times | None:
     """Join rows or columns of dates or durations, each of which may declare a zone or a unit."""
     if not parts or read_literally(parts[0], name).kind == "numbers":
         return None
@@ -124,7 +124,7 @@ def _common_clock(clocks: list[Clock], name: str) -> Clock:
     return clocks[0]
 
 
-def _declared_zone(value: Any) -> datetime.tzinfo | None:
+def _declared_zone(value: object) -> datetime.tzinfo | None:
     dtype = getattr(value, "dtype", None) or getattr(value, "type", None)
     zone = getattr(dtype, "tz", None) or getattr(dtype, "time_zone", None)
     if not isinstance(zone, str):
@@ -144,7 +144,8 @@ def _from_quantity(value: Any, name: str) -> Times:
     seconds = None if unit is MIXED else in_seconds(unit)
     if seconds is None:
         raise ValueError(
-            f"{name} is not in one unit of time; pass its plain numbers, and periods likewise"
+            f"{name} is not in one unit of time; convert it to one, or pass both the times and "
+            "the periods as plain numbers"
         )
     return of_days(numbers.astype(float) * (seconds / DAY))
 
@@ -169,7 +170,7 @@ def _from_objects(items: list[Any], name: str) -> Times:
     if present and all(isinstance(item, str) for item in present):
         return read_texts([item or "" for item in items], name)
     if present and all(is_a(item, "astropy.Time") for item in items):
-        return _from_astropy(type(items[0])(items))  # which puts them on the first one's scale
+        return _from_astropy(type(items[0])(items))  # All take the first one's time scale.
     read = [None if item is None else _read_item(item, name) for item in items]
     clock = _common_clock([each[0] for each in read if each] or [Clock("numbers")], name)
     values = [None if each is None else each[1] for each in read]
@@ -182,7 +183,7 @@ def _from_objects(items: list[Any], name: str) -> Times:
     return times._replace(clock=clock, parse=parse if clock.kind == "dates" else "")
 
 
-def _is_missing(item: Any) -> bool:
+def _is_missing(item: object) -> bool:
     if item is None or is_a(item, "pandas.NAType"):
         return True
     return kind_of_text(item) == "missing" if isinstance(item, str) else bool(np.all(item != item))

@@ -6,7 +6,7 @@ Python would read both kinds as numbers, and wrongly.
 
 import re
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ class Replicates(NamedTuple):
     parse: str  # code that makes the times from the pandas index `{}`
 
 
-def find_replicates(labels: list[Any]) -> Replicates | None:
+def find_replicates(labels: list[object]) -> Replicates | None:
     """Return the times of labels that number their replicates, and None for other labels."""
     texts = [str(label).strip() for label in labels]
     if all(re.fullmatch(rf"{NUMBER}_\w+", text) for text in texts):

@@ -1,4 +1,4 @@
-"""Whether times lie on a regular grid, allowing for calendars, clocks and rounding."""
+"""Decides whether times lie on a regular grid, allowing for calendars, clocks and rounding."""
 
 import sys
 from collections.abc import Iterator
@@ -10,8 +10,8 @@ from ..._base.durations import DAY, MONTH
 from ..._base.types import Array
 from .times import Times
 
-# As shares of a step: how much steps may differ, and how far the times may wander from a line. At
-# that, even the fastest cycle keeps 99% of its intensity.
+# Steps may differ by the first fraction of a step, and the times may drift from a straight line by
+# the second. Within those limits, even the fastest cycle keeps 99% of its intensity.
 _JITTER = 0.02
 _DRIFT = 0.1
 
@@ -32,7 +32,7 @@ class _Tolerance(NamedTuple):
 
 
 def is_even(times: Times) -> bool:
-    """Say whether the times rise by one step, as their owner would count it."""
+    """Say whether the times rise by one step, where a step may be a month or a local day."""
     if times.missing is not None:
         return False
     if len(times.values) < 2 or _is_even_as_given(times):
@@ -95,7 +95,7 @@ def _tolerances(times: Times, step: float, least: float, most: float) -> Iterato
     yield _Tolerance(_JITTER * step + rounding, _DRIFT * step + 2 * rounding + leap_days)
 
     if times.kind == "dates" and step * times.tick > 0.95 * DAY:
-        hour = 3600 / times.tick  # local midnights, kept in universal time
+        hour = 3600 / times.tick  # Local midnights move by an hour in universal time.
         yield _Tolerance(2 * hour, 2.5 * hour)
 
     # Dates may mark a month's start, middle or last business day. Numbers may count its days,
@@ -149,7 +149,7 @@ def _spans_a_change_of_clocks(times: Times) -> bool:
     for zone in _ZONES:
         try:
             start = dates[0].tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
-        except LookupError:  # a system without the database of zones
+        except LookupError:  # This system has no database of time zones.
             continue
         if (start + pandas.TimedeltaIndex(elapsed)).tz_localize(None).equals(dates):
             return True

@@ -1,4 +1,4 @@
-"""The time from one value to the next, as even labels give it."""
+"""Finds the time from one value to the next, from evenly spaced labels."""
 
 from typing import Any
 
@@ -17,6 +17,7 @@ _PERIODS: dict[str, Step] = {
     "W": (7 * DAY, "second"),
     "B": (1, "business day"),
 }
+# The labels are known to be even, so a few of them show the step.
 _LABELS_READ = 50
 
 
@@ -33,12 +34,7 @@ def step_of(labels: Any) -> Step | None:
     if is_a(offset, "pandas.Tick", "pandas.Day"):
         return offset.nanos / 1e9, "second"
     times = read_labels(labels if may_be_compact else labels[:_LABELS_READ]).times
-    if (
-        times is None
-        or times.kind == "numbers"
-        or times.missing is not None
-        or len(times.values) < 2
-    ):
+    if times is None or times.kind == "numbers" or times.missing is not None or len(labels) < 2:
         return None
     steps = np.diff(times.values)
     if times.are_periods:

@@ -8,18 +8,12 @@ import numpy as np
 
 from ..._base.durations import DAY, MONTH
 from .spacing import is_even, steps_of, usual_step
-from .times import Times
+from .times import TICKS, Times
 
+# A suggested grid has at most this many points, so that a series on it takes at most 80 MB.
 _MOST_POINTS = 10**7
-_OFFSETS = (
-    ("D", DAY),
-    ("h", 3600),
-    ("min", 60),
-    ("s", 1),
-    ("ms", 1e-3),
-    ("us", 1e-6),
-    ("ns", 1e-9),
-)
+# These are pandas' names for steps of time, with their lengths in seconds.
+_OFFSETS = (("D", DAY), ("h", 3600), ("min", 60), *TICKS.items())
 
 
 class Grid(NamedTuple):
@@ -31,39 +25,33 @@ class Grid(NamedTuple):
 
 
 class SuggestedFix(NamedTuple):
-    """What has to be done, in this order, to the series with these times."""
+    """The steps that put a series on a regular grid, in the order in which they are applied."""
 
-    drop: bool
-    merge: bool
+    drop: bool  # whether to drop the values that have no time
+    merge: bool  # whether to average the values that share a time
     sort: bool
-    clean: Times  # the times after those three
+    clean: Times  # the times after those three steps
     grid: Grid | None
 
     def effect(self) -> str:
         """Say what the code does."""
         averages = self.merge or (self.grid is not None and self.grid.kind == "nearest")
-        parts = [
-            text
-            for text, applies in (
-                ("drops the values without a time", self.drop),
-                ("puts the values in order", self.sort),
-                ("averages those that share a step", averages),
-                ("marks the gaps as missing", self.grid is not None),
-            )
-            if applies
-        ]
+        parts = ["drops the values without a time"] * self.drop
+        parts += ["puts the values in order"] * self.sort
+        parts += ["averages those that share a step"] * averages
+        parts += ["marks the gaps as missing"] * (self.grid is not None)
         return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def suggest_fix(times: Times) -> SuggestedFix:
-    """Work out the fix for times that are not even."""
+    """Return the fix for times that are not evenly spaced."""
     places = (
         np.arange(len(times.values)) if times.missing is None else np.flatnonzero(~times.missing)
     )
     present = times.values[places]
     _, first = np.unique(present, return_index=True)
     clean = times.subset(places[first])
-    with np.errstate(all="ignore"):  # steps may differ by any factor
+    with np.errstate(all="ignore"):  # The steps may differ by any factor.
         grid = None if is_even(clean) else _grid(clean)
     return SuggestedFix(
         drop=times.missing is not None,
@@ -77,7 +65,7 @@ def suggest_fix(times: Times) -> SuggestedFix:
 def pandas_code(fix: SuggestedFix) -> str:
     """Return the methods to call on a Series or a frame with the times as its index."""
     times, grid = fix.clean, fix.grid
-    if times.clock.calendar:  # which pandas cannot put on a grid
+    if times.clock.calendar:  # pandas cannot put cftime dates on a grid.
         return f".rename_axis('time').to_xarray(){xarray_code(fix, 'time')}.to_pandas()"
     code = ".loc[lambda y: y.index.notna()]" if fix.drop else ""
     if times.parse:

@@ -4,13 +4,14 @@ import datetime
 import re
 import sys
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..._base.messages import shown
 from ..._base.types import Array
-from ..values.refusals import NUMBER
+from ..values.refusals import NUMBER, can_parse
 from .times import Times, in_one_unit, of_numbers, of_numpy
 
 _OFFSET = r"Z|[-+]\d\d(?::?\d\d)?"
@@ -23,7 +24,8 @@ _KINDS = {
 }
 _DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
 
-# Other ways to write a date. Several are ambiguous, so they are recognised but never read as times.
+# These are other ways to write a date. Several are ambiguous, so they are recognised for the sake
+# of a message, but never read as times.
 _DAY_FORMATS = (
     *(
         separator.join(fields)
@@ -36,6 +38,7 @@ _DAY_FORMATS = (
       for month in ("%b", "%B")),
 )  # fmt: skip
 _CLOCK_FORMATS = (" %H:%M", " %H:%M:%S", " %H:%M:%S.%f", " %I:%M %p", " %I:%M:%S %p")
+# strptime is slow, so each format is tried on only about this many labels.
 _LABELS_TRIED = 40
 
 
@@ -54,7 +57,7 @@ def kind_of_text(text: str) -> str | None:
 
 def read_texts(texts: list[str], name: str) -> Times:
     """Return the times in a flat list, in which an empty text is a missing one."""
-    # Few texts differ but in their digits, so this checks a long list quickly.
+    # With their digits set to 0, most texts are equal, so a long list has few patterns to check.
     pattern = "\0".join(texts).translate(_DIGITS_TO_ZERO) + "\0"
     first = pattern[: pattern.index("\0") + 1]
     shapes = {first[:-1]} if pattern == first * len(texts) else set(pattern[:-1].split("\0"))
@@ -96,7 +99,8 @@ def date_formats(texts: list[str]) -> list[str]:
         return []
     clocks = _CLOCK_FORMATS if ":" in sample[0] else ("",)
     formats = (day + clock for day in _DAY_FORMATS for clock in clocks)
-    return [form for form in formats if all(_fits(text, form) for text in sample)]
+    fits = partial(can_parse, datetime.datetime.strptime)
+    return [form for form in formats if all(fits(text, form) for text in sample)]
 
 
 def possible_dates(labels: Any) -> Iterator[Times]:
@@ -130,7 +134,7 @@ def _dates(texts: list[str], name: str, has_fractions: bool) -> Array:
     try:
         return in_one_unit(texts, "M") if has_fractions else np.array(texts, "M8[s]")
     except ValueError:
-        text = next(filter(_is_impossible_date, texts), texts[0])
+        text = next((each for each in texts if not can_parse(np.datetime64, each, "s")), texts[0])
         message = f"{name} holds {shown(text)}, which is not a date in the calendar; correct it"
         raise NotTimes(message, text) from None
 
@@ -138,19 +142,3 @@ def _dates(texts: list[str], name: str, has_fractions: bool) -> Array:
 def _minutes_east(offset: str) -> int:
     digits = offset[1:].replace(":", "").ljust(4, "0")
     return (60 * int(digits[:2]) + int(digits[2:])) * (-1 if offset[0] == "-" else 1)
-
-
-def _fits(text: str, form: str) -> bool:
-    try:
-        datetime.datetime.strptime(text, form)
-    except ValueError:
-        return False
-    return True
-
-
-def _is_impossible_date(text: str) -> bool:
-    try:
-        np.datetime64(text, "s")
-    except ValueError:
-        return True
-    return False

@@ -1,5 +1,6 @@
-"""Times in the one form that every function uses, and the arithmetic on them.
+"""Defines the one form in which all functions hold times, and the arithmetic on them.
 
+A tick is the unit in which dates are counted: a second, millisecond, microsecond or nanosecond.
 Dates are held as whole ticks since 1970. A difference of two 64-bit counts of nanoseconds overflows
 beyond 292 years, so differences are taken in whole seconds and the fractions are added afterwards.
 """
@@ -17,14 +18,14 @@ from ..._base.types import Array
 
 Kind: TypeAlias = Literal["numbers", "dates", "durations"]
 
-# The length in seconds of each NumPy unit in which dates are kept.
+# These are NumPy's units in which dates are kept, with their lengths in seconds.
 TICKS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 _NOT_A_TIME = np.iinfo(np.int64).min
 
 
 class Clock(NamedTuple):
-    """What the numbers in some times stand for."""
+    """How some times are counted: their kind, and any time zone, calendar or time scale."""
 
     kind: Kind
     zone: datetime.tzinfo | None = None  # with a zone, the ticks count universal time
@@ -78,7 +79,7 @@ class Times(NamedTuple):
         return re.sub(r"(?<=\d)T", " ", text).removesuffix(" 00:00:00")
 
     def in_local_time(self) -> "Times":
-        """Return dates in a time zone as the local clock shows them."""
+        """Return dates that have a time zone as a local clock shows them."""
         if getattr(self.index, "tz", None) is None:
             return self
         return self._replace(values=self.index.tz_localize(None).asi8)
@@ -133,7 +134,7 @@ def of_numbers(numbers: Array, parse: str = "") -> Times:
     """Return plain numbers as times."""
     is_whole = numbers.dtype.kind != "f"
     values = numbers
-    if numbers.ndim == 1:  # a large table of times is read where it lies
+    if numbers.ndim == 1:  # A table of times may be large, so it is not copied.
         fits = is_whole and (numbers.dtype != np.uint64 or numbers.max(initial=0) < 2**63)
         values = numbers.astype(np.int64 if fits else float, copy=False)
     missing = None if is_whole or np.isfinite(values).all() else ~np.isfinite(values)
@@ -182,7 +183,8 @@ def in_universal_time(date: datetime.datetime) -> np.datetime64:
 def _local_midnight(date: np.datetime64, zone: datetime.tzinfo) -> np.datetime64:
     if np.isnat(date):
         return date
-    local = date.item().replace(tzinfo=datetime.timezone.utc).astimezone(zone)
+    universal: datetime.datetime = date.astype(datetime.datetime)
+    local = universal.replace(tzinfo=datetime.timezone.utc).astimezone(zone)
     midnight = datetime.datetime(local.year, local.month, local.day)
     # A zone of pytz keeps one offset unless it is asked in its own way.
     localize = getattr(zone, "localize", lambda naive: naive.replace(tzinfo=zone))

@@ -23,7 +23,7 @@ _PLAIN_TYPES = frozenset({float, int, bool, complex, np.float64})
 
 
 def as_array(value: object, name: str, *, allow_complex: bool = False) -> Array:
-    """Return `value` as an array of a numeric or boolean dtype, without changing it."""
+    """Return `value`, which may be an opened Container, as a numeric or boolean array."""
     if type(value) is np.ndarray and value.dtype.kind in "fiub":
         return value
     array = _convert(value, name, 0)
@@ -95,7 +95,7 @@ def _from_table(table: Any, name: str) -> Array:
     return np.stack(arrays).T if arrays else np.empty((len(table), 0))
 
 
-def _from_sequence(items: list[Any] | tuple[Any, ...], name: str, depth: int) -> Array:
+def _from_sequence(items: Sequence[object], name: str, depth: int) -> Array:
     types = set(map(type, items))
     if types <= _PLAIN_TYPES:
         return _from_array(np.array(items), name)
@@ -103,7 +103,7 @@ def _from_sequence(items: list[Any] | tuple[Any, ...], name: str, depth: int) ->
         return np.array([_number(item, name, items) for item in items])
     if depth == DEEPEST_NESTING:
         raise ValueError(f"{name} is nested more than {depth} deep; pass a series or rows of them")
-    # Row by row, because NumPy would drop the masks of rows and could not say which is ragged.
+    # Each row is converted alone. NumPy would drop their masks, and not say which is ragged.
     rows = [_convert(item, name, depth + 1) for item in items]
     for number, row in enumerate(rows):
         if row.shape != rows[0].shape:
@@ -114,7 +114,7 @@ def _from_sequence(items: list[Any] | tuple[Any, ...], name: str, depth: int) ->
     return np.array(rows)
 
 
-def _number(item: Any, name: str, among: Any) -> float | complex:
+def _number(item: object, name: str, among: Any) -> float | complex:
     if type(item) is float:
         return item
     if isinstance(item, DATE_TYPES) or not isinstance(item, numbers.Number | np.bool_):

@@ -1,6 +1,10 @@
-"""Warnings for numbers that are probably not what was meant."""
+"""Words the warning for fill values.
 
-from typing import Any, TypeAlias
+A fill value is a number such as -9999 or 9.97e36 that a file uses for missing data. The core finds
+them, because it reads all the values anyway.
+"""
+
+from typing import TypeAlias
 
 import numpy as np
 
@@ -8,7 +12,7 @@ from ..._base.libraries import is_a
 from ..._base.messages import which_series
 from ..containers.unwrap import DASK_FRAMES, XARRAYS
 
-# The series, the position and the value of each series' first.
+# Each entry gives a series, and the position and the value of its first fill value.
 FillValues: TypeAlias = list[tuple[int, int, float]]
 
 
@@ -24,7 +28,7 @@ def fill_value_warning(found: FillValues, shape: tuple[int, ...], given: object,
     )
 
 
-def _masking(given: Any, name: str, value: float) -> str:
+def _masking(given: object, name: str, value: float) -> str:
     if is_a(given, "pandas.NDFrame", *DASK_FRAMES, *XARRAYS):
         return f"{name}.where({name} != {value!r})"
     if is_a(given, "dask.Array"):

@@ -1,7 +1,6 @@
-"""The labels of groups, as numbers."""
+"""Turns the labels of groups into numbers."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -18,16 +17,16 @@ def group_numbers(groups: Container, texts: dict[str, None]) -> Array:
         np.fromiter(value, object) if is_a(value, "pandas.MultiIndex") else np.asanyarray(value)
     )
     if isinstance(value, list | tuple) and labels.dtype.kind == "U":
-        labels = np.array(value, object)  # or NaN among text would become a label
+        labels = np.array(value, object)  # Otherwise NaN among text would become a label.
     missing = np.ma.getmaskarray(labels)
     labels = np.asarray(labels)
     if labels.dtype.kind != "O":
         distinct, codes = np.unique(labels, return_inverse=True)
         texts |= dict.fromkeys(distinct.tolist() if labels.dtype.kind in "UT" else ())
         return np.where(missing | (labels != labels), np.nan, codes.reshape(labels.shape))
-    known: dict[Any, int] = {}
+    known: dict[object, int] = {}
 
-    def number(label: Any) -> float:
+    def number(label: object) -> float:
         if label is None or is_a(label, "pandas.NAType") or np.any(label != label):
             return np.nan
         try:

@@ -1,9 +1,9 @@
-"""The errors for what is not numbers, with the likely cause and its fix."""
+"""Raises the errors for values that are not numbers, with the likely cause and a suggested fix."""
 
 import datetime
 import re
-from collections.abc import Hashable, Iterable
-from typing import Any, NoReturn
+from collections.abc import Callable, Hashable, Iterable
+from typing import NoReturn
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from ..._base.messages import shown
 DATE_TYPES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 
 ISO_DATE = r"\s*\d{4}-\d\d(-\d\d([T ]\d\d.*)?)?\s*"
-# Stricter than `float`, which reads "4_1" as 41.
+# This is stricter than `float`, which reads "4_1" as 41.
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+# Only so many texts are read to choose a fix, so that a large table is refused promptly.
 _MOST_TEXTS_READ = 100_000
 
 
@@ -27,8 +28,8 @@ class NotNumbers(TypeError):
         self.are_times = are_times
 
 
-def refuse(item: object, name: str, among: Iterable[Any] = ()) -> NoReturn:
-    """Raise the error for an item that is no number. `among` is all the values around it."""
+def refuse(item: object, name: str, among: Iterable[object] = ()) -> NoReturn:
+    """Raise the error for an item that is not a number. `among` holds the values around it."""
     if isinstance(item, str | bytes):
         _refuse_text(item, name, among)
     if isinstance(item, DATE_TYPES) or is_a(
@@ -59,13 +60,13 @@ def refuse_column(error: NotNumbers, table: object, label: Hashable, name: str) 
     ) from None
 
 
-def _refuse_text(item: str | bytes, name: str, among: Iterable[Any]) -> NoReturn:
+def _refuse_text(item: str | bytes, name: str, among: Iterable[object]) -> NoReturn:
     texts = [
         each.decode(errors="replace") if isinstance(each, bytes) else str(each)
         for each, _ in zip(among, range(_MOST_TEXTS_READ), strict=False)
         if isinstance(each, str | bytes) or (isinstance(each, int | float) and each == each)
     ] or [str(item)]
-    odd = [text for text in texts if not _is_number(text)]
+    odd = [text for text in texts if "_" in text or not can_parse(float, text)]
     finding = f"{name} holds text ({shown((odd or texts)[0])}), not numbers"
     fix = _reading_fix(odd, texts)
     if fix is None:
@@ -110,9 +111,10 @@ def reading_options(separator: str) -> str:
     return f"sep={separator!r}, and with decimal=',' if it has decimal commas"
 
 
-def _is_number(text: str) -> bool:
+def can_parse(parse: Callable[..., object], *arguments: str) -> bool:
+    """Say whether a function accepts these texts without a ValueError."""
     try:
-        float(text)
+        parse(*arguments)
     except ValueError:
         return False
-    return "_" not in text
+    return True

@@ -1,4 +1,4 @@
-"""Checks of single numbers, switches and seeds."""
+"""Checks single numbers, flags and seeds."""
 
 import math
 import numbers
@@ -12,7 +12,7 @@ from ..containers.quantities import Unit, unit_of
 from .arrays import as_array, is_scalar_array
 from .units import in_seconds, is_plain_number
 
-# The limits that docs/input.md states.
+# docs/input.md states these limits.
 MAX_LENGTH = 2**31 - 1
 MAX_ORDER = 5000
 MAX_COUNT = 10**15
@@ -23,7 +23,7 @@ Key: TypeAlias = list[int]
 REAL_TYPES = frozenset({float, int})
 
 
-def as_scalar(value: Any, name: str) -> Any:
+def as_scalar(value: object, name: str) -> Any:
     """Return what an array without axes holds, and any other value as it is."""
     if not is_scalar_array(value):
         return value
@@ -33,7 +33,7 @@ def as_scalar(value: Any, name: str) -> Any:
     return as_array(value, name)[()]
 
 
-def _unwrap(value: Any, name: str, kind: str) -> Any:
+def _unwrap(value: object, name: str, kind: str) -> Any:
     value = as_scalar(value, name)
     is_number = isinstance(value, numbers.Number) and not isinstance(value, bool | np.timedelta64)
     if not is_number or isinstance(value, complex | np.complexfloating):
@@ -41,7 +41,7 @@ def _unwrap(value: Any, name: str, kind: str) -> Any:
     return value
 
 
-def as_integer(value: Any, name: str, least: int, most: int) -> int:
+def as_integer(value: object, name: str, least: int, most: int) -> int:
     """Return a whole number from `least` to `most`, which may be given as a float."""
     if type(value) is not int:
         value = _unwrap(value, name, "a whole number")
@@ -70,31 +70,31 @@ def as_real(value: Any, name: str, *, positive: bool = False) -> float:
     return number
 
 
-def as_level(value: Any, name: str) -> float:
-    """Return a float strictly between 0 and 1."""
+def as_level(value: object, name: str) -> float:
+    """Return a significance level, which is a float strictly between 0 and 1."""
     share = as_real(value, name)
     if not 0 < share < 1:
         raise ValueError(f"{name} must lie between 0 and 1, such as 0.05, not {shown(value)}")
     return share
 
 
-def as_rate(value: Any) -> tuple[float, Unit]:
+def as_rate(value: object) -> tuple[float, Unit]:
     """Return a sampling rate at which every frequency and period is a float, and its unit."""
     unit = unit_of(value)
     fs = as_real(value if unit is None else as_array(value, "fs"), "fs", positive=True)
     if unit is not None and in_seconds(unit) is not None:
-        raise ValueError(f"fs is a rate, but {value} is a time; pass 1 / (the time of a step)")
+        raise ValueError(f"fs must be a rate, but {value} is a time; pass 1 / (the time of a step)")
     if not 1e-290 < fs < 1e290:
         raise ValueError(f"fs must lie between 1e-290 and 1e290, not {fs}; use other units of time")
     return fs, unit
 
 
-def as_name(name: Any) -> str:
+def as_name(name: object) -> str:
     """Return what a report calls the data."""
     return str(np.asarray(name)[()] if is_scalar_array(name) else name)
 
 
-def as_flag(value: Any, name: str) -> bool:
+def as_flag(value: object, name: str) -> bool:
     """Return a bool, refusing what is merely truthy, such as the text "False"."""
     if value is True or value is False:
         return value
@@ -104,7 +104,7 @@ def as_flag(value: Any, name: str) -> bool:
     raise TypeError(f"{name} must be True or False, not {shown(value)}")
 
 
-def as_workers(value: Any) -> int | None:
+def as_workers(value: object) -> int | None:
     """Return the most threads, with -1 for all cores, or None for the core's default."""
     if value is None:
         return -1 if variable_is_from_dask() else None
@@ -114,8 +114,8 @@ def as_workers(value: Any) -> int | None:
     return min(workers, MAX_THREADS)
 
 
-def as_key(rng: Any) -> Key:
-    """Draw the 256 bits that name all the random streams of one call."""
+def as_key(rng: object) -> Key:
+    """Draw the 256-bit key from which the core derives all the random streams of one call."""
     seed = rng if rng is None or type(rng) is int else as_scalar(rng, "rng")
     try:
         generator = np.random.default_rng(seed)

@@ -1,4 +1,4 @@
-"""Units, as astropy and pint attach them. The core sees only numbers, all in the unit of x."""
+"""Converts between the units of astropy or pint. The core sees only numbers in the unit of x."""
 
 import sys
 from typing import Any
@@ -47,12 +47,13 @@ def in_unit(
         return as_array(value, name)
     if unit is MIXED:
         raise ValueError(
-            f"{name} has a unit, but the series in {owner} differ in theirs; convert them to one"
+            f"{name} has a unit, but the series in {owner} differ in their units; convert them "
+            "to one unit"
         )
     if isinstance(items := value.contents if isinstance(value, Container) else value, list | tuple):
         return [in_unit(item, name, unit, owner, squared=squared) for item in items]
     if given is MIXED:
-        raise ValueError(f"the columns of {name} differ in their units; convert them to one")
+        raise ValueError(f"the columns of {name} differ in their units; convert them to one unit")
     numbers = as_array(value, name)
     try:
         if not squared:
