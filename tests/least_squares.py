@@ -1,7 +1,7 @@
 """The cycle test's definition, by dense least squares, one frequency at a time."""
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, stats
 
 
 def baseline_columns(times, trend=0, groups=None):
@@ -40,6 +40,38 @@ def power(x, times, frequencies, harmonics=1, trend=0, groups=None, errors=None,
         for f in frequencies
     ]
     return 1 - np.array(left) / np.sum(z**2, axis=0)
+
+
+def timescale_grid(times, groups=None):
+    """The 32 candidates that docs/methods.md describes, for times in rising order."""
+    groups = np.zeros(len(times)) if groups is None else groups
+    steps = np.sort(np.hstack([np.diff(times[groups == label]) for label in np.unique(groups)]))
+    return np.r_[steps[0] / 20, np.geomspace(steps[len(steps) // 10] / 4, np.ptp(times), 31)]
+
+
+def restricted_deviance(x, times, timescale, trend=0, groups=None):
+    """Minus twice the baseline's restricted log likelihood in red noise, up to a constant."""
+    white = whitener(times, timescale=timescale, groups=groups)
+    base = white @ baseline_columns(times, trend, groups)
+    squares = np.sum(residuals(base, white @ x) ** 2, axis=0)
+    determinants = np.linalg.slogdet(base.T @ base)[1] - 2 * np.log(white.diagonal()).sum()
+    return determinants + (len(times) - base.shape[1]) * np.log(squares)
+
+
+def fitted_timescale(x, times, trend=0, groups=None):
+    """The candidate with the greatest restricted likelihood."""
+    grid = timescale_grid(times, groups)
+    return grid[np.argmin([restricted_deviance(x, times, each, trend, groups) for each in grid])]
+
+
+def ranks_of_residuals(x, times, trend=0, groups=None, errors=None):
+    """The ranks within each group of the residuals over their errors, for values with few ties."""
+    groups, white = np.zeros(len(x)) if groups is None else groups, whitener(times, errors)
+    left = residuals(white @ baseline_columns(times, trend, groups), white @ x).round(9)
+    ranks = np.empty(len(x))
+    for label in np.unique(groups):
+        ranks[groups == label] = stats.rankdata(left[groups == label])
+    return ranks
 
 
 def red_noise(rng, times, timescale, count):

@@ -16,12 +16,21 @@ def conditional(x, ar=(), ma=()):
     """The mean and covariance of the missing values of x."""
     with mpmath.workdps(150):
         free = np.flatnonzero(np.isnan(x)).tolist()
-        whiten = whitener(len(x), ar, ma)
+        whiten, _ = whitener(len(x), ar, ma)
         columns = [whiten(np.arange(len(x)) == t) for t in free]
         known = whiten(np.nan_to_num(x))
         matrix = mpmath.matrix([[mpmath.fdot(a, b) for a in columns] for b in columns]) ** -1
         mean = -matrix * mpmath.matrix([mpmath.fdot(a, known) for a in columns])
         return np.array(mean.tolist(), float).ravel(), np.array(matrix.tolist(), float)
+
+
+def log_density(x, ar, ma, mean, errorvar):
+    """The log likelihood of a series without gaps, however near the circle its roots lie."""
+    with mpmath.workdps(150):
+        whiten, deviations = whitener(len(x), ar, ma)
+        errors = [a - mean * b for a, b in zip(whiten(x), whiten(np.ones(len(x))), strict=True)]
+        logs = mpmath.fsum(mpmath.log(2 * mpmath.pi * errorvar * each**2) for each in deviations)
+        return float(-(logs + mpmath.fdot(errors, errors) / errorvar) / 2)
 
 
 def whitener(length, ar=(), ma=()):
@@ -53,4 +62,4 @@ def whitener(length, ar=(), ma=()):
             z.append((mpmath.fdot((x[i], a) for i, a in terms(t)) - earlier) / row[t])
         return z
 
-    return whiten
+    return whiten, [row[t] for t, row in enumerate(factor)]

@@ -20,32 +20,80 @@ def statistics_of(orders, x, times, frequencies, errors=None, **options):
     left = least_squares.residuals(base / scale[:, None], x / scale) * scale
     if errors is None:
         return least_squares.power(left[orders].T, times, frequencies, **options).max(axis=0)
-    return np.array(
-        [
-            least_squares.power(
-                left[order], times, frequencies, errors=errors[order], **options
-            ).max()
-            for order in orders
-        ]
-    )
+    # Each draw has its own weights, so all their normal equations are solved together.
+    values, weights = left[orders], errors[orders] ** -2.0
+
+    def unexplained(columns):
+        weighted = weights[:, None, :] * columns.T
+        fitted = columns @ np.linalg.solve(weighted @ columns, weighted @ values[..., None])
+        return np.sum(weights * (values - fitted[..., 0]) ** 2, axis=1)
+
+    cycles = (least_squares.cycle_columns(times, frequency) for frequency in frequencies)
+    return 1 - np.min([unexplained(np.c_[base, each]) for each in cycles], 0) / unexplained(base)
+
+
+def orders_of_seed(seed, size, count, groups=None):
+    """The first permutations of a seed, within groups that lie one after the other."""
+    orders = streams.permutations(seed, size, count)
+    if groups is None:
+        return orders
+    return np.take_along_axis(orders, np.argsort(groups[orders], kind="stable"), 1)
 
 
 @pytest.mark.parametrize("size", [14, 120])
 @pytest.mark.parametrize(
     "names",
-    ["", "harmonics", "trend", "trend groups", "errors", "errors groups", "errors trend groups"],
+    [
+        *("", "harmonics", "trend", "trend groups"),
+        *("errors", "errors groups", "errors trend groups"),
+        *("ranks", "ranks trend groups", "ranks errors"),
+    ],
 )
 def test_draws_are_the_statistics_of_the_permutations(names, size, rng, core):
     times, x = np.sort(rng.uniform(0, 20, size)), rng.standard_normal(size)
     every = {"harmonics": 2, "trend": 1, "errors": rng.uniform(1, 4, size), "groups": times > 9}
-    options = {name: every[name] for name in names.split()}
+    options = {name: every.get(name, True) for name in names.split()}
     result = ts.cycle_test(x, times, oversample=1, **options, sims=1200, stop_after=None, rng=5)
-    some = np.r_[0, 1100] if "errors" in names else np.arange(1200)
-    orders = streams.permutations(5, size, 1200)[some]
-    if "groups" in names:
-        orders = np.take_along_axis(orders, np.argsort(every["groups"][orders], kind="stable"), 1)
+    if options.pop("ranks", False):
+        x = least_squares.ranks_of_residuals(x, times, **options)
+        options.pop("errors", None)
+    orders = orders_of_seed(5, size, 1200, options.get("groups"))
     expected = statistics_of(orders, x, times, result.frequencies, **options)
-    assert_allclose(result.null_distribution[some], expected, rtol=0, atol=1e-5)
+    assert_allclose(result.null_distribution, expected, rtol=0, atol=1e-5)
+    assert result.pvalue == (1 + np.sum(expected >= result.statistic)) / 1201
+
+
+@pytest.mark.parametrize("size", [24, 90])
+@pytest.mark.parametrize("names", ["", "trend groups"])
+def test_red_noise_draws_are_coloured_and_then_fitted_again(names, size, rng, core):
+    times = np.sort(rng.uniform(0, 20, size))
+    x = red_noise(rng, times, 1, 1)[0]
+    options = {name: {"trend": 1, "groups": times > 9}[name] for name in names.split()}
+    groups = options.get("groups")
+    result = ts.cycle_test(
+        x, times, oversample=1, noise="red", **options, sims=1200, stop_after=None, rng=5
+    )
+    timescale = least_squares.fitted_timescale(x, times, **options)
+    white = least_squares.whitener(times, timescale=timescale, groups=groups)
+    base = white @ least_squares.baseline_columns(times, **options)
+    innovations = least_squares.residuals(base, white @ x)
+    draws = np.linalg.solve(white, innovations[orders_of_seed(5, size, 1200, groups)].T)
+
+    # These have a row for each candidate timescale, and a column for each draw.
+    grid = least_squares.timescale_grid(times, groups)
+    deviance = np.array(
+        [least_squares.restricted_deviance(draws, times, t, **options) for t in grid]
+    )
+    powers = [
+        least_squares.power(draws, times, result.frequencies, **options, timescale=t).max(axis=0)
+        for t in grid
+    ]
+    agrees = np.abs(powers - result.null_distribution) < 1e-5
+    # Bisection promises only a local optimum of the likelihood, but nearly always finds the best.
+    edged = np.pad(deviance, [(1, 1), (0, 0)], constant_values=np.inf)
+    is_optimum = deviance <= np.minimum(edged[:-2], edged[2:]) + 1e-9
+    assert np.any(agrees & is_optimum, axis=0).all()
+    assert np.mean(agrees[deviance.argmin(axis=0), np.arange(1200)]) > 0.95
     assert result.pvalue == (1 + np.sum(result.null_distribution >= result.statistic)) / 1201
 
 

@@ -85,3 +85,17 @@ def test_two_standard_errors_cover_the_truth(options, rng):
     assert_rate(np.abs(result.period - 24) < 2 * result.period_se, 0.95)
     assert_rate(np.abs(result.amplitude - 4) < 2 * result.amplitude_se, 0.95)
     assert_rate(np.abs((result.peak_time - 5 + 12) % 24 - 12) < 2 * result.peak_time_se, 0.95)
+
+
+@pytest.mark.parametrize("options", [{}, {"harmonics": 2, "trend": 1}, {"noise": "red"}], ids=str)
+def test_standard_errors_are_the_spread_of_the_estimates(options, rng):
+    times = np.sort(rng.uniform(0, 300, 200))
+    noise = least_squares.red_noise(rng, times, 3 if "noise" in options else 1e-9, 4000)
+    result = ts.cycle_test(
+        cosine(times, 4, 5) + noise, times, period_range=(15, 40), **options, sims=0
+    )
+    misses = [result.period - 24, result.amplitude - 4, (result.peak_time - 5 + 12) % 24 - 12]
+    errors = [result.period_se, result.amplitude_se, result.peak_time_se]
+    # Sampling moves each ratio by 1 / sqrt(2 x 4000), or 1.1%, and the tolerance is 5%.
+    ratios = np.sqrt(np.mean(np.square(errors), axis=1) / np.mean(np.square(misses), axis=1))
+    assert_allclose(ratios, 1, atol=0.05)

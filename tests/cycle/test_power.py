@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from astropy.timeseries import LombScargle
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.stats import rankdata
 
 import tsextend as ts
 
@@ -42,7 +41,11 @@ def test_power_is_that_of_least_squares_at_julian_dates(names, size, rng, core):
     noise = "red" if "red" in names else "white"
     result = ts.cycle_test(x[order], times[order], **mixed, noise=noise, sims=0)
     some = np.unique(np.r_[:8, rng.integers(len(result.power), size=25), len(result.power) - 1])
-    timescale = result.timescale if noise == "red" else None
+    timescale = None
+    if noise == "red":
+        baseline = options.get("trend", 0), options.get("groups")
+        timescale = least_squares.fitted_timescale(x, times, *baseline)
+        assert result.timescale == pytest.approx(timescale, rel=1e-9)
     expected = least_squares.power(
         x, times, result.frequencies[some], **options, timescale=timescale
     )
@@ -108,12 +111,8 @@ def test_ranks_are_those_of_the_residuals(names, rng):
     times, x = np.sort(rng.uniform(0, 30, 45)), rng.normal(size=45)
     x[:4] = x[4:8]
     options = options_of(names, rng, 45)
-    groups, errors = options.get("groups", np.zeros(45)), options.pop("errors", None)
-    white = least_squares.whitener(times, errors)
-    base = white @ least_squares.baseline_columns(times, options.get("trend", 0), groups)
-    left, ranks = least_squares.residuals(base, white @ x).round(9), np.empty(45)
-    for label in np.unique(groups):
-        ranks[groups == label] = rankdata(left[groups == label])
+    errors = options.pop("errors", None)
+    ranks = least_squares.ranks_of_residuals(x, times, **options, errors=errors)
     result = ts.cycle_test(x, times, periods=7, ranks=True, errors=errors, **options, sims=0)
     assert_allclose(result.power, least_squares.power(ranks, times, [1 / 7], **options), atol=1e-12)
     plain = ts.cycle_test(x, times, periods=7, errors=errors, **options, sims=0)

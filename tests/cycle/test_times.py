@@ -2,6 +2,7 @@
 
 import datetime
 import io
+from unittest import mock
 
 import astropy.units as u
 import numpy as np
@@ -15,6 +16,7 @@ from least_squares import assert_same_cycles
 from numpy.testing import assert_allclose
 
 import tsextend as ts
+from tsextend._input.times import reader
 
 HOURS = np.array([7, 9, 14, 14, 20, 27, 31, 38, 45, 50, 58, 61])
 X = 3 + np.cos(2 * np.pi * (HOURS - 18) / 24)
@@ -130,8 +132,8 @@ def header(*names):
         ({"times": HOURS * u.m}, "not in one unit of time"),
         ({"times": ["ZT0"] * 12}, "neither a number nor an ISO date"),
         ({"times": [*DATES[:6], *range(6)]}, "mixes"),
-        ({"errors": np.arange(12)}, "errors must be positive .* position 0"),
-        ({"errors": -1}, "errors must be positive"),
+        ({"errors": np.arange(12)}, "errors is 0 at position 0, but every error must be positive"),
+        ({"errors": -1}, "errors is -1 .* must be positive"),
         ({"errors": [1, None] * 6}, "errors is missing at position 1"),
         ({"groups": ["a", None] * 6}, "groups is missing at position 1"),
         ({"groups": ["a", "b"]}, "groups has shape"),
@@ -150,8 +152,8 @@ def header(*names):
         ({"oversample": 0}, "oversample must be positive"),
         ({"noise": "pink"}, "'white' or 'red'"),
         ({"noise": "red", "times": HOURS}, "position 3 is repeated"),
-        ({"noise": "red", "errors": 1}, "cannot take errors"),
-        ({"noise": "red", "ranks": True}, "cannot take ranks"),
+        ({"noise": "red", "errors": 1}, "cannot be combined with errors"),
+        ({"noise": "red", "ranks": True}, "cannot be combined with ranks"),
         ({"x": pd.Series(X).groupby(HOURS > 30)}, "agg"),
         ({"x": X * 1j}, "complex"),
         ({"x": [X, X[:7]], "times": HOURS}, "differ in length"),
@@ -167,3 +169,13 @@ def test_bad_arguments_are_refused_with_their_cause(arguments, message):
     for module in (ts, ts.distributed):
         with pytest.raises((ValueError, TypeError), match=message):
             module.cycle_test(**{"x": X, **arguments})
+
+
+def test_text_labels_are_parsed_once(monkeypatch):
+    read_texts = mock.Mock(wraps=reader.read_texts)
+    monkeypatch.setattr(reader, "read_texts", read_texts)
+    labels = pd.Index([f"{hour}" for hour in range(12)], dtype=object)
+    ts.cycle_test(pd.Series(X, labels), sims=0)
+    assert read_texts.call_count == 1
+    ts.cycle_test(X, labels, sims=0)
+    assert read_texts.call_count == 2

@@ -1,4 +1,5 @@
 import numpy as np
+import precise
 import pytest
 from calls import the_warning
 from likelihood import assert_same_fit, simulated
@@ -54,6 +55,7 @@ def test_what_is_not_stationary_gets_a_model_near_the_boundary_and_a_note(kind, 
     fit = ts.ARMA_fit(x, *orders)
     assert np.abs(np.roots(np.r_[1, -fit.ar])).max() > 0.93
     assert ts.dGARMA(x, log=True, **fit.model) == fit.loglik
+    assert fit.loglik == pytest.approx(precise.log_density(x, **fit.model), rel=1e-7)
     assert BOUNDARY in str(fit)
 
 
@@ -71,7 +73,7 @@ def test_a_search_that_did_not_converge_says_so(rng):
         ({"p": (1, 0, 1)}, TypeError, "ambiguous"),
         ({"q": [0, 2]}, TypeError, "ambiguous"),
         ({"p": -1}, ValueError, "p must"),
-        ({"p": 1.5}, (TypeError, ValueError), "p must"),
+        ({"p": 1.5}, ValueError, "p must be a whole number"),
         ({"p": range(0)}, ValueError, "from 0 up"),
         ({"q": range(-1, 2)}, ValueError, "from 0 up"),
         ({"p": 21, "q": 20}, ValueError, "at most 40"),

@@ -1,5 +1,6 @@
 """The fit is the highest maximum of the exact likelihood."""
 
+import itertools
 import warnings
 
 import likelihood
@@ -74,14 +75,16 @@ def test_an_independent_search_finds_nothing_higher(p, q, gaps, rng):
 
 
 @pytest.mark.parametrize(("length", "p", "q"), [(30, 3, 3), (100, 2, 2), (100, 1, 3), (500, 2, 2)])
-def test_the_default_nearly_always_equals_a_long_search_where_one_start_does_not(length, p, q, rng):
+def test_the_default_nearly_always_equals_a_long_search_among_several_optima(length, p, q, rng):
     x = np.vstack([simulated(rng, 30, length, *each) for each in [(p, q), (1, 0), (1, 1, 0.1)]])
-    quick, usual, long = (ts.ARMA_fit(x, p, q, starts=s, progress=False) for s in (1, None, 100))
+    usual, long = (ts.ARMA_fit(x, p, q, starts=s, progress=False) for s in (None, 100))
     assert np.mean(usual.loglik > long.loglik - 0.01) >= 0.95
-    assert np.mean(quick.loglik > long.loglik - 0.01) < 0.8
+    # These likelihoods are hard: from its one start, statsmodels often ends at a lower optimum.
+    is_lower = (by_statsmodels(x[i], p, q).llf < long.loglik[i] - 0.01 for i in range(30, 45))
+    assert len(list(itertools.islice(filter(None, is_lower), 3))) == 3
 
 
-def test_statsmodels_is_never_higher_and_agrees_at_the_same_summit(rng):
+def test_statsmodels_is_never_higher_and_agrees_at_the_same_optimum(rng):
     agreed = 0
     for p, q, gaps in [(1, 1, 0), (2, 0, 0.1), (0, 2, 0), (2, 2, 0), (1, 1, 0.1)]:
         for x in simulated(rng, 4, 150, p, q, gaps):

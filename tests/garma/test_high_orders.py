@@ -72,7 +72,7 @@ def test_delicate_models_match_150_digits(name, core):
     model = DELICATE[name]
     (x,) = ts.rGARMA(1, 200, **model, rng=1)
     with mpmath.workdps(150):
-        expected = np.array(precise.whitener(200, **model)(x), float)
+        expected = np.array(precise.whitener(200, **model)[0](x), float)
     # This is how far the data's own rounding can move a residual.
     response = ts.ARMA_residuals(np.eye(200), **model)
     rounding = np.abs(x).max() * 2**-52 * np.abs(response).sum(axis=0).max()

@@ -74,8 +74,8 @@ def test_time_along_another_axis_is_pointed_out_once(function):
     for x in (frame, dd.from_pandas(frame, 2), frame.set_axis(DAYS.astype(str))):
         assert "pass axis=0" in the_warning(function, x)[1]
     table = pl.DataFrame({"year": range(2000, 2012), **frame.to_dict("list")})
-    mended = pasted(the_warning(function, table)[1], table)
-    assert_array_equal(function(mended, axis=0), function(frame, axis=0))
+    fixed = pasted(the_warning(function, table)[1], table)
+    assert_array_equal(function(fixed, axis=0), function(frame, axis=0))
 
 
 def test_a_named_axis_is_meant():

@@ -218,7 +218,7 @@ def test_files_that_pandas_reads_rightly(parse_dates):
 
 
 @pytest.mark.parametrize(
-    ("file", "options", "mend"),
+    ("file", "options", "fix"),
     [
         ({"separator": ";"}, {}, "sep=';'"),
         ({"separator": "\t"}, {}, r"sep='\\t'"),
@@ -229,8 +229,8 @@ def test_files_that_pandas_reads_rightly(parse_dates):
         ({"missing": " "}, {"index_col": 0}, r"na_values=\[' '\]"),
     ],
 )
-def test_a_file_read_with_the_wrong_options_gets_the_right_ones(file, options, mend):
-    with pytest.raises(TypeError, match=f"column .* of x holds text.*{mend}"):
+def test_a_file_read_with_the_wrong_options_gets_the_right_ones(file, options, fix):
+    with pytest.raises(TypeError, match=f"column .* of x holds text.*{fix}"):
         ts.dGARMA(pd.read_csv(csv(**file), **options), axis=0)
 
 

@@ -1,4 +1,4 @@
-"""Even labels stay quiet, and others get one warning with a mend that works when pasted."""
+"""Even labels stay quiet, and others get one warning with a fix that works when pasted."""
 
 import dask.dataframe as dd
 import numpy as np
@@ -163,9 +163,9 @@ def test_the_mend_gives_the_series_with_its_gaps(name, container):
 )
 def test_the_mend_of_irregular_times_is_even_and_keeps_the_values(index, container):
     x, axis = CONTAINERS[container](SERIES + 10, index)
-    mended = pasted(the_warning(residuals, x, axis)[1], x)
-    assert N / 2 < np.isfinite(residuals(mended, axis)).sum() <= mended.shape[axis] < 3 * N
-    assert np.nanmean(mended) == pytest.approx(np.mean(np.asarray(x)), abs=0.05)
+    fixed = pasted(the_warning(residuals, x, axis)[1], x)
+    assert N / 2 < np.isfinite(residuals(fixed, axis)).sum() <= fixed.shape[axis] < 3 * N
+    assert np.nanmean(fixed) == pytest.approx(np.mean(np.asarray(x)), abs=0.05)
 
 
 @pytest.mark.parametrize("labels", [[0, 1, 10**18], [-(2**63), 0, 5], [0, 1e-300, 1e300]])

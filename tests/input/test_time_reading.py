@@ -241,8 +241,8 @@ def test_dates_in_other_formats_get_advice_on_parsing(form):
     x = pd.Series(np.cos(np.arange(90)), days.strftime(form))
     ts.dGARMA(x)
     gapped = x.iloc[np.r_[0:40, 50:90]]
-    mended = pasted(the_warning(ts.dGARMA, gapped)[1], gapped)
-    assert_array_equal(mended.index, days)
+    fixed = pasted(the_warning(ts.dGARMA, gapped)[1], gapped)
+    assert_array_equal(fixed.index, days)
     assert_array_equal(pasted(refusal(x), x), days)
     assert re.search(r"pd\.to_datetime\(times", refusal(x.to_numpy(), x.index))
 
@@ -308,8 +308,8 @@ def test_stacked_series_are_pointed_out():
         pd.DataFrame(values, columns=list("abc")),
     ):
         for long in (wide.stack(), wide.unstack()):
-            mended = pasted(the_warning(ts.ARMA_fit, long, 1)[1], long)
-            assert_array_equal(mended, wide)
+            fixed = pasted(the_warning(ts.ARMA_fit, long, 1)[1], long)
+            assert_array_equal(fixed, wide)
     for columns in (pd.Index([0, 8, 16], name="hour"), ["Jan", "Feb", "Mar"]):
         ts.ARMA_fit(pd.DataFrame(values, days, columns).stack(), 1)
 

@@ -36,6 +36,7 @@ def check_examples(text, name, namespace):
     test = doctest.DocTestParser().get_doctest(text, namespace, name, None, 0)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     assert runner.run(test).failed == 0
+    return len(test.examples)
 
 
 @pytest.mark.parametrize(
@@ -45,7 +46,7 @@ def test_examples_in_the_manual(page, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT / os.environ.get("FIGURES", tmp_path))
     # doctest would end an expected output at a blank line, and take "[...]" literally.
     text = "".join(blocks(page, "pycon")).replace("\n\n", "\n<BLANKLINE>\n")
-    check_examples(text.replace("[...]", "<BLANKLINE>\n ..."), page.name, {})
+    assert check_examples(text.replace("[...]", "<BLANKLINE>\n ..."), page.name, {}) > 0
 
 
 @pytest.mark.parametrize("name", PUBLIC | METHODS)

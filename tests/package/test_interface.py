@@ -1,10 +1,14 @@
 """What users' programs rely on."""
 
+import dataclasses
 import importlib.metadata
 import inspect
+import pickle
+import typing
 
 import numpy as np
 import pytest
+from numpy.typing import NDArray
 from reference import run_python
 
 import tsextend as ts
@@ -103,3 +107,24 @@ def test_data_sets_are_fresh_copies():
 def test_the_notice_of_the_papers_data_is_shipped():
     (notice,) = (f for f in importlib.metadata.files("tsextend") if f.name == "ts.extend.txt")
     assert "Copyright (c) 2020 Ben O'Neill" in notice.read_text("utf-8")
+
+
+def test_a_function_on_dask_refuses_an_unknown_argument_and_can_be_pickled():
+    with pytest.raises(TypeError, match="unexpected keyword argument 'period'"):
+        ts.distributed.cycle_test([1, 7, 3, 9, 2, 8], period=3)
+    assert pickle.loads(pickle.dumps(ts.distributed.cycle_test)) is ts.distributed.cycle_test
+
+
+@pytest.mark.parametrize("rows", [0, slice(3)], ids=["one", "many"])
+def test_fields_have_their_declared_types(rows):
+    x = ts.datasets.garma_series()[rows]
+    for result in (
+        ts.spectrum_test(x, 9),
+        ts.cycle_test(x, sims=9),
+        ts.ARMA_fit(x, 1),
+        ts.intensity(x),
+    ):
+        for field in dataclasses.fields(result)[:-1]:
+            value = getattr(result, field.name)
+            actual = NDArray[value.dtype.type] if isinstance(value, np.ndarray) else type(value)
+            assert actual in (field.type, *typing.get_args(field.type)), field.name

@@ -1,7 +1,8 @@
 """Whatever comes in, the answer is a clear refusal or a result without unexplained NaN."""
 
+import re
 import warnings
-from functools import partial
+from collections import defaultdict
 
 import numpy as np
 from hypothesis import HealthCheck, given, settings
@@ -37,29 +38,88 @@ models = st.builds(
     st.one_of(st.just(0), finite),
     st.one_of(st.just(1), st.floats(0, exclude_min=True, allow_infinity=False)),
 )
-EXPECTED_REFUSALS = (
-    "not stationary",
-    "rescale",
-    "overflows",
-    "only one value",
-    "fit_ar",
-    "band",
-    "nothing to plot",
-    "times",
-    "noise=",
-)
+
+# For each function, this records whether each call of the running test gave a result.
+OUTCOMES = defaultdict(list)
+
+
+def mostly_succeeds(share):
+    """Fail a property unless each function gave a result in this share of its calls."""
+
+    def decorate(check):
+        def test():
+            OUTCOMES.clear()
+            check()
+            shares = {function: np.mean(each) for function, each in OUTCOMES.items()}
+            assert min(shares.values()) >= share, shares
+
+        return test
+
+    return decorate
+
+
+def is_huge(*numbers):
+    """Say whether products of a few such numbers, or of their inverses, can overflow."""
+    sizes = np.abs(np.hstack([np.ravel(each) for each in numbers]))
+    return bool(np.any((sizes > 1e50) | ((sizes < 1e-50) & (sizes > 0))))
+
+
+def possible_refusals(function, arguments, options):
+    """Return the words of each refusal for which these very arguments give a reason."""
+    if function is ts.plot:
+        (result,) = arguments
+        values = getattr(result, "statistic", getattr(result, "loglik", 0))
+        return ["there is nothing to plot"] * bool(np.isnan(values).all())
+    arrays = [each for each in arguments if isinstance(each, np.ndarray)]
+    x = arrays[0] if arrays else np.zeros(2)
+    model = [options.get(name, ()) for name in ("ar", "ma", "mean", "errorvar", "lower")]
+    roots = [np.roots([1, *-ar]) for ar in np.atleast_2d(options.get("ar", ()))]
+    has_spectrum = function in (ts.intensity, ts.spectrum_test, ts.cycle_test)
+    reasons = {
+        "is not stationary": np.any(np.abs(np.hstack(roots)) > 1 - 1e-4),
+        "rescale the model": is_huge(*model[1:4:2]),
+        "overflows; (check mean|rescale)|arithmetic breaks down": is_huge(x, *model[1:]),
+        "x has only one value in each series": has_spectrum and x.shape[-1] == 1,
+        "holds no Fourier frequency": options.get("band") and not has_frequency(x, options["band"]),
+        "is too high an order": x.shape[-1] < 2 * options.get("fit_ar", -1) + 3,
+        "needs complete series": options.get("fit_ar", 0) > 1 and np.isnan(x).any(),
+    }
+    if function is ts.cycle_test:
+        times = options.get("times", np.arange(x.shape[-1]))
+        distinct, is_red = np.unique(times[~np.isnan(times)]), "noise" in options
+        # Trial frequencies and phases grow with the span, over the shortest step or period.
+        with np.errstate(all="ignore"):
+            shortest = min([*options.get("periods", np.diff(distinct)), np.inf])
+            is_wide = len(distinct) > 1 and not np.ptp(distinct) / shortest < 1e9
+        reasons |= {
+            "cannot be combined with errors": is_red and "errors" in options,
+            "cannot be combined with ranks": is_red and options.get("ranks"),
+            "needs distinct times": is_red and len(distinct) < len(times),
+            "times is missing at": np.any(np.isnan(times) & ~np.isnan(x)),
+            "times are all equal or missing": len(distinct) < 2,
+            "times has only two distinct values": len(distinct) == 2 and "periods" not in options,
+            "trial frequencies, since|too short to keep its phase": is_wide or is_huge(distinct),
+        }
+    return [words for words, applies in reasons.items() if applies]
+
+
+def has_frequency(x, band):
+    frequencies = np.fft.rfftfreq(x.shape[-1])[1:]
+    return np.any((frequencies >= band[0]) & (frequencies <= band[1]))
 
 
 def attempt(function, *arguments, **options):
-    """Returns the result, or None after a refusal that names its cause, and the warnings."""
+    """Return the result, or None after a refusal that the arguments justify, and the warnings."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            result = function(*arguments, **options)
+            result, refusal = function(*arguments, **options), None
         except ValueError as error:
-            if not any(cause in str(error) for cause in EXPECTED_REFUSALS):
-                raise
-            result = None
+            result, refusal = None, str(error)
+    if refusal is not None:
+        possible = possible_refusals(function, arguments, options)
+        assert any(re.search(words, refusal) for words in possible), refusal
+    OUTCOMES[function].append(refusal is None)
     assert all(warning.filename == __file__ for warning in caught), caught[0]
     return result, caught
 
@@ -75,6 +135,7 @@ def conditions(data, x):
     return data.draw(arrays(bool, x.shape)) & np.isfinite(x)
 
 
+@mostly_succeeds(0.5)
 @seeded
 @given(polynomials, arrays(float, st.integers(1, 12), elements=numbers), st.booleans())
 def test_moments(model, condvals, corr):
@@ -85,6 +146,7 @@ def test_moments(model, condvals, corr):
         assert np.linalg.eigvalsh(matrix / matrix.max()).min() > -1e-9
 
 
+@mostly_succeeds(0.5)
 @seeded
 @given(series, models, st.data())
 def test_density(x, model, data):
@@ -92,6 +154,7 @@ def test_density(x, model, data):
     assert values is None or np.all(values < np.inf)
 
 
+@mostly_succeeds(0.5)
 @seeded
 @given(series, models)
 def test_prediction_and_residuals(x, model):
@@ -101,6 +164,7 @@ def test_prediction_and_residuals(x, model):
     assert residuals is None or np.array_equal(np.isfinite(residuals), ~np.isnan(x))
 
 
+@mostly_succeeds(0.5)
 @seeded
 @given(arrays(float, array_shapes(min_dims=2, max_dims=2, max_side=12), elements=numbers), models)
 def test_simulation(condvals, model):
@@ -108,6 +172,7 @@ def test_simulation(condvals, model):
     assert draws is None or np.all(np.isfinite(draws) & (np.isnan(condvals) | (draws == condvals)))
 
 
+@mostly_succeeds(0.5)
 @seeded
 @given(st.integers(1, 8), models, st.data())
 def test_probability(length, model, data):
@@ -122,6 +187,7 @@ def test_probability(length, model, data):
         assert result[1] <= 0.1 or (result[1] > 0.1 and caught)
 
 
+@mostly_succeeds(0.7)
 @seeded
 @given(series, st.sampled_from([1, 1j]), st.booleans(), st.booleans())
 def test_intensity(x, unit, centred, scaled):
@@ -129,6 +195,7 @@ def test_intensity(x, unit, centred, scaled):
     assert result is None or np.isfinite(result).all() or caught
 
 
+@mostly_succeeds(0.3)
 @seeded
 @given(
     series,
@@ -151,6 +218,7 @@ def test_spectrum_test(x, sims, noise, stop_after, band):
         assert "Permutation-Spectrum Test" in str(result)
 
 
+@mostly_succeeds(0.25)
 @seeded
 @given(series, st.data())
 def test_cycle_test(x, data):
@@ -180,6 +248,7 @@ def test_cycle_test(x, data):
         assert "Permutation Cycle Test" in str(result)
 
 
+@mostly_succeeds(1)
 @seeded
 @given(
     series,
@@ -198,6 +267,7 @@ def test_fit(x, p, q, mean, starts):
     assert "ARMA Fit" in str(fit)
 
 
+@mostly_succeeds(0.5)
 @seeded
 @given(
     arrays(float, st.integers(1, 12), elements=numbers), st.lists(models, min_size=1, max_size=5)
@@ -209,6 +279,7 @@ def test_a_model_for_each_series(x, models):
     assert together is None or np.allclose(together, alone, rtol=1e-9)
 
 
+@mostly_succeeds(0.5)
 @settings(seeded, max_examples=60)
 @given(arrays(float, st.integers(1, 6), elements=numbers), st.lists(models, min_size=1, max_size=4))
 def test_other_functions_with_a_model_for_each_series(x, models):
@@ -224,6 +295,7 @@ def test_other_functions_with_a_model_for_each_series(x, models):
     assert paths is None or np.all(np.where(np.isnan(x), ~np.isnan(paths), paths == x))
 
 
+@mostly_succeeds(1)
 @settings(seeded, max_examples=40)
 @given(
     arrays(float, st.integers(8, 24), elements=numbers),
@@ -242,6 +314,7 @@ def test_refined_pvalues(x, test, sims):
         assert np.array_equal(result.pvalue, plain.pvalue, equal_nan=True)
 
 
+@mostly_succeeds(0.25)
 @settings(seeded, max_examples=12)
 @given(
     arrays(
@@ -249,8 +322,8 @@ def test_refined_pvalues(x, test, sims):
     )
 )
 def test_plots(x):
-    functions = ts.intensity, ts.spectrum_test, ts.cycle_test, partial(ts.ARMA_fit, p=range(2))
-    for result in (x, *(attempt(function, x)[0] for function in functions)):
+    results = [attempt(each, x)[0] for each in (ts.intensity, ts.spectrum_test, ts.cycle_test)]
+    for result in (x, *results, attempt(ts.ARMA_fit, x, range(2))[0]):
         figure = None if result is None else attempt(ts.plot, result)[0]
         if figure is not None:
             figure.canvas.draw()

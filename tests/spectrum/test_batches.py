@@ -38,7 +38,7 @@ def test_each_row_equals_the_call_on_it_alone(options, length, rng, core):
             assert_same_test(batch, alone, i, skip=["qvalue"])
 
 
-def test_a_batch_of_many_slabs_equals_its_parts(rng):
+def test_a_batch_of_many_rounds_equals_its_parts(rng):
     x = rng.standard_normal((40_000, 16)).astype(np.float32)
     whole = ts.spectrum_test(x, 200, stop_after=2, rng=1)
     part = ts.spectrum_test(x[-500:], 200, stop_after=2, rng=1)

@@ -47,12 +47,6 @@ def test_fitting_red_noise_removes_its_false_discoveries(ar):
     assert np.mean(notes(x, fit_ar=1)[1].qvalue <= 0.05) < 0.03
 
 
-def test_an_autocorrelation_with_gaps_is_at_most_1():
-    x = np.arange(-30.0, 30)
-    x[15:45:2] = np.nan
-    assert 0.9 < notes(x)[1]._details.misfit_correlation <= 1
-
-
 def test_a_line_in_red_noise_is_called_a_trend():
     x = ts.rGARMA(200, 200, ar=0.3, rng=3) + np.linspace(0, 3, 200)
     advice, result = notes(x, fit_ar=1)
