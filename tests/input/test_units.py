@@ -94,3 +94,10 @@ def test_series_may_differ_in_their_units():
         with pytest.raises(ValueError, match="the series in x differ"):
             ts.dGARMA(x, mean=1 * u.m, axis=axis)
     assert_allclose(ts.dGARMA(Column(X, unit="m"), mean=500 * u.cm), ts.dGARMA(X, mean=5))
+
+
+def test_times_may_be_a_list_of_quantities_in_different_units():
+    x, hours = [1, 7, 3, 9, 2, 8], np.array([0, 1, 2, 4, 5, 7])
+    mixed = [0 * u.h, 60 * u.min, *(hours[2:] * u.h)]
+    found, expected = (ts.cycle_test(x, times, sims=0) for times in (mixed, hours / 24))
+    assert found.period == pytest.approx(expected.period)

@@ -11,7 +11,6 @@ from .._base.libraries import is_a
 from .._base.types import Array
 from .._input.arguments.series import Series, as_labelled_series
 from .._input.containers.axes import Axes, axes_of
-from .._input.containers.container import Container
 from .._input.containers.quantities import unit_of
 from .._input.containers.unwrap import XARRAYS
 from .._input.values.arrays import as_array
@@ -36,7 +35,7 @@ def read_lazy_series(
     # Masks survive being cut and joined, which sparse matrices, say, do not.
     if not isinstance(data._meta, np.ndarray):
         data = data.map_blocks(_plain, name, meta=np.empty((0,) * data.ndim, data.dtype))
-    return as_labelled_series(Container(x, data, axes, unit_of(x)), axis, name)
+    return as_labelled_series(data, axis, x, axes, unit_of(x), name)
 
 
 def _from_frame(frame: Any, name: str, allow_complex: bool) -> tuple[da.Array, Any]:

@@ -1,4 +1,4 @@
-"""Prints and plots results. It imports matplotlib only for the first plot."""
+"""Prints and plots results. Its modules, and matplotlib, are imported on first use."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias
@@ -10,7 +10,6 @@ from .._results.arma_fit import ARMAFit
 from .._results.cycle_test import CycleTest
 from .._results.intensity import Intensity
 from .._results.spectrum_test import SpectrumTest
-from . import cycle_report, fit_report, intensity_report, spectrum_report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,6 +19,8 @@ AnyResult: TypeAlias = Intensity | SpectrumTest | CycleTest | ARMAFit
 
 def report(result: AnyResult) -> str:
     """Return the printed form of a result."""
+    from . import cycle_report, fit_report, intensity_report, spectrum_report
+
     if isinstance(result, Intensity):
         return intensity_report.report(result)
     if isinstance(result, CycleTest):

@@ -11,7 +11,7 @@ from ..._base.messages import shown, warn
 from ..._base.types import Array
 from ..._simd import core
 from ..containers.axes import aligned, warn_if_reordered
-from ..containers.container import Container, open_container
+from ..containers.container import open_container
 from ..containers.quantities import Unit
 from ..values.arrays import as_array
 from ..values.scalars import MAX_COUNT, as_integer
@@ -104,7 +104,7 @@ def as_condvals(condvals: object, length: int, rows: int | None = None) -> Serie
     if values.ndim == 0 and length == 1:
         values = values.reshape(1)
     require_condvals_shape(values.shape, length, rows)
-    series = as_labelled_series(Container(condvals, values, axes, unit), -1, "condvals")
+    series = as_labelled_series(values, -1, condvals, axes, unit, "condvals")
     return on_a_grid(series, "condvals")
 
 

@@ -102,7 +102,7 @@ def _layout(x: object, axis: Any) -> _Layout:
         )
     table = padded([measured(open_container(row, "x"), "x")[0] for row in rows], "x")
     axes = Axes(x, (None, None), (x.index, None)) if is_a(x, "pandas.Series") else None
-    series = as_labelled_series(Container(x, table, None, unit_of(rows)), -1)
+    series = as_labelled_series(table, -1, x, None, unit_of(rows))
     return _Layout(series._replace(axes=axes), rows)
 
 

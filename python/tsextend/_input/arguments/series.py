@@ -14,7 +14,7 @@ from ..._base.messages import shown, warn
 from ..._base.types import Array
 from ..._simd import core
 from ..containers.axes import Axes
-from ..containers.container import Container, open_container, open_time_series
+from ..containers.container import open_container, open_time_series
 from ..containers.quantities import Unit, unit_of
 from ..values.arrays import as_array
 from ..values.fill_values import FillValues, fill_value_warning
@@ -136,17 +136,19 @@ def read_series(x: object, axis: object, *, allow_complex: bool = False) -> Seri
     data, unit = measured(container, "x", allow_complex=allow_complex)
     if container.axes is not None and len(container.axes.dims) < data.ndim:
         data = data[:, 0]  # the only column of a TimeSeries
-    return as_labelled_series(Container(x, data, container.axes, unit), axis)
+    return as_labelled_series(data, axis, x, container.axes, unit)
 
 
 def as_series(x: object, axis: object, *, allow_complex: bool = False) -> Series:
     """Return the series in `x` for a function that takes them to lie on a regular grid."""
-    return on_a_grid(read_series(x, axis, allow_complex=allow_complex))
+    series = read_series(x, axis, allow_complex=allow_complex)
+    return series if series.axes is None else on_a_grid(series)
 
 
-def as_labelled_series(container: Container, axis: object, name: str = "x") -> Series:
-    """Make series of a container whose contents are by now a NumPy or Dask array of numbers."""
-    given, data, axes, unit = container
+def as_labelled_series(
+    data: Array, axis: object, given: object, axes: Axes | None, unit: Unit, name: str = "x"
+) -> Series:
+    """Join a NumPy or Dask array to its labels, and warn if it seems to be read the wrong way."""
     if axes is None:
         return _along_axis(data, axis, given)._replace(unit=unit)
     is_named = isinstance(axis, str) and axes.is_xarray

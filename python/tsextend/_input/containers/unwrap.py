@@ -34,8 +34,6 @@ _WRAPPERS = (
 
 def unwrapped(value: object, name: str) -> Any:
     """Return what a container holds, where NumPy would lose its mask or could not read it."""
-    if type(value) in (list, tuple):
-        return value
     if is_a(value, "pandas.Series") and isinstance(value.dtype, np.dtype):
         return value.values  # Converting the Series with NumPy would take five times as long.
     while is_a(value, *_WRAPPERS):

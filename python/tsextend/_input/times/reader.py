@@ -12,6 +12,7 @@ from ..._base.calendars import since_2000
 from ..._base.durations import DAY
 from ..._base.libraries import is_a
 from ..._base.types import Array
+from ..containers.container import open_container
 from ..containers.quantities import MIXED, unit_of
 from ..containers.unwrap import DASK_FRAMES, TABLES, columns, loaded_frame, unwrapped
 from ..values.arrays import as_array
@@ -136,8 +137,8 @@ def _declared_zone(value: object) -> datetime.tzinfo | None:
     return zoneinfo.ZoneInfo(zone)
 
 
-def _from_quantity(value: Any, name: str) -> Times:
-    numbers, unit = measured(value, name)
+def _from_quantity(value: object, name: str) -> Times:
+    numbers, unit = measured(open_container(value, name), name)
     # Kepler and TESS files count days in a unit that astropy does not know, "BJD - 2457000".
     if is_a(unit, "astropy.UnrecognizedUnit") and re.search(r"(?i)JD\b|\bdays?\b", unit.name):
         return of_days(numbers.astype(float), bare_unit=1.0)

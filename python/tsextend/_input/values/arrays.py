@@ -42,7 +42,10 @@ def is_scalar_array(value: object) -> bool:
 
 
 def _convert(value: object, name: str, depth: int) -> Array:
-    contents = value.contents if isinstance(value, Container) else unwrapped(value, name)
+    if type(value) is Container:
+        contents = value.contents
+    else:
+        contents = value if isinstance(value, list | tuple) else unwrapped(value, name)
     if type(contents) is np.ndarray:
         return _from_array(contents, name)
     if isinstance(contents, list | tuple):
