@@ -55,7 +55,9 @@ def _convert(value: object, name: str, depth: int) -> Array:
     if is_a(contents, "astropy.TimeBase"):
         refuse(contents.ravel()[0] if contents.size else contents, name)
     # Subclasses are kept, since an `__array__` method may return a masked array.
-    array = np.asanyarray(contents)
+    array: Any = np.asanyarray(contents)
+    if type(array) is np.ndarray:
+        return _from_array(array, name)
     if is_a(array, "astropy.Masked"):
         return _from_masked(np.asarray(array.unmasked), array.mask, name)
     if is_a(array, "numpy.MaskedArray"):
