@@ -1,4 +1,4 @@
-"""tqdm's bar, without its lasting effects on the process and without waiting on stderr."""
+"""Adapts tqdm's bar so that it leaves the process as it was and never blocks."""
 
 import io
 import os
@@ -52,8 +52,8 @@ class _Stderr:
             and os.name == "posix"
         )
 
-    def fileno(self) -> Any:
-        return self._stream.fileno()
+    def fileno(self) -> int:
+        return int(self._stream.fileno())
 
     def is_watched(self) -> bool:
         """Say whether this is a terminal or a notebook, in which the bar is redrawn in place."""
@@ -98,7 +98,7 @@ class Bar(std.tqdm):  # type: ignore[type-arg]
             self.refresh()
             self._drawn = time.monotonic()
 
-    def refresh(self, nolock: bool = False, lock_args: Any = None) -> None:
+    def refresh(self, nolock: bool = False, lock_args: object = None) -> None:
         """Draw the bar. tqdm's own method would keep the lock after an error."""
         with self._lock:
             super().refresh(nolock=True)

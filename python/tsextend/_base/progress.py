@@ -1,9 +1,13 @@
-"""A progress bar that appears only once the work has lasted a while, and never fails the work."""
+"""Shows a progress bar once the work has lasted a while. A fault in the bar never ends the work."""
 
 import contextlib
 import time
-from typing import Any
+from typing import TYPE_CHECKING
 
+if TYPE_CHECKING:
+    from .bar import Bar
+
+# Shorter work would only make the bar flicker, and would pay for importing tqdm.
 _DELAY_SECONDS = 0.5
 
 
@@ -13,7 +17,7 @@ class Progress:
     def __init__(self, label: str, enabled: bool) -> None:
         self._label = label
         self._due = time.monotonic() + _DELAY_SECONDS if enabled else float("inf")
-        self._bar: Any = None
+        self._bar: Bar | None = None
 
     def __enter__(self) -> "Progress":
         return self

@@ -1,30 +1,31 @@
-"""The printed form of a cycle test."""
+"""Writes the report of a cycle test."""
 
 import math
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from .._base.calendars import date_in, year_length
 from .._base.durations import DAY, in_words
+from .._base.failures import reasons_in_words
 from .._base.messages import counted
-from .._base.obstacles import causes
+from .._base.types import FloatOrArray, IntOrArray
 from .._results.base import details_of
 from .._results.cycle_test import CycleTest
-from .cycle_fit_notes import on_the_amplitude, on_the_period, on_the_shape
-from .cycle_floor import least_pvalue
-from .cycle_null_notes import on_dependence, on_spread_and_groups
+from .cycle_findings import Notes
+from .cycle_fit_notes import add_alias_notes, add_amplitude_notes, add_range_notes, add_shape_notes
+from .cycle_least_pvalue import least_design_pvalue
+from .cycle_null_notes import add_dependence_notes, add_group_notes, add_spread_notes
 from .pvalue_report import (
     batch_lines,
     least_pvalue_note,
     permutation_lines,
-    significant,
     stated_pvalue,
     strongest,
     unchecked_lines,
 )
 
-# The 97.5% points of Student's t, from one degree of freedom up.
+# These are the 97.5% points of Student's t, from one degree of freedom up.
 _STUDENT = (12.7, 4.3, 3.2, 2.8, 2.6, 2.4, 2.4)
 
 
@@ -54,8 +55,9 @@ def null_name(test: CycleTest) -> str:
     return " ".join(words + ["within groups"] * details.has_groups)
 
 
-def with_error(value: float, error: float) -> str:
-    """Return an estimate with the digits that its standard error supports."""
+def with_error(estimate: FloatOrArray, its_error: FloatOrArray) -> str:
+    """Return one estimate with the digits that its standard error supports."""
+    value, error = float(estimate), float(its_error)
     if error == math.inf:
         return f"{value:.6g} \N{PLUS-MINUS SIGN} inf"
     if not (error > 0 and math.isfinite(value)):
@@ -66,15 +68,15 @@ def with_error(value: float, error: float) -> str:
     return f"{value:#.{digits}g}".rstrip(".") + f" \N{PLUS-MINUS SIGN} {error:#.2g}".rstrip(".")
 
 
-def _as_duration(test: CycleTest, days: float) -> str:
+def _as_duration(test: CycleTest, days: FloatOrArray) -> str:
     details = details_of(test)
     if details.time_kind == "numbers":
         return ""
-    return f" ({in_words((DAY, 'second'), days, year_length(details.calendar))})"
+    return f" ({in_words((DAY, 'second'), float(days), year_length(details.calendar))})"
 
 
-def _as_date(test: CycleTest, days: float) -> str:
-    details = details_of(test)
+def _as_date(test: CycleTest, time: FloatOrArray) -> str:
+    details, days = details_of(test), float(time)
     if details.origin is None or not abs(days) < 1e8:
         return ""
     date = details.origin + np.timedelta64(round(days * DAY + (details.utc_offset or 0)), "s")
@@ -87,8 +89,8 @@ def _as_date(test: CycleTest, days: float) -> str:
     return f" ({str(date).replace('T', ' ')}{zone}{scale})"
 
 
-def _spread(values: Any, form: str) -> str:
-    """Return a number that may differ between the series."""
+def _value_or_range(values: FloatOrArray | IntOrArray, form: str) -> str:
+    """Return the value that all series have, or the range of their values."""
     known = np.asarray(values)[~np.isnan(values)]
     low, high = (format(each, form) for each in (known.min(), known.max()))
     return low if low == high else f"{low}\N{EN DASH}{high}"
@@ -103,9 +105,9 @@ def _search_lines(test: CycleTest) -> list[str]:
         lines.append(f"periods tried: {first}{more}")
     elif np.any(details.trials):
         lines.append(
-            f"periods searched: {_spread(1 / details.highest, '.6g')} to "
-            f"{_spread(1 / details.lowest, '.6g')}, "
-            f"at {_spread(details.trials, ',.0f')} frequencies"
+            f"periods searched: {_value_or_range(1 / details.highest, '.6g')} to "
+            f"{_value_or_range(1 / details.lowest, '.6g')}, "
+            f"at {_value_or_range(details.trials, ',.0f')} frequencies"
         )
         if details.has_default_range and not details.is_even:
             lines.append("uneven times can show shorter periods too, if you give a period_range")
@@ -123,7 +125,7 @@ def _search_lines(test: CycleTest) -> list[str]:
 
 
 def _few_degrees_lines(test: CycleTest) -> list[str]:
-    """Say so if two standard errors are well short of a 95% interval."""
+    """Return a line if two standard errors are well short of a 95% interval."""
     details = details_of(test)
     baselines = np.maximum(details.groups, 1) * (details.trend + 1)
     degrees = test.nobs - baselines - 2 * details.harmonics - (not details.periods)
@@ -146,7 +148,7 @@ def _in_groups(test: CycleTest) -> str:
     details = details_of(test)
     if not (details.has_groups and np.any(details.groups)):
         return ""
-    counts = _spread(details.groups, ",.0f")
+    counts = _value_or_range(details.groups, ",.0f")
     return f", in {counts} group{'s' * (counts != '1')}"
 
 
@@ -157,7 +159,7 @@ def _one(test: CycleTest) -> list[str]:
         headline(test),
     ]
     if math.isnan(test.statistic):
-        return [*lines, f"the series cannot be tested: {causes(details.obstacle)}"]
+        return [*lines, f"the series cannot be tested: {reasons_in_words(details.failure_reason)}"]
     lines += [
         f"period = {with_error(test.period, test.period_se)}{_as_duration(test, test.period)}",
         f"amplitude = {with_error(test.amplitude, test.amplitude_se)}, "
@@ -174,25 +176,25 @@ def _many(test: CycleTest) -> list[str]:
     is_tested = details_of(test).sims > 0
     fields = ["statistic", *["pvalue", "qvalue"] * is_tested, "period", "amplitude", "peak_time"]
     fitted = np.count_nonzero(~np.isnan(test.statistic))
+    values = f"{_value_or_range(test.nobs, ',')} values each{_in_groups(test)}"
     return [
-        f"data:  {test.pvalue.size:,} {_name(test)} with {_spread(test.nobs, ',')} values each"
-        + _in_groups(test),
+        f"data:  {np.size(test.pvalue):,} {_name(test)} with {values}",
         *(batch_lines(test) if is_tested else [f"fitted: {fitted:,}, not tested, since sims=0"]),
         *_search_lines(test),
-        *strongest(test, fields, lambda row: _as_duration(test, test.period.flat[row])),
+        *strongest(test, fields, partial(_as_duration, test)),
     ]
 
 
 def _notes(test: CycleTest) -> list[str]:
-    details = details_of(test)
-    found = significant(test) if details.sims else ~np.isnan(np.asarray(test.statistic))
-    with np.errstate(all="ignore"):  # untestable series are NaN throughout
-        pairs = [
-            *on_the_shape(test, found),
-            *on_dependence(test, found),
-            *on_spread_and_groups(test, found),
-            *on_the_period(test, found),
-            *on_the_amplitude(test, found),
-        ]
-    lines = [f"note: {finding}; {advice}" for finding, advice in pairs if finding]
-    return lines + (least_pvalue_note(test, least_pvalue(details)) if details.sims else [])
+    notes = Notes(test)
+    with np.errstate(all="ignore"):  # All fields of an untestable series are NaN.
+        add_shape_notes(notes)
+        add_dependence_notes(notes)
+        add_spread_notes(notes)
+        add_group_notes(notes)
+        add_range_notes(notes)
+        add_alias_notes(notes)
+        add_amplitude_notes(notes)
+    if not notes.details.sims:
+        return notes.lines
+    return notes.lines + least_pvalue_note(test, least_design_pvalue(notes.details))

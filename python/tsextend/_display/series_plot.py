@@ -1,31 +1,31 @@
-"""The picture of an array of series."""
+"""Plots an array of series."""
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from .._base.messages import position
-from .._input.scalars import as_flag
-from .._input.series import as_series, require_spectrum
+from .._input.arguments.series import as_series, require_length
+from .._input.values.scalars import as_flag
 from .canvas import draw_line, draw_together, grid
 from .palette import palette
 
+# More than this would take long to draw, and would only overlap.
 _MOST_BACKGROUND_POINTS = 10_000
 
 
 def plot_series(
-    x: Any,
+    x: object,
     *,
-    ax: Any = None,
+    ax: object = None,
     title: str | None = None,
     axis: int | str = -1,
     background: bool = True,
 ) -> Figure:
     """Draw each series as a line, with all of them behind it."""
     series = as_series(x, axis)
-    require_spectrum(series, 1)
+    require_length(series, 1)
     series.check_fill_values(1)
     with_background = as_flag(background, "background")
     rows = series.data.reshape(-1, series.length)

@@ -1,23 +1,23 @@
-"""The printed form of a test."""
+"""Writes the report of a spectrum test."""
 
 import math
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from .._base.durations import in_words
-from .._base.messages import counted
-from .._base.obstacles import causes
-from .._input.arrays import Floats
+from .._base.failures import reasons_in_words
+from .._base.messages import gaps_remark
+from .._base.types import Array, FloatOrArray, Floats
 from .._results.base import details_of
 from .._results.spectrum_test import SpectrumTest, highest_index
 from .pvalue_report import (
-    CLEAR,
-    LIKELY,
+    NOTE_THRESHOLD,
+    RED_NOISE_THRESHOLD,
     batch_lines,
-    contradicted,
+    finding_if_contradicted,
+    finding_if_most,
     least_pvalue_note,
-    most,
     permutation_lines,
     significant,
     stated_pvalue,
@@ -76,20 +76,24 @@ def _listed(coefficients: Floats) -> str:
     return items[0] if len(items) == 1 else f"[{', '.join(items)}]"
 
 
-def _peak_index(test: SpectrumTest) -> Any:
+def _peak_index(test: SpectrumTest) -> FloatOrArray:
     details = details_of(test)
     return np.rint(test.frequency / details.fs * details.length)
 
 
-def _as_duration(test: SpectrumTest, period: float) -> str:
+def _as_duration(test: SpectrumTest, period: FloatOrArray) -> str:
     details = details_of(test)
-    return "" if details.step is None else f" ({in_words(details.step, period * details.fs)})"
+    return (
+        "" if details.step is None else f" ({in_words(details.step, float(period) * details.fs)})"
+    )
 
 
-def _data_line(test: SpectrumTest, count: str, gaps: str) -> str:
+def _data_line(test: SpectrumTest) -> str:
     details = details_of(test)
     kind = "complex" if details.is_complex else "real"
     name = "" if details.name is None else f" {details.name}"
+    count = f"{np.size(test.pvalue):,} " if np.ndim(test.pvalue) else ""
+    gaps = gaps_remark(details.length, test.nobs)
     return f"data:  {count}{kind} series{name} with {details.length} values{gaps}"
 
 
@@ -109,10 +113,9 @@ def _hypotheses(test: SpectrumTest) -> list[str]:
 
 def _one(test: SpectrumTest) -> list[str]:
     details = details_of(test)
-    gaps = details.length - test.nobs
-    lines = [_data_line(test, "", f", {counted(gaps, 'gap')}" if gaps else ""), headline(test)]
+    lines = [_data_line(test), headline(test)]
     if math.isnan(test.statistic):
-        return [*lines, f"the series cannot be tested: {causes(details.obstacle)}"]
+        return [*lines, f"the series cannot be tested: {reasons_in_words(details.failure_reason)}"]
     lines.append(
         f"peak: frequency = {test.frequency:.5g} ({_peak_index(test):.0f}/{details.length}), "
         f"period = {test.period:.5g}{_as_duration(test, test.period)}"
@@ -121,15 +124,12 @@ def _one(test: SpectrumTest) -> list[str]:
 
 
 def _many(test: SpectrumTest) -> list[str]:
-    details = details_of(test)
-    with_gaps = np.count_nonzero(test.nobs < details.length)
-    gaps = f" each, {with_gaps:,} with gaps" if with_gaps else " each"
     fields = ("statistic", "pvalue", "qvalue", "frequency", "period")
     return [
-        _data_line(test, f"{test.pvalue.size:,} ", gaps),
+        _data_line(test),
         *batch_lines(test),
         *_hypotheses(test),
-        *strongest(test, fields, lambda row: _as_duration(test, test.period.flat[row])),
+        *strongest(test, fields, partial(_as_duration, test)),
     ]
 
 
@@ -138,7 +138,7 @@ def _notes(test: SpectrumTest) -> list[str]:
     found = significant(test)
     peak, m = _peak_index(test), details.length
     notes = []
-    peaks = most(found, 2 * peak == m, "the peak is", "significant peaks are")
+    peaks = finding_if_most(found, 2 * peak == m, "the peak is", "significant peaks are")
     if peaks and not details.is_complex and not has_band(test):
         top = f"{(m - 1) / (2 * m) * details.fs:.{len(str(m)) + 1}g}"
         notes.append(
@@ -147,7 +147,7 @@ def _notes(test: SpectrumTest) -> list[str]:
             "takes any period"
         )
     is_longest = (peak == 1) | (details.is_complex & (peak == m - 1))
-    peaks = most(found, is_longest, "the peak is", "significant peaks are")
+    peaks = finding_if_most(found, is_longest, "the peak is", "significant peaks are")
     if peaks and details.band[0] < details.band[1]:
         notes.append(
             f"note: {peaks} at the longest period, so it may be a trend and no cycle; "
@@ -156,15 +156,15 @@ def _notes(test: SpectrumTest) -> list[str]:
     stride = int(np.max(details.stride))
     one = f"all observed values are a multiple of {stride} steps apart"
     many = "significant series have values only at multiples of some step"
-    if (gaps := most(found, details.stride > 1, one, many)) and not has_band(test):
+    if (gaps := finding_if_most(found, details.stride > 1, one, many)) and not has_band(test):
         notes.append(
             f"note: {gaps}, so a cycle shorter than twice that distance looks like a longer one, "
             "and the longest of such aliases is reported; pass the band in which you expect a cycle"
         )
-    return notes + _noise_note(test, found) + least_pvalue_note(test, _least_pvalue(test))
+    return notes + _noise_note(test, found) + least_pvalue_note(test, _least_design_pvalue(test))
 
 
-def _noise_note(test: SpectrumTest, found: Any) -> list[str]:
+def _noise_note(test: SpectrumTest, found: Array) -> list[str]:
     details = details_of(test)
     correlation = np.ravel(details.misfit_correlation)[0]
     scores = np.where(
@@ -188,11 +188,13 @@ def _noise_note(test: SpectrumTest, found: Any) -> list[str]:
             else "choose a model with ARMA_fit, and pass its ar and ma"
         )
         advice += ", or use cycle_test with trend=1 if the series has a trend"
-    finding = contradicted(scores, found, one, many, CLEAR if has_noise_model(test) else LIKELY)
+    finding = finding_if_contradicted(
+        scores, found, one, many, NOTE_THRESHOLD if has_noise_model(test) else RED_NOISE_THRESHOLD
+    )
     return [f"note: {finding}; {advice}"] if finding else []
 
 
-def _least_pvalue(test: SpectrumTest) -> float:
+def _least_design_pvalue(test: SpectrumTest) -> float:
     """Return a lower bound on the p-values of short, complete series, and else 0.
 
     Moving the value at t to a t + b, for any a that is coprime to the length, only reorders the

@@ -1,21 +1,24 @@
-"""Which permutations to run, and what the engine asks of a statistic."""
+"""Describes which permutations to run, and what the engine needs from a statistic.
+
+A draw is one permutation of a series. Draws are numbered, and each depends only on the seed, its
+number and the number of values, so any range of them can be run by itself.
+"""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 from .._base.durations import in_words
 from .._base.messages import warn
-from .._input.arrays import Array
-from .._input.scalars import MAX_COUNT, Key, as_flag, as_integer, as_key
+from .._base.types import Arguments, Array, ProgressCallback
+from .._input.values.scalars import MAX_COUNT, Key, as_flag, as_integer, as_key
 
-# Arrays with an element for each series: the engine's "statistic", "total", "exact", "draws",
-# "exceedances", "estimate" and "estimate_error", and the statistic's own. One series alone also has
-# a "null_distribution".
+# The core returns arrays with an element for each series. Every test has "statistic", "total",
+# "exact", "draws", "exceedances", "estimate" and "estimate_error", and each statistic adds its own.
+# A series that is tested alone also has a "null_distribution".
 Counts: TypeAlias = dict[str, Array]
-Report: TypeAlias = Callable[[float], None]
 
-# In seconds of one core: a test that deserves a warning, and the length that the warning aims at.
+# A test gets a warning if it may take one core ten minutes, which few callers would expect of a
+# default. The warning suggests a number of permutations that takes at most two minutes.
 _LONG_SECONDS = 600
 _ADVISED_SECONDS = 120
 
@@ -36,26 +39,17 @@ class Draws(NamedTuple):
 class Statistic(Protocol):
     """A statistic with its settings, which can be sent to other processes."""
 
-    def run(self, data: Array, draws: Draws, report: Report | None) -> Counts:
+    def run(self, data: Array, draws: Draws, on_progress: ProgressCallback | None) -> Counts:
         """Run the permutations, reporting the share that is done."""
 
     def for_rows(self, first: int, count: int) -> "Statistic":
         """Return the statistic for some series of the batch, with only what belongs to them."""
 
-    def work_per_draw(self, length: int) -> float:
+    def work_per_draw(self, data: Array) -> float:
         """Return roughly the nanoseconds that one permutation of one series takes."""
 
 
-class DrawArguments(NamedTuple):
-    """Those that every test takes, as they were given."""
-
-    sims: Any
-    stop_after: Any
-    refine: Any
-    rng: Any
-
-
-def as_draws(given: DrawArguments, *, kept: int, workers: int | None, least: int = 1) -> Draws:
+def as_draws(given: Arguments, *, kept: int, workers: int | None, least: int = 1) -> Draws:
     """Return all the permutations of a test."""
     count = as_integer(given.sims, "sims", least, MAX_COUNT)
     stop = given.stop_after
@@ -64,8 +58,9 @@ def as_draws(given: DrawArguments, *, kept: int, workers: int | None, least: int
     return Draws(as_key(given.rng), count, stop, 0, count, kept, refine, workers)
 
 
-def warn_if_long(seconds: float, draws: Draws, default_sims: int) -> None:
-    """Warn if the default number of permutations would take one core this long for one series."""
+def warn_if_long(nanoseconds_per_draw: float, draws: Draws, default_sims: int) -> None:
+    """Warn if the default number of permutations could take very long for one series."""
+    seconds = 1e-9 * nanoseconds_per_draw * draws.sims
     if draws.sims != default_sims or seconds < _LONG_SECONDS:
         return
     fewer = 10 ** max(2, math.floor(math.log10(draws.sims * _ADVISED_SECONDS / seconds))) - 1
@@ -78,6 +73,6 @@ def warn_if_long(seconds: float, draws: Draws, default_sims: int) -> None:
 
 
 def roughly(seconds: float) -> str:
-    """Return a time in words, with the one digit that a forecast deserves."""
+    """Return a time in words, rounded to one digit because it is only a forecast."""
     number, _, unit = in_words((seconds, "second")).partition(" ")
     return f"{float(f'{float(number):.1g}'):g} {unit}"

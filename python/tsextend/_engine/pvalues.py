@@ -1,31 +1,36 @@
-"""From counts of permutations to p-values, q-values and critical values."""
+"""Turns counts of permutations into p-values and q-values.
 
-import math
-from typing import Any, NamedTuple
+An exceedance is a draw whose statistic is at least the observed one. With b exceedances in n draws,
+
+    p = (b + 1) / (n + 1)   if n random draws were planned and made,
+    p = b / n               if all n arrangements were tried, or if the test stopped at the b-th.
+
+The rule for stopping is that of Besag and Clifford, "Sequential Monte Carlo p-values" (1991). The
+standard error of a random p-value is sqrt(p (1 - p) / n). A refined p-value is the core's estimate
+by multilevel splitting instead.
+
+The q-values are Benjamini and Hochberg's. Of m p-values in rising order, the i-th gets the least m
+p[j] / j over all j >= i.
+"""
+
+from typing import Any
 
 import numpy as np
 
 from .._base.messages import warn, which_series
-from .._input.arrays import Array, Floats
+from .._base.types import Array, BoolOrArray, FloatOrArray, Floats
+from .._input.arguments.series import Series
 from .draws import Counts
 
-# A refined p-value aims at a relative error of 0.15, which grows to 0.24 at the least one.
+# The core aims at a relative error of 0.15 in a refined p-value, which grows to 0.24 at the least
+# p-value. A relative error above this limit therefore means that the aim was missed.
 _ROUGH_ERROR = 0.3
 
 
-class PValues(NamedTuple):
-    """One of each for each series, with NaN where it was not tested."""
-
-    pvalue: Floats
-    standard_error: Floats
-    qvalue: Floats
-    refined: Array
-
-
-def pvalues(counts: Counts, stop_after: int | None, shape: tuple[int, ...]) -> PValues:
-    """Return what the counts over all permutations give, and warn of rough estimates."""
+def common_fields(counts: Counts, stop_after: int | None, series: Series) -> dict[str, Any]:
+    """Return the fields that every test's result has, and warn of rough refined p-values."""
     draws, exceedances, exact = counts["draws"], counts["exceedances"], counts["exact"]
-    # A fixed number of random draws is joined by the observed arrangement itself.
+    # The observed arrangement counts as one more draw, if the number of random draws was fixed.
     joined = ~exact if stop_after is None else ~exact & (exceedances != stop_after)
     pvalue = (exceedances + joined) / (draws + joined)
     pvalue[draws == 0] = np.nan
@@ -33,53 +38,26 @@ def pvalues(counts: Counts, stop_after: int | None, shape: tuple[int, ...]) -> P
     refined = ~np.isnan(counts["estimate"])
     if refined.any():
         estimate, its_error = counts["estimate"], counts["estimate_error"]
-        # An estimate that is only an upper bound may say less than the count does.
+        # An estimate that is only an upper bound may be larger than the counted p-value.
         scale = np.where(its_error >= estimate, np.minimum(1, pvalue / estimate), 1)
         pvalue = np.where(refined, estimate * scale, pvalue)
         error = np.where(refined, its_error * scale, error)
         rough = is_rough(refined, pvalue, error)
         if rough.any():
             warn(
-                f"the refined p-value of {which_series(rough.reshape(shape))} is rough: the "
-                "sampler did not mix within its limit of work; see pvalue_se, and compare another "
-                "rng"
+                f"the refined p-value of {which_series(rough.reshape(series.batch_shape))} is "
+                "rough, because the rare-event sampler did not mix within its limit of work; check "
+                "pvalue_se, and repeat the test with another rng"
             )
-    return PValues(pvalue, error, _benjamini_hochberg(pvalue), refined)
+    fields = {"statistic": counts["statistic"], "pvalue": pvalue, "pvalue_se": error}
+    fields |= {"qvalue": _benjamini_hochberg(pvalue), "sims": draws, "exact": exact}
+    fields |= {"refined": refined, "nobs": counts["observed"].astype(np.int64)}
+    return {name: series.per_series(values) for name, values in fields.items()}
 
 
-def is_rough(refined: Any, pvalue: Any, error: Any) -> Any:
+def is_rough(refined: BoolOrArray, pvalue: FloatOrArray, error: FloatOrArray) -> Array:
     """Say which refined p-values have a larger error than was aimed at."""
-    return refined & (error > _ROUGH_ERROR * pvalue)
-
-
-def require_null(null: Floats | None) -> Floats:
-    """Return the null distribution, or say why a result has none."""
-    if null is None:
-        raise ValueError(
-            "critical_value needs the null distribution, which a batch does not keep; "
-            "test that series alone, with the same rng"
-        )
-    return null
-
-
-def critical_value(test: Any, null: Floats, level: float) -> float:
-    """Return the value to exceed, for one series' `statistic`, `pvalue`, `sims` and `exact`."""
-    size = len(null)
-    if size == 0:
-        return math.nan
-    # One more than the most exceedances that leave the p-value at or under the level.
-    level *= 1 + 1e-12
-    rank = math.floor(level * size) + 1 if test.exact else math.floor(level * (size + 1))
-    if rank == 0:
-        return math.inf
-    place = max(0, size - rank)
-    value = float(np.partition(null, place)[place])
-    if (size == test.sims and not test.refined) or (test.statistic > value) == (
-        test.pvalue <= level
-    ):
-        return value
-    # The p-value rests on more than these draws, so it knows on which side the statistic lies.
-    return math.nextafter(test.statistic, 0) if test.pvalue <= level else float(test.statistic)
+    return np.asarray(refined & (error > _ROUGH_ERROR * pvalue))
 
 
 def _benjamini_hochberg(pvalue: Floats) -> Floats:

@@ -1,20 +1,28 @@
-"""The density of the GARMA distribution."""
+"""Computes the density of the GARMA distribution, by the prediction error decomposition.
 
-from typing import Any
+The Kalman filter predicts each observed value from those before it. If that prediction has the
+error v[t] and the variance F[t], then
+
+    log density = -1/2 sum over the observed t of (log(2 pi F[t]) + v[t]^2 / F[t]).
+
+A conditional density is the joint density divided by that of the values that are conditioned on.
+The function follows ``dGARMA`` in B. O'Neill's R package ts.extend.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.messages import warn, which_series
-from .._input.conditions import as_cond, warn_without_free_values
-from .._input.models import fill_values_of, with_models
-from .._input.scalars import as_flag, as_workers
-from .._input.series import as_series
+from .._base.types import Data, FloatOrArray
+from .._input.arguments.conditions import as_cond, warn_without_free_values
+from .._input.arguments.models import warn_of_noticed_fill_values, with_models
+from .._input.arguments.series import as_series
+from .._input.values.scalars import as_flag, as_workers
 from .._simd import core
 
 
 def dGARMA(
-    x: ArrayLike,
+    x: Data,
     cond: ArrayLike = False,
     mean: ArrayLike = 0,
     errorvar: ArrayLike = 1,
@@ -24,7 +32,7 @@ def dGARMA(
     *,
     axis: int | str = -1,
     workers: int | None = None,
-) -> Any:
+) -> FloatOrArray:
     """Return the exact density of series under a stationary Gaussian ARMA model.
 
     Time and memory are linear in the length.
@@ -68,9 +76,9 @@ def dGARMA(
     series, model = with_models(own, ar, ma, mean, errorvar)
     in_logs, threads = as_flag(log, "log"), as_workers(workers)
     values, fill_values, without_free_values = core.log_density(
-        model, series.data, series.beside(as_cond(cond, own)), threads
+        model, series.data, series.broadcast_alike(as_cond(cond, own)), threads
     )
-    own.warn_of(fill_values_of(own, model, fill_values, threads))
+    warn_of_noticed_fill_values(own, model, fill_values, threads)
     warn_without_free_values(without_free_values)
     if not in_logs:
         with np.errstate(over="ignore", under="ignore"):
@@ -79,4 +87,5 @@ def dGARMA(
         if overflowed.any():
             where = which_series(overflowed.reshape(series.batch_shape))
             warn(f"the density of {where} overflows; use log=True")
-    return series.per_series(values)
+    density: FloatOrArray = series.per_series(values)
+    return density

@@ -1,4 +1,10 @@
-"""The autocovariance function and the variance matrix."""
+"""Computes the autocovariances of an ARMA model, and the covariance matrix of a series.
+
+The matrix is S[i, j] = gamma(|i - j|), where gamma(k) is the autocovariance at lag k. Given the
+values at the positions c, those at the free positions f have the covariance
+
+    S[f, f] - S[f, c] inverse(S[c, c]) S[c, f].
+"""
 
 import math
 from collections.abc import Mapping
@@ -6,10 +12,10 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._input.arrays import Floats
-from .._input.conditions import as_condvals
-from .._input.models import Models, as_models, as_one_model
-from .._input.scalars import MAX_LENGTH, as_flag, as_integer, as_workers
+from .._base.types import Data, Floats
+from .._input.arguments.conditions import as_condvals
+from .._input.arguments.models import Models, as_models, as_one_model
+from .._input.values.scalars import MAX_LENGTH, as_flag, as_integer, as_workers
 from .._simd import core
 
 
@@ -49,7 +55,7 @@ ARMA_autocov = ARMA_acf
 
 def ARMA_var(
     n: float,
-    condvals: ArrayLike | Mapping[int, float] | None = None,
+    condvals: Data | Mapping[int, float] | None = None,
     ar: ArrayLike = (),
     ma: ArrayLike = (),
     corr: bool = False,

@@ -1,18 +1,24 @@
-"""Exact draws from the GARMA distribution."""
+"""Draws exactly from the GARMA distribution.
+
+Each series starts in the stationary distribution, so it needs no burn-in. An unconditional draw y
+becomes a conditional one by Durbin and Koopman's simulation smoother,
+
+    y + E(series | the given values) - E(series | the values of y at the same positions).
+"""
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._input.arrays import Array, Floats
-from .._input.conditions import as_condvals
-from .._input.models import Model, Models, as_models, joint_shape
-from .._input.scalars import MAX_COUNT, MAX_LENGTH, Key, as_integer, as_key, as_workers
-from .._input.series import Series
-from .._input.units import unit_of
+from .._base.types import Array, Data, Floats, Seed
+from .._input.arguments.conditions import as_condvals
+from .._input.arguments.models import Model, Models, as_models, joint_shape
+from .._input.arguments.series import Series
+from .._input.containers.quantities import unit_of
+from .._input.values.scalars import MAX_COUNT, MAX_LENGTH, Key, as_integer, as_key, as_workers
 from .._simd import core
 
 
@@ -36,7 +42,7 @@ class Sampler(NamedTuple):
     def draw(self, first: int, shape: tuple[int, ...], condvals: Array | None) -> Floats:
         """Return a batch of series from number `first` on, with any models broadcast to it."""
         rows = math.prod(shape)
-        model = self.model.spread(shape) if isinstance(self.model, Models) else self.model
+        model = self.model.broadcast_to(shape) if isinstance(self.model, Models) else self.model
         if condvals is not None:
             core.require_memory(8.0 * rows * self.length, "the result")
             condvals = np.broadcast_to(condvals, (*shape, self.length))
@@ -46,13 +52,13 @@ class Sampler(NamedTuple):
         return draws if len(shape) == 1 else draws.reshape(*shape, self.length)
 
 
-def as_sample_shape(n: Any, m: Any) -> tuple[int, int]:
+def as_sample_shape(n: object, m: object) -> tuple[int, int]:
     """Return the number of series and their length."""
     return as_integer(n, "n", 0, MAX_COUNT), as_integer(m, "m", 1, MAX_LENGTH)
 
 
 def as_sample_model(
-    ar: Any, ma: Any, mean: Any, errorvar: Any, given: Series | None
+    ar: object, ma: object, mean: object, errorvar: object, given: Series | None
 ) -> Model | Models:
     """Return the model in the unit of the draws: that of the conditions, or else its own."""
     if given is not None and given.unit is not None:
@@ -64,20 +70,20 @@ def as_sample_model(
 
 
 def batch_shape(model: Model | Models, rows: int, length: int) -> tuple[int, ...]:
-    """Return the shape in which `n` meets the models."""
+    """Return the shape of the sample, which is that of the models broadcast against ``(n,)``."""
     return joint_shape(model, (rows,), length, "n") if isinstance(model, Models) else (rows,)
 
 
 def rGARMA(
     n: float,
     m: float,
-    condvals: ArrayLike | Mapping[int, float] | None = None,
+    condvals: Data | Mapping[int, float] | None = None,
     mean: ArrayLike = 0,
     errorvar: ArrayLike = 1,
     ar: ArrayLike = (),
     ma: ArrayLike = (),
     *,
-    rng: Any = None,
+    rng: Seed = None,
     workers: int | None = None,
 ) -> Floats:
     """Draw series from a stationary Gaussian ARMA model, exactly and with no burn-in.

@@ -1,4 +1,4 @@
-"""The result of `intensity`."""
+"""Defines the result of `intensity`."""
 
 import dataclasses
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._base.labels import Labels
-from .._input.arrays import Array, Floats
+from .._base.types import Array, FloatOrArray, Floats
 from .base import Result
 from .tables import to_dataset
 
@@ -54,11 +54,12 @@ class Intensity(Result[IntensityDetails]):
     def __len__(self) -> int:
         return len(self.values)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[FloatOrArray]:
         return iter(self.values)
 
-    def __getitem__(self, index: Any) -> Any:
-        return self.values[index]
+    def __getitem__(self, index: Any) -> FloatOrArray:
+        values: FloatOrArray = self.values[index]
+        return values
 
     def to_xarray(self) -> "xarray.Dataset":
         """Return the intensities over the other dimensions and coordinates that the input had.

@@ -1,39 +1,19 @@
-"""The spectrum test on Dask."""
+"""Runs the spectrum test on Dask."""
 
-from typing import Any
-
-from numpy.typing import ArrayLike
-
-from .._base.progress import Progress
-from .._dask.lazy import as_lazy_series
+from .._base.types import Arguments
+from .._dask.lazy import read_lazy_series
 from .._dask.permutations import count_permutations
 from .._dask.scheduler import task_workers
-from .._engine.draws import DrawArguments
-from .._input.models import with_models
-from .._input.scalars import as_flag
-from .._input.series import as_series
+from .._dask.signatures import signature_of
+from .._input.arguments.models import with_models
+from .._input.arguments.series import on_a_grid, read_series
 from .._results.spectrum_test import SpectrumTest
-from .._spectrum.settings import Arguments, as_settings
-from .._spectrum.test import summarise
+from .._spectrum import test as local
+from .._spectrum.settings import as_settings
 
 
-def spectrum_test(
-    x: ArrayLike,
-    sims: float = 10**6,
-    progress: bool = True,
-    *,
-    fs: float = 1.0,
-    band: tuple[float, float] | None = None,
-    stop_after: float | None = None,
-    ar: ArrayLike = (),
-    ma: ArrayLike = (),
-    fit_ar: int = 0,
-    refine: bool = False,
-    name: str | None = None,
-    axis: int | str = -1,
-    rng: Any = None,
-    workers: int | None = None,
-) -> SpectrumTest:
+@signature_of(local.spectrum_test)
+def spectrum_test(given: Arguments) -> SpectrumTest:
     """Run `tsextend.spectrum_test` on the active Dask client, or on Dask's default scheduler.
 
     Parameters
@@ -56,13 +36,10 @@ def spectrum_test(
     >>> ts.distributed.spectrum_test(noise, sims=999, rng=2).pvalue.shape
     (200,)
     """
-    series = as_lazy_series(x, axis, allow_complex=True) or as_series(x, axis, allow_complex=True)
-    series, noise = with_models(series, ar, ma)
-    draws = DrawArguments(sims, stop_after, refine, rng)
-    given = Arguments(draws, fs, band, noise, fit_ar, name)
-    settings = as_settings(series, given, task_workers(workers))
-    with Progress("spectrum_test", as_flag(progress, "progress")) as report:
-        counts = count_permutations(
-            "spectrum_test", series, settings.statistic, settings.draws, report
-        )
-    return summarise(series, settings, counts)
+    lazy = read_lazy_series(given.x, given.axis, allow_complex=True)
+    series = on_a_grid(lazy or read_series(given.x, given.axis, allow_complex=True))
+    series, noise = with_models(series, given.ar, given.ma)
+    settings = as_settings(series, noise, given, task_workers(given.workers))
+    statistic, draws = settings.statistic, settings.draws
+    counts = count_permutations("spectrum_test", series, statistic, draws, given.progress)
+    return local.summarise(series, settings, counts)
