@@ -18,7 +18,11 @@ int workers_from_environment() {
                          : static_cast<int>(std::clamp(std::strtol(text, nullptr, 10), 0L, 1024L));
 }
 
+thread_local Index first_series = 0;
+
 }  // namespace
+
+void number_series_from(Index first) { first_series = first; }
 
 Model to_model(const py::handle& model) {
   const auto fields = model.cast<py::tuple>();
@@ -48,7 +52,9 @@ SeriesView to_view(const char* name, const py::array& array) {
   const NumberType type{dtype.kind(), static_cast<int>(dtype.itemsize()),
                         dtype.byteorder() == foreign};
   const Axis time{array.shape(array.ndim() - 1), array.strides(array.ndim() - 1)};
-  return {name, array.data(), type, time, std::move(outer)};
+  SeriesView view(name, array.data(), type, time, std::move(outer));
+  view.number_from(first_series);
+  return view;
 }
 
 std::optional<SeriesView> to_view(const char* name, const std::optional<py::array>& array) {

@@ -32,6 +32,9 @@ Model to_model(const py::handle& model);
 // result.
 Models to_models(const py::handle& models);
 
+// Makes the messages of this thread's later calls number their series from `first` on.
+void number_series_from(Index first);
+
 // Time is the last axis. The array must outlive the view.
 SeriesView to_view(const char* name, const py::array& array);
 std::optional<SeriesView> to_view(const char* name, const std::optional<py::array>& array);

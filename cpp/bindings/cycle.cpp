@@ -33,7 +33,7 @@ void add_fits(const std::vector<CycleFit>& fits, CountArrays& arrays) {
         Field{"amplitude_se", &CycleFit::amplitude_error},
         Field{"peak_time_se", &CycleFit::peak_time_error}, Field{"timescale", &CycleFit::timescale},
         Field{"span", &CycleFit::span}, Field{"rival", &CycleFit::rival},
-        Field{"amplification", &CycleFit::variance_inflation}, Field{"rank", &CycleFit::rank},
+        Field{"variance_inflation", &CycleFit::variance_inflation}, Field{"rank", &CycleFit::rank},
         Field{"lattice_step", &CycleFit::lattice_step}, Field{"groups", &CycleFit::groups},
         Field{"smallest_group", &CycleFit::smallest_group}}) {
     std::ranges::transform(fits, arrays.add<double>(name, {std::ssize(fits)}), member);
@@ -56,7 +56,7 @@ void add_fits(const std::vector<CycleFit>& fits, CountArrays& arrays) {
                            [&](const CycleFit& fit) { return fit.checks.*check.second; });
   }
   std::ranges::transform(
-      fits, arrays.add<std::uint8_t>("obstacle", {std::ssize(fits)}),
+      fits, arrays.add<std::uint8_t>("failure_reason", {std::ssize(fits)}),
       [](const CycleFit& fit) { return static_cast<std::uint8_t>(fit.failure); });
 }
 

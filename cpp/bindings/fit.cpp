@@ -36,7 +36,7 @@ py::dict bound_fit_arma(const py::array& x, const py::handle& settings,
                        .has_set_aside = add_array<bool>(arrays, "has_set_aside", {n}),
                        .stride = add_array<Index>(arrays, "stride", {n}),
                        .adjacent_pairs = add_array<Index>(arrays, "adjacent_pairs", {n}),
-                       .failure = add_array<std::uint8_t>(arrays, "obstacle", {n})};
+                       .failure = add_array<std::uint8_t>(arrays, "failure_reason", {n})};
   run(field<Workers>(settings, "workers"), progress, [&] { fit_arma(view, options, out); });
   return arrays;
 }
@@ -45,8 +45,8 @@ py::dict bound_fit_arma(const py::array& x, const py::handle& settings,
 
 void bind_fit(py::module_& module) {
   module.attr("MAX_FIT_ORDER") = kMaxFitOrder;
-  module.def("fit_nanoseconds", [](Index length, Index p, Index q, bool has_one_start) {
-    return fit_nanoseconds(length, {p, q}, has_one_start);
+  module.def("fit_nanoseconds", [](Index length, Index p, Index q, std::optional<Index> starts) {
+    return fit_nanoseconds(length, {p, q}, starts);
   });
   module.def("fit_arma", &bound_fit_arma);
 }

@@ -40,6 +40,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("TooLarge") = too_large_type();
   py::register_local_exception_translator(&translate);
   module.def("supported_levels", &tsextend::supported_levels);
+  module.def("number_series_from", &tsextend::number_series_from);
   module.def("require_memory", &tsextend::require_memory);
   module.def("find_fill_values", &bound_find_fill_values);
   tsextend::bind_arma(module);

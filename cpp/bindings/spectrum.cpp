@@ -38,10 +38,9 @@ py::dict bound_spectrum_test(const py::array& x, const py::handle& statistic,
       .observed = arrays.add<Index>("observed", {n}),
       .peak = arrays.add<Index>("peak", {n}),
       .stride = arrays.add<Index>("stride", {n}),
-      .autocorrelation = arrays.add<double>("autocorrelation", {n}),
       .misfit_score = arrays.add<double>("misfit_score", {n}),
       .misfit_correlation = arrays.add<double>("misfit_correlation", {n}),
-      .failure = arrays.add<std::uint8_t>("obstacle", {n}),
+      .failure = arrays.add<std::uint8_t>("failure_reason", {n}),
       .fitted = arrays.add<double>("fitted", {n, order}),
       .intensity = std::span(arrays.add<double>("intensity", {frequencies}), frequencies)};
   Index kept = 0;

@@ -219,13 +219,14 @@ class Fitter {
 
 }  // namespace
 
-double fit_nanoseconds(Index length, Orders largest, bool has_one_start) {
+double fit_nanoseconds(Index length, Orders largest, std::optional<Index> starts) {
   const auto size = static_cast<double>(largest.size() + 1);
-  return static_cast<double>(length + 100) * size * size * (has_one_start ? 5 : 50);
+  return static_cast<double>(length + 100) * size * size *
+         (starts == 1 ? 5 : 5 * static_cast<double>(starts.value_or(10)));
 }
 
 void fit_arma(const SeriesView& x, const FitOptions& options, const FitOutputs& out) {
-  const double each = fit_nanoseconds(x.length(), options.largest(), options.starts == 1);
+  const double each = fit_nanoseconds(x.length(), options.largest(), options.starts);
   const auto bytes = static_cast<double>(250 * x.length());
   parallel({x.count(), each * static_cast<double>(x.count()), bytes}, [&](Tasks& tasks) {
     Fitter fitter(x, options, out);

@@ -10,7 +10,7 @@ namespace tsextend {
 // A series gives NaN if it is constant, or has too few values for any of the orders.
 void fit_arma(const SeriesView& x, const FitOptions& options, const FitOutputs& out);
 
-// Returns the rough time to fit one series.
-double fit_nanoseconds(Index length, Orders largest, bool has_one_start);
+// Returns the rough time to fit one series. It only shapes the schedule of threads and Dask tasks.
+double fit_nanoseconds(Index length, Orders largest, std::optional<Index> starts);
 
 }  // namespace tsextend

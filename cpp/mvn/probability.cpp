@@ -55,7 +55,8 @@ Index log_probability(const Models& models, const BoxInput& input, const BoxOpti
       if (!box.has_free_value) ++without_free_values;
       const Estimate estimate = estimate_box(*space, box, options, share);
       if (std::isnan(estimate.value) || std::isnan(estimate.error)) {
-        throw std::invalid_argument("the limits of series " + std::to_string(*series) +
+        throw std::invalid_argument("the limits of series " +
+                                    std::to_string(input.upper->number(*series)) +
                                     " are so many standard deviations from the mean that the "
                                     "arithmetic breaks down; check mean and errorvar");
       }

@@ -34,7 +34,7 @@ void intensity(const SeriesView& x, const IntensityOptions& options, double* out
           if (options.scaled) return;
           row[j] = std::ldexp(row[j] * scale.size, scale.exponent);
           if (std::isinf(row[j])) {
-            throw std::invalid_argument("the intensity of series " + std::to_string(i) +
+            throw std::invalid_argument("the intensity of series " + std::to_string(x.number(i)) +
                                         " of x overflows; rescale x, or use scaled=True");
           }
         });

@@ -10,7 +10,6 @@
 #include "fft/power/interpolated.hpp"
 #include "fft/power/kaiser_bessel.hpp"
 #include "fft/power/narrow_band.hpp"
-#include "fft/power/rader.hpp"
 #include "support.hpp"
 
 namespace tsextend::testing {
@@ -170,15 +169,6 @@ TEST_CASE("every method serves every band") {
         check_power(problem, *make_full_transform(problem, planner), noise);
       }
     }
-  }
-}
-
-TEST_CASE("Rader's method serves primes whose half is even or odd") {
-  Noise noise;
-  Planner planner;
-  for (const Index prime : {17, 19, 31, 41, 43, 1009, 1051, 12'289}) {
-    CAPTURE(prime);
-    check_power(whole(prime, /*is_complex=*/false), *make_rader(prime, planner), noise);
   }
 }
 

@@ -130,18 +130,4 @@ void Observations::keep_first(Index most) {
   values.resize(count = most);
 }
 
-double lag_one_autocorrelation(const Observations& series) {
-  const auto adjacent = [&](Index i) { return series.positions[i + 1] - series.positions[i] == 1; };
-  double products = 0;
-  double squares = 0;
-  for (int which = 0; which < series.parts; ++which) {
-    const double* x = series.part(which);
-    products +=
-        sum_of(series.count - 1, [&](Index i) { return adjacent(i) ? x[i] * x[i + 1] : 0; });
-    squares += sum_of(series.count - 1,
-                      [&](Index i) { return adjacent(i) ? x[i] * x[i] + x[i + 1] * x[i + 1] : 0; });
-  }
-  return squares > 0 ? 2 * products / squares : 0;
-}
-
 }  // namespace tsextend

@@ -45,7 +45,4 @@ struct Scale {
 // one if the mean is subtracted. Returns the standard deviation that they had.
 Scale standardise(Observations& series, bool centred);
 
-// Returns the correlation between values at adjacent times, for a standardised series.
-double lag_one_autocorrelation(const Observations& series);
-
 }  // namespace tsextend

@@ -110,12 +110,13 @@ SeriesView::SeriesView(const SeriesView& whole, Index series)
       part_bytes_(whole.part_bytes_),
       is_plain_(whole.is_plain_),
       convert_(whole.convert_),
-      number_(whole.number(series)) {}
+      first_number_(whole.number(series)),
+      is_from_batch_(true) {}
 
 SeriesView SeriesView::only(Index series) const { return {*this, series}; }
 
 std::string SeriesView::index_of(Index series) const {
-  if (outer_.size() < 2) return std::to_string(series);
+  if (outer_.size() < 2) return std::to_string(number(series));
   std::string index = "(";
   Index inner = count_;
   for (const Axis& axis : outer_) {
@@ -145,7 +146,7 @@ void SeriesView::copy(Index series, Index start, Index size, double* out, int pa
 
 std::string SeriesView::describe(Index series, Index position) const {
   std::string place = "position " + std::to_string(position);
-  if (number_ || !is_repeated()) place += " of series " + std::to_string(number(series));
+  if (is_from_batch_ || !is_repeated()) place += " of series " + std::to_string(number(series));
   return place;
 }
 

@@ -5,7 +5,6 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -66,7 +65,10 @@ class SeriesView {
 
   // Returns a view of one series alone. Messages still call that series by its number in this view.
   SeriesView only(Index series) const;
-  Index number(Index series) const { return number_.value_or(series); }
+
+  // Messages number the series from `first` on, which suits a block of a larger batch.
+  void number_from(Index first) { first_number_ = first; }
+  Index number(Index series) const { return first_number_ + series; }
 
   // Returns the index that a user would write for a series, such as "12" or "(3, 0)".
   std::string index_of(Index series) const;
@@ -98,7 +100,8 @@ class SeriesView {
   int part_bytes_;
   bool is_plain_;
   Converter convert_;
-  std::optional<Index> number_;  // in a view made by only(), the number that the series had before
+  Index first_number_ = 0;
+  bool is_from_batch_ = false;  // whether only() made this view
 };
 
 }  // namespace tsextend

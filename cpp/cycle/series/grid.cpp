@@ -102,7 +102,8 @@ TrialFrequencies trial_frequencies(const SeriesView& times, Index series,
               "pass periods, or the time of each value");
   }
 
-  const std::string whose = is_only ? "the times" : "the times of series " + std::to_string(series);
+  const std::string whose =
+      is_only ? "the times" : "the times of series " + std::to_string(times.number(series));
   const double span = distinct.back() - distinct.front();
   const auto harmonics = static_cast<double>(options.harmonics);
   TrialFrequencies trials{.count = std::ssize(options.frequencies),

@@ -6,7 +6,6 @@
 #include "base/runtime/parallel.hpp"
 #include "fft/power/interpolated.hpp"
 #include "fft/power/narrow_band.hpp"
-#include "fft/power/rader.hpp"
 #include "fft/twiddle.hpp"
 
 namespace tsextend {
@@ -67,10 +66,8 @@ PlannedPower plan_band_power(const PowerProblem& problem) {
   Planner planner;
   const double whole = planner.cost(problem.length, problem.is_complex);
   const double narrow = narrow_band_cost(problem);
-  const double rader = rader_cost(problem, planner);
-  const Oversampling grid = choose_oversampling(problem, planner, std::min({whole, narrow, rader}));
+  const Oversampling grid = choose_oversampling(problem, planner, std::min(whole, narrow));
   if (grid.length != 0) return {make_interpolated(problem, grid.length, planner), grid.cost};
-  if (rader < std::min(whole, narrow)) return {make_rader(problem.length, planner), rader};
   if (narrow < whole) return {make_narrow_band(problem), narrow};
   return {make_full_transform(problem, planner), whole};
 }

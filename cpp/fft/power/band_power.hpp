@@ -3,7 +3,7 @@
 //   the maximum over k in the band of |X_k|^2,    X_k = sum over t of x_t exp(-2 pi i k t / n),
 //
 // in single precision and with one series in each lane. The series must have a mean of zero. The
-// methods are a full FFT, Rader's algorithm (rader.hpp), interpolation from a longer FFT
+// methods are a full FFT, interpolation from a longer FFT
 // (interpolated.hpp), and direct sums (narrow_band.hpp).
 #pragma once
 

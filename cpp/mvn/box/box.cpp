@@ -61,7 +61,8 @@ Box::Box(const StateSpace& space, const BoxInput& input, Index series) {
     if (std::isnan(upper[t])) return;
     if (given[t] == 0) {
       if (!std::isfinite(shift[t])) {
-        throw std::invalid_argument("the conditioning values of series " + std::to_string(series) +
+        throw std::invalid_argument("the conditioning values of series " +
+                                    std::to_string(x.number(series)) +
                                     " are so large that the result overflows; rescale x");
       }
       has_free_value = true;

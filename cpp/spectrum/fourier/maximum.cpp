@@ -32,7 +32,6 @@ class FourierMaximum::ThreadState final : public Evaluator {
     out.stride[row] = 0;
     for (Index i = 1; i < series.count && out.stride[row] != 1; ++i)
       out.stride[row] = std::gcd(out.stride[row], Index{series.positions[i] - series.positions[0]});
-    out.autocorrelation[row] = prepared.autocorrelation;
     if (failure != FailureReason::kNone) {
       out.peak[row] = 0;
       out.misfit_score[row] = out.misfit_correlation[row] = kMissing;

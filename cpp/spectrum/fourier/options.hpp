@@ -22,9 +22,8 @@ struct SpectrumOutputs {
   Index* observed;
   // The Fourier index of the largest intensity.
   Index* peak;
-  Index* stride;            // the greatest common divisor of the distances between observed values
-  double* autocorrelation;  // at lag 1, of the values as given
-  double* misfit_score;     // see NoiseMisfit
+  Index* stride;         // the greatest common divisor of the distances between observed values
+  double* misfit_score;  // see NoiseMisfit
   double* misfit_correlation;
   std::uint8_t* failure;  // see FailureReason
   double* fitted;         // the `fitted_order` AR coefficients of each series

@@ -51,13 +51,11 @@ ExchangeableReader::Whitening ExchangeableReader::whiten(Index row, Observations
 FailureReason ExchangeableReader::read(const SeriesView& x, Index row, ExchangeableSeries& out) {
   Observations& series = out.series;
   series.read(x, row);
-  out.autocorrelation = kMissing;
   const double of_largest = relative_rounding(series.values);
   const Scale scale = standardise(series, true);
   if (scale.size == 0)
     return series.count < 2 ? FailureReason::kTooFewValues : FailureReason::kConstant;
   const double rounding = of_largest * scale.offset;  // in standard deviations
-  out.autocorrelation = lag_one_autocorrelation(series);
 
   if (order_ > 1 && series.count < series.length()) {
     throw std::invalid_argument("fit_ar=" + std::to_string(order_) +

@@ -17,8 +17,7 @@ struct ExchangeableSeries {
   Observations series;
   Buffer<float> single;  // the values in single precision, padded
   FittedNoise noise;  // the fitted model, which has no partial autocorrelations if none was fitted
-  double autocorrelation;  // at lag 1, of the values as given; NaN if they are constant
-  double tie_width;  // the most that the rounding of the input can separate two tied intensities
+  double tie_width;   // the most that the rounding of the input can separate two tied intensities
 };
 
 class ExchangeableReader {

@@ -33,7 +33,7 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: object
         of_groups = "" if samples.groups is None else " and a baseline for each further group"
         too_few = f"too few values for {terms} fitted terms{of_groups}"
         warn(
-            failure_warning("test", counts["obstacle"].reshape(series.batch_shape), too_few)
+            failure_warning("test", counts["failure_reason"].reshape(series.batch_shape), too_few)
             + (series.axis_hint(at_least=terms + 1) if series.length <= terms else "")
         )
     if settings.periods and not untestable.all() and not counts["rank"][~untestable].any():
@@ -61,8 +61,8 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: object
         date_digits=clock.digits,
         is_even=samples.times.ndim == 1 and _is_even(samples.times),
         **{field: each(counts[field]) for field in (*_OF_SEARCH, *_OF_TIMES, *_OF_RESIDUALS)},
-        variance_inflation=each(counts["amplification"]),
-        failure_reason=each(counts["obstacle"]),
+        variance_inflation=each(counts["variance_inflation"]),
+        failure_reason=each(counts["failure_reason"]),
         scores={name: each(counts[f"{name}_score"]) for name in SCORES},
         similar_labels=samples.similar_labels,
         short_design=_short_design(samples),

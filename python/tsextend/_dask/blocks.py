@@ -1,6 +1,8 @@
 """Cuts a batch into blocks of whole series, one for each task."""
 
+import contextlib
 import math
+from collections.abc import Iterator
 
 import dask.array as da
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from .._base.libraries import is_a
 from .._base.types import Array
 from .._input.arguments.series import Series
+from .._input.values.arrays import as_array
 from .._simd import core
 from .scheduler import total_threads
 
@@ -38,6 +41,26 @@ def row_blocks(data: Array | da.Array, tasks: int) -> tuple[list[Array] | da.Arr
     if is_a(table, "dask.Array"):
         return table.rechunk((size, length)), firsts
     return [table[first : first + size] for first in firsts], firsts
+
+
+@contextlib.contextmanager
+def numbered_from(first: int) -> Iterator[None]:
+    """Make the core's errors about a block of series number them as the whole batch does."""
+    core.number_series_from(first)
+    try:
+        yield
+    finally:
+        core.number_series_from(0)
+
+
+def read_block(block: object, name: str, first: int, *, allow_complex: bool = False) -> Array:
+    """Return the numbers of a block. An error says where in the batch the block starts."""
+    try:
+        return as_array(block, name, allow_complex=allow_complex)
+    except ValueError as error:
+        if first:
+            error.args = (f"{error} (in the block from series {first} on)",)
+        raise
 
 
 def fill_values_of_block(block: Array, first: int) -> Array:

@@ -13,17 +13,18 @@ from .._base.progress import Progress
 from .._base.types import Array, ProgressCallback
 from .._engine.draws import Counts, Draws, Statistic
 from .._input.arguments.series import Series
-from .._input.values.arrays import as_array
 from .._input.values.scalars import as_flag
 from .._simd import core
 from .blocks import (
     LEAST_WORK,
     fill_values_of_block,
+    numbered_from,
+    read_block,
     row_blocks,
     task_count,
     warn_of_block_fill_values,
 )
-from .scheduler import Task, compute, numbered_from, total_threads
+from .scheduler import Task, compute, total_threads
 
 # Refining costs a series about this many draws on average, if one series in five needs it.
 _DRAWS_TO_REFINE = 50_000
@@ -67,7 +68,7 @@ def _count_block(
     check: ProgressCallback,
 ) -> Counts:
     with numbered_from(first):
-        data = as_array(block, "x", allow_complex=is_complex)
+        data = read_block(block, "x", first, allow_complex=is_complex)
         fill_values = fill_values_of_block(data if draws.begin == 0 else np.empty((0, 1)), first)
         return {**statistic.run(data, draws, check), "fill_values": fill_values}
 

@@ -4,9 +4,8 @@ import contextlib
 import itertools
 import operator
 import os
-import re
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -72,19 +71,6 @@ def compute(
         )
     finally:
         cancellation.set()
-
-
-@contextlib.contextmanager
-def numbered_from(first: int) -> Iterator[None]:
-    """Make an error about a block of series number them as the whole batch does."""
-    try:
-        yield
-    except ValueError as error:
-        if first:
-            pattern = r"(?:(?<=series )|(?<=model ))\d+"
-            text, found = re.subn(pattern, lambda own: str(first + int(own[0])), str(error))
-            error.args = (text if found else f"{text} (in the block from series {first} on)",)
-        raise
 
 
 def _run(call: Call, cancellation: Cancellation, block: object) -> object:

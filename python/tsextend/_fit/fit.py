@@ -104,7 +104,7 @@ def summarise(
         least = options.least_values
         warn(
             failure_warning(
-                "fit", found["obstacle"].reshape(shape), f"under {least} observed values"
+                "fit", found["failure_reason"].reshape(shape), f"under {least} observed values"
             )
             + (series.axis_hint(at_least=least) if series.length < least else "")
         )
@@ -123,7 +123,7 @@ def summarise(
         has_known_mean=options.mean is not None,
         **{field: each(found["margins"][:, i]) for i, field in enumerate(_MARGINS)},
         **{field: each(found[field]) for field in ("has_set_aside", "stride", "adjacent_pairs")},
-        failure_reason=each(found["obstacle"]),
+        failure_reason=each(found["failure_reason"]),
         residuals=residuals,
     )
     scalars = ("mean", "errorvar", "mean_se", "loglik", "p", "q", "nobs", "converged")

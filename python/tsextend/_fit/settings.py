@@ -31,10 +31,7 @@ class FitOptions(NamedTuple):
 
     def work(self, length: int) -> float:
         """Return roughly the nanoseconds that one series takes."""
-        size = self.ar_orders[-1] + self.ma_orders[-1] + 1
-        return (
-            (length + 100.0) * size * size * (5 if self.starts == 1 else 10 * (self.starts or 10))
-        )
+        return core.fit_nanoseconds(length, self.ar_orders[-1], self.ma_orders[-1], self.starts)
 
 
 def as_options(series: Series, given: Arguments, workers: int | None) -> FitOptions:

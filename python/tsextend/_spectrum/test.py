@@ -113,7 +113,7 @@ def summarise(series: Series, settings: Settings, counts: Counts) -> SpectrumTes
     untestable = np.isnan(counts["statistic"])
     if untestable.any():
         too_few = f"under {2 * order + 3 if order else 2} observed values"
-        warn(failure_warning("test", counts["obstacle"].reshape(series.batch_shape), too_few))
+        warn(failure_warning("test", counts["failure_reason"].reshape(series.batch_shape), too_few))
     frequency = np.where(untestable, np.nan, counts["peak"] * settings.fs / series.length)
 
     shape, one = series.batch_shape, not series.batch_shape
@@ -134,7 +134,7 @@ def summarise(series: Series, settings: Settings, counts: Counts) -> SpectrumTes
         misfit_score=each(counts["misfit_score"]),
         misfit_correlation=each(counts["misfit_correlation"]),
         stride=each(counts["stride"]),
-        failure_reason=each(counts["obstacle"]),
+        failure_reason=each(counts["failure_reason"]),
     )
     return SpectrumTest(
         **common_fields(counts, settings.draws.stop_after, series),

@@ -7,14 +7,20 @@ import numpy as np
 
 from .._base.progress import Progress
 from .._base.types import Arguments, Array, ProgressCallback
-from .._dask.blocks import fill_values_of_block, row_blocks, task_count, warn_of_block_fill_values
+from .._dask.blocks import (
+    fill_values_of_block,
+    numbered_from,
+    read_block,
+    row_blocks,
+    task_count,
+    warn_of_block_fill_values,
+)
 from .._dask.lazy import read_lazy_series
-from .._dask.scheduler import Task, compute, numbered_from, task_workers
+from .._dask.scheduler import Task, compute, task_workers
 from .._dask.signatures import signature_of
 from .._fit import fit as local
 from .._fit.settings import FitOptions, as_options
 from .._input.arguments.series import on_a_grid, read_series
-from .._input.values.arrays import as_array
 from .._input.values.scalars import as_flag
 from .._results.arma_fit import ARMAFit
 from .._simd import core
@@ -64,7 +70,7 @@ def _fit_block(
     first: int, options: FitOptions, block: object, check: ProgressCallback
 ) -> dict[str, Array]:
     with numbered_from(first):
-        data = as_array(block, "x")
+        data = read_block(block, "x", first)
         return {
             **core.fit_arma(data, options, check),
             "fill_values": fill_values_of_block(data, first),

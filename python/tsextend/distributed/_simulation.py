@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.types import Array, Data, Floats, Seed
+from .._dask.blocks import numbered_from, read_block
 from .._dask.lazy import read_lazy_series
-from .._dask.scheduler import numbered_from, task_workers
+from .._dask.scheduler import task_workers
 from .._garma.simulation import Sampler, as_sample_model, as_sample_shape, batch_shape
 from .._input.arguments.conditions import as_condvals, require_condvals_shape
 from .._input.arguments.models import Models, require_stationary
 from .._input.arguments.series import on_a_grid
-from .._input.values.arrays import as_array
 from .._input.values.scalars import MAX_COUNT, as_integer, as_key
 
 _BLOCK_BYTES = 2**26
@@ -121,7 +121,7 @@ def _operand(
 def _draw_block(sampler: Sampler, numbers: Array, condvals: object, *models: Array) -> Floats:
     first = int(numbers[0]) if len(numbers) else 0
     with numbered_from(first):
-        values = None if condvals is None else as_array(condvals, "condvals")
+        values = None if condvals is None else read_block(condvals, "condvals", first)
         own = sampler._replace(model=Models(*models)) if models else sampler
         return own.draw(first, (len(numbers),), values)
 
