@@ -23,7 +23,7 @@ void autocovariance_of(const Process& process, Index lags, bool correlation, dou
 
 void check(const Models& models) {
   const auto alone = [&](Index row, const Model& model, RowSpaces&) {
-    models.checked<Process>(row, model);
+    models.naming(row, [&] { return Process(model); });
   };
   for_each_row(models, {1, [](LaneGroup&) { return 0U; }, alone, [](Index) {}});
 }
@@ -34,11 +34,8 @@ void autocovariance(const Models& models, Index lags, bool correlation, double* 
     return;
   }
   const auto alone = [&](Index row, const Model& model, RowSpaces&) {
-    try {
-      autocovariance_of(Process(model), lags, correlation, out + row * lags);
-    } catch (const std::invalid_argument& error) {
-      models.refuse(row, error);
-    }
+    models.naming(row,
+                  [&] { autocovariance_of(Process(model), lags, correlation, out + row * lags); });
   };
   const auto without_model = [&](Index row) { std::fill_n(out + row * lags, lags, kMissing); };
   for_each_row(models, {lags, nullptr, alone, without_model});

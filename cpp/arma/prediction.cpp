@@ -39,11 +39,7 @@ void predict(const Models& models, const SeriesView& x, double* mean, double* va
   const Index m = x.length();
   const auto alone = [&](Index row, const Model&, RowSpaces& spaces) {
     const StateSpace& space = *spaces.at(row);
-    try {
-      space.process.covariance_scale();
-    } catch (const std::invalid_argument& error) {
-      models.refuse(row, error);
-    }
+    models.naming(row, [&] { return space.process.covariance_scale(); });
     predict_in(space, x.only(row), mean + row * m, variance + row * m);
   };
   const auto without_model = [&](Index row) {

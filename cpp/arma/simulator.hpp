@@ -90,9 +90,7 @@ class Simulator {
   }
 
   Doubles normals_across(Index t) const {
-    Doubles across;
-    unrolled<kDoubleLanes>([&](auto i) TSEXTEND_LAMBDA { across[int{i}] = normals_[i][t]; });
-    return across;
+    return lanes_of([&](Index i) { return normals_[i][t]; });
   }
 
   void write_one(Doubles x, Index count, Index position) const {

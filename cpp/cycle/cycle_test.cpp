@@ -14,6 +14,17 @@
 namespace tsextend {
 namespace {
 
+Index count_gaps(const SeriesView& x, Index series) {
+  std::array<double, 256> scratch;
+  Index gaps = 0;
+  for (Index t = 0; t < x.length(); t += std::ssize(scratch)) {
+    const Index count = std::min(std::ssize(scratch), x.length() - t);
+    const double* values = x.read(series, t, count, scratch.data());
+    gaps += std::count_if(values, values + count, [](double value) { return std::isnan(value); });
+  }
+  return gaps;
+}
+
 class CycleMaximum final : public Statistic {
  public:
   // The trial frequencies of all series are chosen here, so that a grid that is too large is
@@ -82,12 +93,9 @@ bool CycleMaximum::has_one_design() const {
   if (trials_.size() > 1 || (input_.groups != nullptr && !input_.groups->is_repeated()))
     return false;
   const SeriesView& x = *input_.x;
-  std::vector<double> scratch(x.length());
   Poller poller;
   for (Index series = 0; x.count() > 1 && series < x.count(); ++series, poller.tick(x.length())) {
-    const double* values = x.read(series, 0, x.length(), scratch.data());
-    if (std::any_of(values, values + x.length(), [](double value) { return std::isnan(value); }))
-      return false;
+    if (count_gaps(x, series) > 0) return false;
   }
   return true;
 }
@@ -104,14 +112,7 @@ double CycleMaximum::least_bytes() const {
       200 + columns * (sizeof(Doubles) + 8) + 16 * degrees + of_red_noise + of_transforms;
   // Gaps need no memory, but are worth counting only in a series that may not fit.
   Index observed = input_.x->length();
-  if (per_value * static_cast<double>(observed) > 1e8) {
-    std::array<double, 1024> scratch{};
-    for (Index t = 0, length = observed; t < length; t += std::ssize(scratch)) {
-      const Index count = std::min(std::ssize(scratch), length - t);
-      const double* values = input_.x->read(0, t, count, scratch.data());
-      observed -= std::count_if(values, values + count, [](double x) { return std::isnan(x); });
-    }
-  }
+  if (per_value * static_cast<double>(observed) > 1e8) observed -= count_gaps(*input_.x, 0);
   return per_value * static_cast<double>(observed) + 60 * static_cast<double>(trials.count);
 }
 

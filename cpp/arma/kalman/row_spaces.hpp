@@ -19,16 +19,14 @@ class RowSpaces {
   const StateSpace* at(Index row) {
     if (shared_ != nullptr) return shared_;
     if (!models_.read(row, next_)) return nullptr;
-    try {
+    models_.naming(row, [&] {
       if (space_ && next_.ar == model_.ar && next_.ma == model_.ma) {
         space_->process.relocate(next_);
       } else {
         space_.emplace(next_);
         std::swap(model_, next_);
       }
-    } catch (const std::invalid_argument& error) {
-      models_.refuse(row, error);
-    }
+    });
     return &*space_;
   }
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
-#include "arma/kalman/stationary_root.hpp"
+#include "arma/kalman/root_columns.hpp"
+#include "arma/kalman/steps.hpp"
+#include "arma/model/levinson.hpp"
 #include "base/runtime/machine.hpp"
 #include "base/runtime/parallel.hpp"
 
@@ -99,6 +101,18 @@ Factor<T> stationary_factor(const StateSpace& space) {
 
 template Factor<double> stationary_factor(const StateSpace&);
 template Factor<DoubleDouble> stationary_factor(const StateSpace&);
+
+Factor<DoubleDouble> stationary_factor_from_root(const StateSpace& space) {
+  const Index r = space.order;
+  require_memory(static_cast<double>(2 * r * r) * sizeof(DoubleDouble),
+                 "the state of a model of this order");
+  std::vector<DoubleDouble> partials = partial_autocorrelations(space.process.ar());
+  partials.resize(r);
+  StateCovariance<DoubleDouble, kAnyOrder> covariance(space, Factor<double>{});
+  RootColumns<DoubleDouble, kAnyOrder, StateSpace>(space, partials.data())
+      .for_each([&](const auto& column, auto variance) { covariance.include(column, variance); });
+  return {covariance.column(0), covariance.column(0) + r * r};
+}
 
 StateSpace::StateSpace(const Model& model)
     : process(model),

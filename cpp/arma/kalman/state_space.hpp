@@ -36,6 +36,12 @@ struct StateSpace {
 template <class T>
 Factor<T> stationary_factor(const StateSpace& space);
 
+// Returns the same factor, built from the square root in root_columns.hpp. With AR roots near the
+// circle or near MA roots, the covariance is close to singular. Factoring it would leave few digits
+// in its smallest components, which are what predictions depend on. This never forms the
+// covariance. It takes up to six times the work, and loses half as many digits.
+Factor<DoubleDouble> stationary_factor_from_root(const StateSpace& space);
+
 // Small orders are compile-time constants, so that the state lives in registers.
 inline constexpr int kAnyOrder = 0;
 
@@ -54,18 +60,11 @@ StateArray<T, Size> zeros([[maybe_unused]] Index size) {
 // Calls body with the order as a std::integral_constant.
 template <class Body>
 auto with_order(Index order, Body body) {
-  switch (order) {
-    case 1:
-      return body(std::integral_constant<int, 1>{});
-    case 2:
-      return body(std::integral_constant<int, 2>{});
-    case 3:
-      return body(std::integral_constant<int, 3>{});
-    case 4:
-      return body(std::integral_constant<int, 4>{});
-    default:
-      return body(std::integral_constant<int, kAnyOrder>{});
-  }
+  if (order == 1) return body(std::integral_constant<int, 1>{});
+  if (order == 2) return body(std::integral_constant<int, 2>{});
+  if (order == 3) return body(std::integral_constant<int, 3>{});
+  if (order == 4) return body(std::integral_constant<int, 4>{});
+  return body(std::integral_constant<int, kAnyOrder>{});
 }
 
 }  // namespace tsextend

@@ -14,7 +14,6 @@
 #include <span>
 
 #include "arma/kalman/state_space.hpp"
-#include "arma/kalman/stationary_root.hpp"
 #include "base/simd/lanes.hpp"
 
 namespace tsextend {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "arma/kalman/filter_driver.hpp"
+#include "arma/model/partials.hpp"
 #include "base/runtime/parallel.hpp"
 
 namespace tsextend {
@@ -68,7 +69,9 @@ class RowGrouper {
       repeat(group.scale);
       repeat(group.rows);
     }
-    const auto is_well_conditioned = space.partials_from_phi() > kLeastUnexplained;
+    space.partials = space.phi;
+    const auto is_well_conditioned =
+        to_partials(space.partials.data(), space.order) > kLeastUnexplained;
     for (Index i = 0; i < space.order; ++i) {
       space.phi[i] = is_well_conditioned ? space.phi[i] : Doubles{};
       space.partials[i] = is_well_conditioned ? space.partials[i] : Doubles{};

@@ -16,11 +16,6 @@ void LaneSpace::reset(Index states) {
   theta[0] = splat<Doubles>(1.0);
 }
 
-Doubles LaneSpace::partials_from_phi() {
-  partials = phi;
-  return to_partials(partials.data(), order);
-}
-
 void LaneSpace::phi_from_partials() {
   for (Index i = 0; i < order; ++i) phi[i] = partials[i];
   from_partials(phi.data(), order);

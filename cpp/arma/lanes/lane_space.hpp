@@ -13,9 +13,7 @@ struct LaneSpace {
   // Makes every lane white noise, with this many states.
   void reset(Index states);
 
-  // These convert between phi and the partial autocorrelations. The first returns what
-  // to_partials() does.
-  Doubles partials_from_phi();
+  // Sets phi from the partial autocorrelations.
   void phi_from_partials();
 
   // These set `covariances` and `stationary`. They need phi, theta and the partial

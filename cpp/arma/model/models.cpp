@@ -39,9 +39,4 @@ bool Models::read(Index row, Model& model) const {
   return true;
 }
 
-void Models::refuse(Index row, const std::invalid_argument& cause) const {
-  if (!parts_) throw cause;
-  throw std::invalid_argument("in model " + parts_->errorvar.index_of(row) + ", " + cause.what());
-}
-
 }  // namespace tsextend

@@ -31,17 +31,17 @@ class Models {
   // Returns false if the row has no model. Trailing zeros are dropped.
   bool read(Index row, Model& model) const;
 
-  // Makes a StandardModel, a Process or a StateSpace from a row's model. An error names the row.
-  template <class Form>
-  Form checked(Index row, const Model& model) const {
+  // Returns work(). If that refuses the model of this row, the error says which model it is.
+  template <class Work>
+  decltype(auto) naming(Index row, Work work) const {
     try {
-      return Form(model);
-    } catch (const std::invalid_argument& error) {
-      refuse(row, error);
+      return work();
+    } catch (const std::invalid_argument& cause) {
+      if (!parts_) throw;
+      throw std::invalid_argument("in model " + parts_->errorvar.index_of(row) + ", " +
+                                  cause.what());
     }
   }
-
-  [[noreturn]] void refuse(Index row, const std::invalid_argument& cause) const;
 
  private:
   Model shared_;

@@ -146,7 +146,8 @@ void SeriesView::copy(Index series, Index start, Index size, double* out, int pa
 
 std::string SeriesView::describe(Index series, Index position) const {
   std::string place = "position " + std::to_string(position);
-  if (is_from_batch_ || !is_repeated()) place += " of series " + std::to_string(number(series));
+  if (is_from_batch_ || (count_ == 1 && first_number_ > 0) || !is_repeated())
+    place += " of series " + std::to_string(number(series));
   return place;
 }
 

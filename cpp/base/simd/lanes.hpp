@@ -126,12 +126,17 @@ TSEXTEND_INLINE double sum_of_lanes(V values) {
   return sum;
 }
 
-// Returns 0, 1, 2, ... across the lanes.
+// Returns the vector whose lane i is value(i).
+template <Vector V = Doubles, class Value>
+TSEXTEND_INLINE V lanes_of(Value value) {
+  V lanes{};
+  unrolled<kLanes<V>>([&](auto i) TSEXTEND_LAMBDA { lanes[int{i}] = value(Index{i}); });
+  return lanes;
+}
+
 template <Vector V>
 TSEXTEND_INLINE V lane_numbers() {
-  V numbers{};
-  for (int i = 0; i < kLanes<V>; ++i) numbers[i] = i;
-  return numbers;
+  return lanes_of<V>([](Index i) { return i; });
 }
 
 // Returns a * b + c. It is fused wherever the SIMD level has the instruction, and rounds alike for

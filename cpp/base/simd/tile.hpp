@@ -23,11 +23,7 @@ TSEXTEND_INLINE void read_across(const RowPointers<V, T>& rows, Index size, Put 
   if constexpr (!Vector<V>) {
     for (Index t = 0; t < size; ++t) put(t, rows[0][t]);
   } else if (size < kWidth) {
-    for (Index t = 0; t < size; ++t) {
-      V column{};
-      for (int i = 0; i < kWidth; ++i) column[i] = rows[i][t];
-      put(t, column);
-    }
+    for (Index t = 0; t < size; ++t) put(t, lanes_of<V>([&](Index i) { return rows[i][t]; }));
   } else {
     for (Index next = 0; next < size; next += kWidth) {
       const Index t = std::min(next, size - kWidth);

@@ -78,10 +78,10 @@ class CycleTerms final : public Terms {
     Poller poller;
     for (Index first = 0; first < count();
          first += kDoubleLanes, poller.tick(8 * std::ssize(times))) {
-      Doubles frequencies{};
-      for (Index i = 0; i < kDoubleLanes; ++i)
-        frequencies[i] = design_.trials[std::min(first + i, count() - 1)];
-      store(&priority_scores[first], unevenness(times, frequencies));
+      const auto frequency = [&](Index i) {
+        return design_.trials[std::min(first + i, count() - 1)];
+      };
+      store(&priority_scores[first], unevenness(times, lanes_of(frequency)));
     }
     priority_scores.resize(count());
     return priority_scores;

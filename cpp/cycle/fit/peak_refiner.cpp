@@ -20,10 +20,8 @@ void PeakRefiner::around(const Trial& centre, double step, std::array<Trial, kPo
   out[kSide] = centre;
   for (Index first = 0; first < kPoints; first += kDoubleLanes) {
     const auto place = [&](Index i) { return first + i + (first + i >= kSide ? 1 : 0); };
-    Doubles frequencies{};
-    for (Index i = 0; i < kDoubleLanes; ++i) {
-      frequencies[i] = centre.frequency + step * static_cast<double>(place(i) - kSide);
-    }
+    const Doubles frequencies =
+        centre.frequency + step * lanes_of([&](Index i) { return place(i) - kSide; });
     basis_.build(design_, *residuals_.whitening, frequencies);
     const Doubles power = basis_.power(residuals_.z);
     for (Index i = 0; i < kDoubleLanes; ++i)

@@ -12,8 +12,6 @@
 namespace tsextend {
 namespace {
 
-constexpr double kNoFrequency = kMissing;
-
 // Returns the upper 0.1% point of the chi-squared distribution.
 double chi_square_limit(Index degrees) {
   return chi_squared_at(3.09, static_cast<double>(degrees));
@@ -24,11 +22,11 @@ double chi_square_limit(Index degrees) {
 double among_trials(const TrialFrequencies& trials, double frequency) {
   if (trials.is_grid()) {
     return frequency - trials.step() <= trials.highest ? std::min(frequency, trials.highest)
-                                                       : kNoFrequency;
+                                                       : kMissing;
   }
   const auto found = std::ranges::find_if(
       trials.listed, [&](double each) { return std::abs(each / frequency - 1) < 1e-9; });
-  return found == trials.listed.end() ? kNoFrequency : *found;
+  return found == trials.listed.end() ? kMissing : *found;
 }
 
 // Measures how well two frequencies stand in for each other at these times, from 0 to 1. It is the
@@ -148,10 +146,9 @@ class PeakChooser {
       if (design_.harmonics > 1 && has_weak_fundamental(peak) && !has_weak_fundamental(chosen()))
         continue;
       const Trial other = refiner_.refined(peak.frequency);
-      return evidence(chosen().power, other.power) < kLeastEvidence ? other.frequency
-                                                                    : kNoFrequency;
+      return evidence(chosen().power, other.power) < kLeastEvidence ? other.frequency : kMissing;
     }
-    return kNoFrequency;
+    return kMissing;
   }
 
  private:
@@ -229,7 +226,7 @@ class PeakChooser {
 ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
                                  const Residuals& values, std::span<const double> power, Index best,
                                  SinusoidBasis& basis) {
-  if (design.trials.count == 1) return {design.trials[0], kNoFrequency};
+  if (design.trials.count == 1) return {design.trials[0], kMissing};
   PeakChooser chooser(design, tested, power, best, basis);
   chooser.prefer_a_multiple();
   chooser.prefer_a_strong_fundamental();

@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "base/index.hpp"
+#include "base/simd/dot.hpp"
 
 namespace tsextend {
 
@@ -30,9 +30,7 @@ struct Wave {
   double at(double phase, int derivative = 0) {
     scratch.resize(coefficients.size());
     terms(phase, derivative, scratch.data());
-    double sum = 0;
-    for (std::size_t j = 0; j < scratch.size(); ++j) sum += coefficients[j] * scratch[j];
-    return sum;
+    return dot(coefficients.data(), scratch.data(), std::ssize(scratch));
   }
 
   // Returns the wave and its derivative, at the phase that has this cosine and sine.

@@ -11,10 +11,7 @@ namespace {
 // Loads the numbers from `first` on. Spare lanes repeat the last one.
 TSEXTEND_INLINE Doubles lanes_from(std::span<const double> numbers, Index first) {
   if (first + kDoubleLanes <= std::ssize(numbers)) return load<Doubles>(&numbers[first]);
-  Doubles lanes{};
-  for (Index i = 0; i < kDoubleLanes; ++i)
-    lanes[i] = numbers[std::min(first + i, std::ssize(numbers) - 1)];
-  return lanes;
+  return lanes_of([&](Index i) { return numbers[std::min(first + i, std::ssize(numbers) - 1)]; });
 }
 
 }  // namespace

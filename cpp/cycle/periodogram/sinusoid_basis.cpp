@@ -7,11 +7,7 @@
 namespace tsextend {
 
 Doubles frequencies_at(const TrialFrequencies& trials, std::span<const Index> numbers) {
-  Doubles frequencies{};
-  for (Index i = 0; i < kDoubleLanes; ++i) {
-    frequencies[i] = trials[numbers[std::min(i, std::ssize(numbers) - 1)]];
-  }
-  return frequencies;
+  return lanes_of([&](Index i) { return trials[numbers[std::min(i, std::ssize(numbers) - 1)]]; });
 }
 
 Doubles SinusoidBasis::power(const double* z) const {

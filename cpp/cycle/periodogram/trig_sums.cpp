@@ -55,13 +55,10 @@ class ShiftedSums : public TrigSums {
       shift(t, load<Doubles>(&times_[t]), load<Doubles>(coefficients + t));
     }
     if (t == values.end) return {re, im};
-    Doubles time{};
-    Doubles coefficient{};
-    unrolled<kDoubleLanes - 1>([&](auto i) TSEXTEND_LAMBDA {
-      time[int{i}] = times_[std::min(t + i, values.end - 1)];
-      coefficient[int{i}] = coefficients[std::min(t + i, values.end - 1)];
-    });
-    shift(t, time, coefficient);
+    const auto rest = [&](const double* all) TSEXTEND_LAMBDA {
+      return lanes_of([&](Index i) { return all[std::min(t + i, values.end - 1)]; });
+    };
+    shift(t, rest(times_.data()), rest(coefficients));
     return {re, im};
   }
 

@@ -50,11 +50,6 @@ void pick(const float* values, const std::uint8_t* items, Index size, LaneTarget
 
 }  // namespace
 
-void ShortTable::set(const float* values, Index size) {
-  values_ = values;
-  size_ = size;
-}
-
 void ShortTable::gather(const std::uint8_t* items, LaneTarget target) const {
   pick(values_, items, size_, target);
 }
@@ -66,9 +61,7 @@ void ShortTable::gather(const std::uint8_t* items, LaneTarget target) const {
 // section before it, and the sections up to an item's own add up to its value.
 constexpr Index kSectionSize = 16;
 
-void ShortTable::set(const float* values, Index size) {
-  values_ = values;
-  size_ = size;
+void ShortTable::make_planes(const float* values, Index size) {
   if (size > kMostSections * kSectionSize) return;
   const __m128i by_plane = _mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
   std::array<Int8s, 4> previous{};
@@ -133,11 +126,6 @@ void ShortTable::gather(const std::uint8_t* items, LaneTarget target) const {
 }
 
 #else
-
-void ShortTable::set(const float* values, Index size) {
-  values_ = values;
-  size_ = size;
-}
 
 void ShortTable::gather(const std::uint8_t* items, LaneTarget target) const {
   gather_both(values_, items, size_, target);

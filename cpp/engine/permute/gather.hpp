@@ -20,18 +20,15 @@ using LaneTarget = std::array<Floats*, 2>;
 // instructions on many CPUs.
 template <class Item>
 void gather(const float* values, const Item* items, Index stride, Index size, Floats* out) {
-  for (Index t = 0; t < size; ++t, items += stride) {
-    Floats picked;
-    unrolled<kFloatLanes>([&](auto i) TSEXTEND_LAMBDA { picked[int{i}] = values[items[i]]; });
-    out[t] = picked;
-  }
+  for (Index t = 0; t < size; ++t, items += stride)
+    out[t] = lanes_of<Floats>([&](Index i) TSEXTEND_LAMBDA { return values[items[i]]; });
 }
 
 // Does the same for a short series, which is held in registers and looked up by the processor's
 // shuffle instructions.
 class ShortTable {
  public:
-  void set(const float* values, Index size);
+  void set(const float* values, Index size) { make_planes(values_ = values, size_ = size); }
 
   // `items` points into a LehmerBlock, at the first lane that is wanted.
   void gather(const std::uint8_t* items, LaneTarget target) const;
@@ -42,6 +39,9 @@ class ShortTable {
 #if defined(__AVX2__) && !defined(__AVX512F__)
   static constexpr Index kMostSections = 8;
   std::array<std::array<Int8s, 4>, kMostSections> planes_;
+  void make_planes(const float* values, Index size);
+#else
+  void make_planes(const float* /*values*/, Index /*size*/) {}
 #endif
 };
 

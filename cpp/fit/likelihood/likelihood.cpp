@@ -52,11 +52,7 @@ void Likelihood::load(const ParameterMap& map, const double* points, Index count
   const Index size = map.size();
   coordinates_.resize(size);
   for (Index j = 0; j < size; ++j) {
-    Doubles across;
-    unrolled<kDoubleLanes>([&](auto i) TSEXTEND_LAMBDA {
-      across[int{i}] = points[std::min<Index>(i, count - 1) * size + j];
-    });
-    coordinates_[j] = across;
+    coordinates_[j] = lanes_of([&](Index i) { return points[std::min(i, count - 1) * size + j]; });
   }
   map.load(coordinates_.data(), lanes.space);
   lanes.products.resize(series_.columns() * series_.columns());

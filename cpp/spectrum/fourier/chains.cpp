@@ -97,12 +97,8 @@ class RefittedChains final : public RecomputedChains {
     Doubles* residuals = residuals_.data();
     for (Index first = 0; first < kChains; first += kDoubleLanes) {
       for (Index i = 0; i < kDoubleLanes; ++i) lay_out(first + i);
-      for (Index t = 0; t < size_; ++t) {
-        Doubles picked;
-        unrolled<kDoubleLanes>(
-            [&](auto i) TSEXTEND_LAMBDA { picked[int{i}] = values[items(first + i)[t]]; });
-        residuals[t] = picked;
-      }
+      for (Index t = 0; t < size_; ++t)
+        residuals[t] = lanes_of([&](Index i) { return values[items(first + i)[t]]; });
       refitter_.refit(prepared_.noise, prepared_.series, residuals);
       const Doubles* waves = &across_[first / kDoubleLanes * 2 * size_];
       std::array<Doubles, 2> sums{};
