@@ -51,8 +51,8 @@ struct OneSeries {
   std::array<double, 10> numbers{};
   std::array<double, 2> misfit{};
   std::uint8_t failure = 0;
-  SpectrumOutputs out{&size,    &peak,       &stride, numbers.data(), misfit.data(), &misfit[1],
-                      &failure, &numbers[1], {}};
+  SpectrumOutputs out{&size,      &peak,    &stride,        misfit.data(),
+                      &misfit[1], &failure, numbers.data(), {}};
   FourierMaximum statistic;
 };
 
