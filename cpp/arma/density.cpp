@@ -53,7 +53,7 @@ class Predictor {
   // causes a large prediction error, unless the model itself reaches that far. So the search runs
   // only after such an error.
   std::vector<FillValue> fill_values(const SeriesView& x) const {
-    return is_suspicious_ ? find_fill_values(x, false) : std::vector<FillValue>();
+    return is_suspicious_ ? find_fill_values(x, /*limits=*/false) : std::vector<FillValue>();
   }
 
  private:

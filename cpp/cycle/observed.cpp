@@ -15,26 +15,28 @@ namespace {
 // sources each shift the square root of the power:
 //
 //   - the sums, by about 1,000 roundings times sqrt(n);
-//   - the rounding of the values, which is `of_values` as a fraction of the residuals' norm;
+//   - the error in the stored values, `value_error`, as a fraction of the residuals' norm;
 //   - the rounding of the times, through the phase of the highest harmonic.
-double tie_tolerance(const Design& design, double power, double of_values) {
+double tie_tolerance(const Design& design, double power, double value_error) {
   const auto n = static_cast<double>(design.size());
   const double of_times =
       design.sampling.phase_error(design.trials.highest * static_cast<double>(design.harmonics));
-  // The errors of the values are bounded as in spectrum/noise/exchangeable.cpp. Values that are
-  // coarser than 1e-3, or phases coarser than 1e-6, are taken as they were given, or ties would
-  // swallow real differences.
-  const double shift = 1e-13 * std::sqrt(n) +
-                       (of_values < 1e-3 ? 2 * of_values * std::min(1.0, 8 / std::sqrt(n)) : 0) +
-                       std::min(2 * of_times, 1e-6);
+  // A random permutation lines up at most about 8 of the values' errors, by Hoeffding's inequality.
+  // So that ties cannot swallow real differences, values that are coarser than 1e-3 count as exact,
+  // and the shift from the times is capped at 1e-6.
+  const double shift =
+      1e-13 * std::sqrt(n) +
+      (value_error < 1e-3 ? 2 * value_error * std::min(1.0, 8 / std::sqrt(n)) : 0) +
+      std::min(2 * of_times, 1e-6);
   return shift * (2 * std::sqrt(power) + shift);
 }
 
-// Returns the number of permutations within the blocks, which is infinite if it overflows.
-double arrangement_count(const std::vector<IndexRange>& groups) {
+// Returns the number of permutations within the exchangeability blocks, which is infinite if it
+// overflows.
+double arrangement_count(const std::vector<IndexRange>& blocks) {
   double count = 1;
-  for (const IndexRange& group : groups) {
-    for (Index i = 2; i <= group.size() && std::isfinite(count); ++i)
+  for (const IndexRange& block : blocks) {
+    for (Index i = 2; i <= block.size() && std::isfinite(count); ++i)
       count *= static_cast<double>(i);
   }
   return count;
@@ -55,7 +57,8 @@ void CycleObserver::refuse_repeated_times(Index series) const {
   }
 }
 
-// The mean baseline is stored as its values at Chebyshev nodes, from which Python interpolates it.
+// The mean of the groups' baselines is stored as its values at Chebyshev nodes, from which Python
+// interpolates it.
 void CycleObserver::describe_curve(const Sampling& sampling, CycleCurve& curve) const {
   curve.centre = sampling.centre;
   for (const double each : estimator_.coefficients()) curve.coefficients.push_back(size_of(each));
@@ -108,14 +111,15 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   if (options_.ranks) ranker_.begin(row_.values.values);
   first_value_ = row_.values.values[0];
   const double of_largest = relative_rounding(row_.values.values);
-  scale_ = standardise(row_.values, true);
+  scale_ = standardise(row_.values, /*centred=*/true);
   if (scale_.size == 0) return give_up(FailureReason::kConstant);
-  const double rounding = of_largest * scale_.offset;  // in standard deviations
+  // the error in a stored value, in standard deviations
+  const double rounding = of_largest * scale_.largest;
   const double* values = row_.values.values.data();
   const NoiseModel& noise = *shared->noise;
   // Values that lie exactly on the baseline still leave their rounding as residuals. That test is
   // skipped under serial noise, whose whitening can shrink real residuals to the same size.
-  const double negligible = noise.is_serial() ? 0 : std::min(rounding, 0x1p-52 * scale_.offset);
+  const double negligible = noise.is_serial() ? 0 : std::min(rounding, 0x1p-52 * scale_.largest);
   if (!of_values_.fit(*shared, *shared->noise_of_values, values, row_.inverse_errors.data(),
                       negligible) ||
       (options_.ranks && !ranker_.fit(*shared, of_values_, rounding, of_ranks_)))

@@ -40,7 +40,7 @@ RootMargins margins_at(Orders orders, Point point) {
 // This picks the one whose neighbouring values correlate positively, as most real series do.
 void prefer_positive_correlation(Model& model) {
   std::array<double, 2> correlations{};
-  autocovariance(model, 2, true, correlations.data());
+  autocovariance(model, 2, /*correlation=*/true, correlations.data());
   if (correlations[1] >= 0) return;
   for (std::vector<double>* part : {&model.ar, &model.ma}) {
     for (std::size_t i = 0; i < part->size(); i += 2) (*part)[i] = -(*part)[i];
@@ -64,6 +64,7 @@ class Fitter {
       add_progress(share);
       return;
     }
+    // A search from several starts also needs the fits of all smaller orders.
     search_.run(options_.starts == 1 ? offered_ : nested_, share);
     const Orders chosen = choose_orders(out_.has_set_aside[row]);
     write(row, chosen, search_.best(chosen));
@@ -79,10 +80,11 @@ class Fitter {
     std::ranges::stable_sort(offered_, {}, [&](Orders orders) { return score(orders, criterion); });
   }
 
-  // Returns the orders that BIC chooses, which are trusted whatever their roots are, with one
-  // exception. An MA root on the circle never forgets an error, so forecasts from a false one grow
-  // worse without bound. Such a model must therefore lead all smaller ones by what Kass and Raftery
-  // ("Bayes factors", 1995) call strong evidence.
+  // Returns the orders that AIC and AICc trust whatever their roots are. These are BIC's choice,
+  // with one exception. An MA root on the circle never forgets an error, so forecasts from a false
+  // one grow worse without bound. Such a model must therefore lead all smaller models without one
+  // by what Kass and Raftery ("Bayes factors", 1995) call strong evidence. A user who asks for BIC
+  // gets plain BIC.
   Orders trusted_orders() {
     constexpr double kStrongEvidence = 6;
     sort_offered(Criterion::kBic);
@@ -96,8 +98,8 @@ class Fitter {
   }
 
   // A search from many starts finds maxima that are real but due to chance, and they gain more than
-  // AIC or AICc charges for their parameters. So orders with doubtful roots are set aside, unless
-  // they are trusted, as they are where the true roots lie near the circle.
+  // AIC or AICc charges for their parameters. So orders with doubtful roots (see roots.hpp) are set
+  // aside, unless they are trusted. True roots near the circle gain enough to be trusted.
   Orders choose_orders(bool& has_set_aside) {
     const bool sets_aside = options_.criterion != Criterion::kBic && offered_.size() > 1;
     const std::optional trusted = sets_aside ? std::optional(trusted_orders()) : std::nullopt;
@@ -146,9 +148,10 @@ class Fitter {
     out_.adjacent_pairs[row] = series_.adjacent_pairs;
   }
 
-  // Converts a point to a model in the unit of the data, and returns its log likelihood. If several
-  // AR roots are at the circle, rounding the coefficients can push one over it. The inverse roots
-  // are then shrunk until it does not.
+  // Converts a point (see arma_map.hpp) to a model in the unit of the data, and returns its log
+  // likelihood. If several AR roots are at the circle, rounding the coefficients can push one over
+  // it, and the density then throws. The inverse roots are shrunk by ever more until it does not.
+  // The result is NaN if 10% is not enough.
   double make_model(Index row, Orders orders, Point& point, Model& model) {
     for (double step = 1e-9;; step *= 4) {
       Profile profile;
@@ -175,7 +178,8 @@ class Fitter {
   void write(Index row, Orders orders, const LocalOptimum& optimum) {
     Point point = optimum.point;
     ArmaMap map(orders, series_);
-    // Near the unit circle, the rounding of the fast likelihood would swamp second differences.
+    // With an MA root near the unit circle, the rounding of the fast likelihood would swamp second
+    // differences.
     const bool is_far = is_inside(std::span(point).subspan(orders.p), 0.99);
     const StandardErrors errors =
         finish_fit(likelihood_, map, is_far ? Accuracy::kFast : Accuracy::kFull, point);
@@ -227,6 +231,7 @@ double fit_nanoseconds(Index length, Orders largest, std::optional<Index> starts
 
 void fit_arma(const SeriesView& x, const FitOptions& options, const FitOutputs& out) {
   const double each = fit_nanoseconds(x.length(), options.largest(), options.starts);
+  // A thread needs about 250 bytes for each value.
   const auto bytes = static_cast<double>(250 * x.length());
   parallel({x.count(), each * static_cast<double>(x.count()), bytes}, [&](Tasks& tasks) {
     Fitter fitter(x, options, out);

@@ -7,7 +7,8 @@
 
 namespace tsextend {
 
-// A series gives NaN if it is constant, or has too few values for any of the orders.
+// A series gives NaN if it is constant, has too few values for any of the orders, or has a variance
+// beyond the range of a double.
 void fit_arma(const SeriesView& x, const FitOptions& options, const FitOutputs& out);
 
 // Returns the rough time to fit one series. It only shapes the schedule of threads and Dask tasks.

@@ -15,6 +15,7 @@ enum class Criterion : std::uint8_t { kAic, kAicc, kBic };
 struct FitOptions {
   std::vector<Index> ar_orders;  // the orders to choose among, in rising order
   std::vector<Index> ma_orders;
+  // The mean of the process, if it is known and not to be estimated.
   std::optional<double> mean;
   std::optional<Index> starts;  // the number of starts at each pair of orders
   Criterion criterion;

@@ -85,7 +85,8 @@ TEST_CASE("each order of integration gives a probability that is known exactly")
     CAPTURE(m);
     const SeriesView upper("x", &zero, {}, {m, 0});
     const Box box(space, {&upper}, 0);
-    const double exact = -std::lgamma(static_cast<double>(m + 2));
+    double exact = 0;
+    for (Index k = 2; k <= m + 1; ++k) exact -= std::log(static_cast<double>(k));
     for (const SharedForm& guided :
          {guided_in_pivoted_order(space, box), guided_in_time_order(space, box)}) {
       const Estimate estimate = estimate_by(*guided, 0.4, kKey);

@@ -41,14 +41,15 @@ Conditioner::Conditioner(const StateSpace& space, const SeriesView& given, const
   }
 }
 
-// A shifted draw keeps a rounding error in proportion to its unconditional size. If some
-// conditional deviation is under 1e-8 of that size, it would keep under eight digits, so paths are
-// drawn directly instead.
+// Gives the smoother the current pattern, and decides how to draw. A shifted draw keeps a rounding
+// error in proportion to its unconditional size. If some conditional deviation is under 1e-8 of
+// that size, it would keep under eight digits, so paths are drawn directly instead. That can happen
+// only if the smoother needs extended precision.
 void Conditioner::set_pattern() {
   constexpr double kLeastShare = 1e-16;
   smoother_.set_pattern(pattern_);
   process_.reset();
-  if (sample_ == nullptr || !smoother_.is_precise()) return;
+  if (sample_ == nullptr || !smoother_.uses_extended_precision()) return;
   std::vector<double> variances(pattern_.size());
   smoother_.variances(variances.data());
   const double least = kLeastShare * space_.process.variance();
@@ -57,7 +58,8 @@ void Conditioner::set_pattern() {
   }
 }
 
-// Replaces a draw by one that passes through the mean at the given positions.
+// Replaces a draw by one that is conditional on deviations of zero at the given positions. It uses
+// the row's own random stream, and apply() then shifts it like any other.
 void Conditioner::redraw(Index series, double* row) const {
   RandomStream stream(sample_->key, Purpose::kPaths, sample_->first_row + series);
   draw_path(process_.value(), stream, row);
@@ -66,9 +68,9 @@ void Conditioner::redraw(Index series, double* row) const {
               [&](Index t) { row[t] = process.mean() + process.scale() * row[t]; });
 }
 
-const double* Conditioner::read(Index series, Index lane) {
+const double* Conditioner::read(Index series, Index row_in_group) {
   const Index m = given_.length();
-  const double* values = given_.read(series, 0, m, &given_values_[lane * m]);
+  const double* values = given_.read(series, 0, m, &given_values_[row_in_group * m]);
   given_.require_no_infinity(series, 0, m, values);
   find_pattern(values, m, pattern_);
   return values;

@@ -21,13 +21,15 @@ class Conditioner {
   // If `sample` is not null, the rows are its unconditional draws.
   Conditioner(const StateSpace& space, const SeriesView& given, const Sample* sample = nullptr);
 
-  // Conditions `count` rows, at most Smoother::group_size, which are the series from `first` on.
-  // Unless `variances` is null, it receives the conditional variances of the standardised process.
+  // Conditions `count` rows, which are the series from `first` on. The count is at most
+  // Smoother::group_size, and so at most kDoubleLanes. Unless `variances` is null, it receives the
+  // conditional variances of the standardised process (see standard_model.hpp).
   void apply(Index first, Index count, double* rows, double* variances = nullptr);
 
  private:
-  // Loads a series' given values into a lane of given_values_, and its pattern into pattern_.
-  const double* read(Index series, Index lane);
+  // Returns a series' given values, using that row of given_values_ if they must be converted. Sets
+  // pattern_ to their gaps.
+  const double* read(Index series, Index row_in_group);
 
   void set_pattern();
   void redraw(Index series, double* row) const;

@@ -71,7 +71,7 @@ Gains<T>::Gains(const StateSpace& space, Pattern pattern)
       if (observed(t)) {
         covariance.step_observed();
       } else {
-        covariance.step(true);
+        covariance.step(/*missing=*/true);
       }
       poller.tick(changed ? r * r : 1);
     }

@@ -27,7 +27,7 @@ class RowSpaces {
         std::swap(model_, next_);
       }
     });
-    return &*space_;
+    return &space_.value();
   }
 
  private:

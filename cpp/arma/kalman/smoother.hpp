@@ -32,7 +32,7 @@ class Smoother {
   void set_pattern(const Pattern& pattern);
 
   // Whether the model or the pattern needs more than double precision.
-  bool is_precise() const { return precise_gains_.has_value(); }
+  bool uses_extended_precision() const { return precise_gains_.has_value(); }
 
   // Each row holds deviations from the mean at the observed positions. Sets the other positions to
   // their conditional means, and leaves the observed ones undefined. A row's result does not depend

@@ -10,8 +10,9 @@
 namespace tsextend {
 namespace {
 
-// The matrix S, for which S S' is the conditional covariance of z. Each left-over normal adds a
-// column.
+// The matrix S, for which S S' is the conditional covariance of z. Each left-over variate adds a
+// column. There is room for about 2 r columns, so that making S triangular again takes O(r^2) a
+// step on average.
 template <class T>
 class CovarianceRoot {
  public:
@@ -37,36 +38,36 @@ class CovarianceRoot {
   void make_triangular() {
     Poller poller;
     for (Index j = 0; j < order_; ++j) {
-      T* normal = root_.row(j) + j;
+      T* reflector = root_.row(j) + j;
       const Index size = width_ - j;
-      const T squares = dot(normal, normal, size);
+      const T squares = dot(reflector, reflector, size);
       T diagonal = 0;
       if (squares > kLeastVariance) {
-        diagonal = normal[0] < T{0} ? sqrt(squares) : -sqrt(squares);
-        normal[0] -= diagonal;
-        const T scale = T{1} / (diagonal * normal[0]);
+        diagonal = reflector[0] < T{0} ? sqrt(squares) : -sqrt(squares);
+        reflector[0] -= diagonal;
+        const T scale = T{1} / (diagonal * reflector[0]);
         nonzero_.clear();
         for (Index i = 0; i < size; ++i) {
-          if (!(normal[i] == T{0})) nonzero_.push_back(i);
+          if (!(reflector[i] == T{0})) nonzero_.push_back(i);
         }
         for (Index below = j + 1; below < order_; ++below) {
-          reflect(normal, scale, root_.row(below) + j);
+          reflect(reflector, scale, root_.row(below) + j);
         }
         poller.tick(order_ * std::ssize(nonzero_));
       }
-      std::fill_n(normal, size, T{0});
-      normal[0] = diagonal;
+      std::fill_n(reflector, size, T{0});
+      reflector[0] = diagonal;
     }
     width_ = order_;
   }
 
   // Only non-zero entries are visited, since seasonal models leave most of S zero.
-  void reflect(const T* normal, T scale, T* row) const {
+  void reflect(const T* reflector, T scale, T* row) const {
     T along = 0;
-    for (const Index i : nonzero_) along = mul_add(normal[i], row[i], along);
+    for (const Index i : nonzero_) along = mul_add(reflector[i], row[i], along);
     if (along == T{0}) return;
     along *= scale;
-    for (const Index i : nonzero_) row[i] = mul_add(along, normal[i], row[i]);
+    for (const Index i : nonzero_) row[i] = mul_add(along, reflector[i], row[i]);
   }
 
   Index order_;
@@ -83,6 +84,8 @@ template <class T, class Visit>
 void visit_backwards(const StateSpace& space, const Pattern& observed, Index first, Visit visit) {
   const Index r = space.order;
   const Index m = std::ssize(observed);
+  // A segment holds about 65,000 rotations, and is long enough that the saved filters take less
+  // memory than those.
   const Index segment = std::max((Index{1} << 16) / r, 4 * r);
   std::vector<StateCovariance<T, kAnyOrder>> starts;
   auto covariance = stationary_start<T>(space);
@@ -135,6 +138,7 @@ double smooth(const StateSpace& space, const Pattern& observed,
         for (Index j = 0; j < r; ++j) {
           covariances.row(j)[passed] = step.deviation * root.covariance_with_first(j);
         }
+        // This fills the gap's row of the matrix, from its last column to the diagonal.
         Stored* row_end = out.covariances + (size - passed++) * size - 1;
         const T* with_chosen = covariances.row(0);
         for (Index i = 0; i < passed; ++i)
@@ -147,8 +151,8 @@ double smooth(const StateSpace& space, const Pattern& observed,
 
 void smooth_by_square_roots(const StateSpace& space, const Pattern& observed,
                             bool magnifies_rounding, const SmoothedMoments<double>& out) {
-  // The entries of S are off by a few roundings, and the first row's norm is the square root of
-  // that ratio. So a ratio of 1e-9 leaves about ten digits.
+  // The entries of S are off by a few roundings. The squared norm of its first row is the ratio
+  // that smooth() returns, so a ratio of 1e-9 leaves about ten digits.
   constexpr double kLeastShareInDouble = 1e-9;
   if (magnifies_rounding || !(smooth<double>(space, observed, out) > kLeastShareInDouble)) {
     smooth<DoubleDouble>(space, observed, out);

@@ -1,9 +1,11 @@
-// Conditional variances and covariances without cancellation, however tightly the observations fix
-// a value.
+// Conditional variances and covariances as sums of squares and products, which keep their accuracy
+// even where the observations fix a value very tightly.
 //
-// It carries a square root S of the conditional covariance of z (see rotations.hpp) backwards in
-// time, by undoing the rotations. The variance at a gap is then F_t times the sum of the squares of
-// the first row of S.
+// Let z be the error of the predicted state, whitened so that x_t is its prediction plus sqrt(F_t)
+// z[0]. Each step of the filter rotates z, and leaves over one or two standard normal variates that
+// no later value depends on (see rotations.hpp). Undoing those rotations carries a square root S of
+// the conditional covariance of z backwards in time. The variance at a gap is then F_t times the
+// sum of the squares of the first row of S.
 #pragma once
 
 #include <span>
@@ -13,7 +15,8 @@
 
 namespace tsextend {
 
-// The outputs, for the standardised process. Either may be null.
+// The outputs, for the standardised process. `variances` may be null, and so may `covariances` if
+// no gaps are chosen.
 template <class T>
 struct SmoothedMoments {
   double* variances = nullptr;         // at every position; 0 at the observed ones
@@ -22,7 +25,8 @@ struct SmoothedMoments {
 };
 
 // Works in double precision if that leaves ten digits, and otherwise in DoubleDouble.
-// `magnifies_rounding` is as in gains.hpp.
+// `magnifies_rounding` says that the filter itself is ill-conditioned (see gains.hpp), which also
+// calls for DoubleDouble.
 void smooth_by_square_roots(const StateSpace& space, const Pattern& observed,
                             bool magnifies_rounding, const SmoothedMoments<double>& out);
 

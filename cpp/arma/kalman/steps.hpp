@@ -1,4 +1,5 @@
-// The two halves of a step of the Kalman filter, for the model in state_space.hpp.
+// The two halves of a step of the Kalman filter, for the model in state_space.hpp. It has r states,
+// and theta[0] is the coefficient of the current shock.
 //
 // The covariance half depends only on where the gaps are. It gives the variance F of the prediction
 // of x_t, and the gain K, which holds the regressions of the other states on its error v. The mean
@@ -21,13 +22,15 @@ namespace tsextend {
 // Smaller variances count as zero, so that their inverses cannot overflow.
 inline constexpr double kLeastVariance = 1e-290;
 
-// The covariance of the predicted state, kept as L D L'. Observing the first state exactly just
-// drops the first column, and all else adds rank-one terms (Gill, Golub, Murray and Saunders,
-// "Methods for modifying matrix factorizations", 1974). Nothing is subtracted, so variances stay
+// The covariance of the predicted state, kept as L D L'. Stored column j holds D[j] and then the
+// part of L's column j below the diagonal. Observing the first state exactly just drops the first
+// column, and all else adds rank-one terms (Gill, Golub, Murray and Saunders, "Methods for
+// modifying matrix factorizations", 1974). No element of D is ever a difference, so variances stay
 // positive and accurate with roots on or near the unit circle.
 template <class T, int Order, class Space = StateSpace>
 class StateCovariance {
  public:
+  // This tells filter_forward() that the gains are not those of schur.hpp.
   static constexpr bool kIsSchur = false;
 
   template <class Scalar>
@@ -47,6 +50,7 @@ class StateCovariance {
   const T* column(Index j) const { return &factor_[offset(j)]; }
   const T* gain() const { return column(0); }
 
+  // Returns a copy of the gain, for use once is_steady().
   StateArray<T, Order> steady_gain() const {
     auto copy = zeros<T, Order>(order());
     std::copy_n(gain(), order(), copy.begin());
@@ -59,9 +63,8 @@ class StateCovariance {
     add(x, weight, ignore, 0);
   }
 
-  // Moves on by one step. `missing` is a bool, or a mask with a lane for each series. With a mask,
-  // the term of a missing value is added in every lane, if only with a weight of 0. A lane's
-  // rounding then does not depend on its neighbours' gaps.
+  // Moves on by one step. `missing` is a bool, or a mask with a lane for each series, in which an
+  // observed lane adds the term of a missing value with a weight of 0.
   template <class Mask>
   TSEXTEND_INLINE void step(Mask missing) {
     step(missing, [](auto...) {});
@@ -74,6 +77,8 @@ class StateCovariance {
     const Index r = order();
     const T* gain = this->gain();
     const T unobserved = missing ? gain[0] : T{};
+    // The shock enters the next state along shock_, and an unobserved prediction error along
+    // carried_.
     for (Index i = 0; i < r; ++i) {
       carried_[i] = i + 1 < r ? gain[i + 1] + space_->phi[i] : splat<T>(space_->phi[i]);
       shock_[i] = splat<T>(space_->theta[i]);
@@ -103,9 +108,9 @@ class StateCovariance {
   }
 
   // Returns whether further observations would leave the covariance as it is. That follows if the
-  // gain has not changed beyond rounding for r steps. It must also have held for an eighth of the
-  // run, because with an MA root on the circle it creeps on for ever, in the end by less than
-  // rounding at each step.
+  // gain has not changed by over four roundings for r steps. It must hold for a further eighth of
+  // the run, because with an MA root on the circle the gain creeps on for ever, in the end by less
+  // than rounding at each step.
   bool is_steady() const { return unchanged_ > order() + run_ / 8; }
 
  private:
@@ -146,6 +151,7 @@ class StateCovariance {
       if (j + 1 < r) {
         const auto usable = variance > splat<T>(kLeastVariance);
         const T inverse = splat<T>(1.0) / (usable ? variance : splat<T>(1.0));
+        // The new column of L is `kept` times the old one plus `taken` times x.
         const T kept = usable ? target[0] * inverse : splat<T>(1.0);
         const T taken = usable ? covariance * inverse : T{};
         for (Index i = 1; i < r - j; ++i) {
@@ -169,7 +175,8 @@ class StateCovariance {
   Index unchanged_ = 0;             // the number of steps since the gain last moved
 };
 
-// Returns the covariance before any observation, in double or DoubleDouble.
+// Returns the covariance before any observation, in double or DoubleDouble. With an AR part, the
+// extra digits are kept by building it from a matrix square root.
 template <class T>
 StateCovariance<T, kAnyOrder> stationary_start(const StateSpace& space) {
   if constexpr (std::is_same_v<T, double>) {

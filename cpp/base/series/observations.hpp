@@ -38,7 +38,7 @@ double relative_rounding(std::span<const double> values);
 struct Scale {
   double size;  // 0 for a series with no variation
   int exponent;
-  double offset;  // the largest modulus before centring, in standard deviations
+  double largest;  // the largest modulus before centring, in standard deviations
 };
 
 // Scales the values so that their squares sum to the degrees of freedom, which are the count, less

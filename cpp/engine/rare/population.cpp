@@ -24,6 +24,7 @@ void Population::start(const RandomWords& random, const PerChain<Index>& terms) 
   }
   chains_->set_terms(terms);
   chains_->load(origins_, positions);
+  // Shuffling and setting the terms cost about as much as three more loads.
   work_ += 4 * kChains * costs_.load;
 }
 
@@ -39,6 +40,7 @@ void Population::start_in(RandomWords random, std::span<const Index> stratum) {
 void Population::set_distance(SwapProposal& proposal, Index distance) {
   proposal.distance = distance;
   if (costs_.is_recomputed) return;
+  // The pool holds eight sweeps of n moves, and at least two of the longest slices.
   std::vector<Swap> pool(8 * size() + 512);
   swaps_.draw(random_.value(), distance, 1, pool);
   proposal.pool = std::make_shared<const std::vector<Swap>>(std::move(pool));
@@ -56,6 +58,7 @@ std::span<const Swap> Population::propose(const SwapProposal& proposal, Index mo
 
 Index Population::advance(const SwapProposal& proposal, Index moves,
                           const PerChain<double>& levels) {
+  // Moves go in short batches, so that interrupts are heard. Taking a sample costs about two moves.
   const Index at_once = proposal.pool ? 256 : ceil_div(64, proposal.per_move);
   Index accepted = 0;
   for (Index left = moves; left > 0; left -= at_once) {
@@ -78,6 +81,7 @@ double Population::sample_above(const SwapProposal& proposal, double level, doub
   samples *= proposal.thinning / moves;
   for (Index step = 0; step < samples; ++step) {
     advance(proposal, moves, levels);
+    // This has a bit for each of the 16 chains.
     std::uint32_t above = 0;
     for (Index first = 0; first < kChains; first += kDoubleLanes)
       above |= lane_bits(load<Doubles>(&values()[first]) >= next) << first;
@@ -106,8 +110,9 @@ void Population::restart(const SwapProposal& proposal, double level) {
   if (!costs_.is_recomputed) decorrelate(proposal, level);
 }
 
-// Copies of one parent would stay identical under the same proposals. So each chain skips a random
-// half of one sweep.
+// Copies of one parent would stay identical under the same proposals. So a sweep of n moves is cut
+// into six pieces, and each chain skips each piece with probability 1/2, by having an infinite
+// level.
 void Population::decorrelate(const SwapProposal& proposal, double level) {
   constexpr Index kPieces = 6;
   for (Index piece = 0; piece < kPieces; ++piece) {

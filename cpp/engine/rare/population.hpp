@@ -18,13 +18,15 @@ namespace tsextend {
 
 // The settings of the proposals above one level.
 struct SwapProposal {
-  // The greatest distance in rank between two swapped items, and the number of swaps in a move.
+  // The greatest distance between the ranks of two swapped values, and the number of swaps in a
+  // move.
   Index distance;
   Index per_move;
   Index thinning;  // the number of moves from one sample to the next
 
-  // A pool of swaps that were drawn in advance, or null if the chains are recomputed. Any sequence
-  // of swaps is valid, so all runs can take random runs of this pool.
+  // A pool of swaps that were drawn in advance, and that all chains share. Any sequence of swaps is
+  // valid, so every run can take random slices of it. It is null for recomputed chains, which
+  // compute their term afresh after each move, and which each get their own swaps.
   std::shared_ptr<const std::vector<Swap>> pool;
 };
 
@@ -42,7 +44,7 @@ class Population {
   // Starts each chain at a uniform random permutation, and has it follow the given term.
   void start(const RandomWords& random, const PerChain<Index>& terms);
 
-  // Does the same, with terms that are a systematic sample of a stratum.
+  // Does the same, with terms that are a systematic sample of a stratum (see strata.hpp).
   void start_in(RandomWords random, std::span<const Index> stratum);
 
   void set_distance(SwapProposal& proposal, Index distance);
@@ -55,12 +57,15 @@ class Population {
   const PerChain<double>& values() const { return chains_->values(); }
 
   // Takes `samples` samples of each chain above `level`, and returns the fraction that reach
-  // `next`. One such sample of each chain is saved, for restart() or mean_inverse_count().
+  // `next`, which are called hits. Recomputed chains are sampled after every move, and so give
+  // `thinning` times as many. One hit of each chain is saved, for restart() or
+  // mean_inverse_count().
   double sample_above(const SwapProposal& proposal, double level, double next, Index samples);
   void restart(const SwapProposal& proposal, double level);
 
-  // Returns the mean of 1 / (the number of terms that reach the level) over the saved samples. This
-  // weight makes a permutation count once in the union of the terms.
+  // Returns the mean of 1 / (the number of terms that reach the level) over the saved samples,
+  // weighted by their chains' hits. This factor makes a permutation count once in the union of the
+  // terms.
   double mean_inverse_count(double level);
 
  private:
@@ -75,9 +80,11 @@ class Population {
   ChainCosts costs_;
   std::optional<RandomWords> random_;
   std::vector<Swap> proposed_;
+  // For each chain, the starting chain from which it descends, and whose term it follows.
   PerChain<Index> origins_{};
   PerChain<Index> hits_{};
   std::vector<std::uint32_t> kept_;  // for each chain, the positions at a random one of its hits
+  // The inverse of one chain's positions.
   std::vector<std::uint32_t> items_;
   double work_ = 0;
   Poller poller_;

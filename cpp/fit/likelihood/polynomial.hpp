@@ -13,7 +13,7 @@ using Root = std::complex<double>;
 
 std::vector<Root> inverse_roots(std::span<const double> polynomial);
 
-// Multiplies by 1 - z B, and by its conjugate too if `with_conjugate`.
+// Multiplies by 1 - z B and by its conjugate if `with_conjugate`. Otherwise z must be real.
 void add_root(Polynomial& polynomial, Root z, bool with_conjugate);
 
 // Multiplies every inverse root by `factor`.

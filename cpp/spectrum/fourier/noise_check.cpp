@@ -149,13 +149,13 @@ NoiseMisfit NoiseCheck::check(Index row, const Observations& tested, const Perio
 
   cleaned_.read(x_, row);
   cleaned_.keep_first(kMostChecked);
-  if (standardise(cleaned_, true).size == 0) return {};
+  if (standardise(cleaned_, /*centred=*/true).size == 0) return {};
   const double of_lines = remove_lines(spectral_lines(periodogram, peak, tested.length()));
   // What is left of a nearly pure wave is the error of its fit, and not noise.
   constexpr double kLeastLeft = 1e-4;
   const double* left = cleaned_.part(0);
   if (dot(left, left, cleaned_.count) < kLeastLeft * static_cast<double>(cleaned_.count)) return {};
-  standardise(cleaned_, true);
+  standardise(cleaned_, /*centred=*/true);
   FittedNoise fitted;
   if (reader_.whiten(row, cleaned_, fitted).failure != FailureReason::kNone) return {};
   const NoiseMisfit without = misfit_of(cleaned_, reader_.whitens() ? of_mean : of_lines);

@@ -48,11 +48,13 @@ class FourierTerms final : public Terms {
 
   Index count() const override { return band_.size(); }
 
+  // The items are the real parts with any imaginary parts, all in one block.
   Items items() const override {
     const std::span values(series_.values);
     return {values.first(series_.count), values.subspan(series_.count), {series_.count}};
   }
 
+  // The sign is kept, because the statistic less its tolerance can be negative.
   double term_at(double statistic) const override {
     return statistic * std::abs(statistic) * static_cast<double>(series_.count);
   }
@@ -70,16 +72,17 @@ class FourierTerms final : public Terms {
     return terms_;
   }
 
+  // This is a rough count of moves, for the FFT and for refitting an AR noise model.
   double cost_of_all() const override {
     return static_cast<double>(series_.length() * (20 + 5 * std::ssize(prepared_.noise.partials)));
   }
 
   std::unique_ptr<Chains> chains() override { return make_fourier_chains(prepared_, band_.first); }
 
-  // A term has a heavier tail if the observed phases are uneven, or if there are few distinct
-  // phases. The spectral window at twice the frequency sets the term's variance in its widest
-  // direction, so it counts most. The window at higher multiples, and the number of phases, break
-  // ties.
+  // A term has a heavier tail, and so a higher priority, if the observed phases are uneven or if
+  // there are few distinct phases. The spectral window at twice the frequency sets the term's
+  // variance in its widest direction, so it counts most. The higher multiples and the number of
+  // phases get smaller weights, which are a matter of judgement and affect only the efficiency.
   std::vector<double> priority_scores() override {
     const Index m = series_.length();
     std::ranges::fill(permuted_, 0);
@@ -100,8 +103,9 @@ class FourierTerms final : public Terms {
   double log_symmetries(std::span<const std::uint32_t> kinds) const override {
     if (is_fitted() || series_.count < series_.length()) return 0;
     const std::vector<std::uint32_t> reversed(kinds.rbegin(), kinds.rend());
-    const bool has_mirror = series_.parts == 1 && first_matching_rotation(kinds, reversed) == 0;
-    return std::log(first_matching_rotation(kinds, kinds) * (has_mirror ? 2 : 1));
+    const bool reversal_is_new =
+        series_.parts == 1 && first_matching_rotation(kinds, reversed) == 0;
+    return std::log(first_matching_rotation(kinds, kinds) * (reversal_is_new ? 2 : 1));
   }
 
   // A complex sum of modulus r has a projection of at least s = r cos(pi / 16) on one of 16
@@ -122,6 +126,7 @@ class FourierTerms final : public Terms {
   }
 
  private:
+  // Whether an AR noise model is fitted again to each permutation.
   bool is_fitted() const { return !prepared_.noise.partials.empty(); }
 
   const ExchangeableSeries& prepared_;

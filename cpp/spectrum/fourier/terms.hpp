@@ -1,4 +1,6 @@
 // The squared moduli of the Fourier transform within a band, as the terms for rare-event sampling.
+// The statistic is an intensity, |sum| / sqrt(n) over the n observed values, so a term is n times
+// its square. The values are centred, and their squares sum to less than n.
 #pragma once
 
 #include <memory>

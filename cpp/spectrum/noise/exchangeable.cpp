@@ -43,7 +43,7 @@ ExchangeableReader::Whitening ExchangeableReader::whiten(Index row, Observations
     whitener_.whiten(*space, series);
     for (const double coefficient : space->process.ar()) gain += std::abs(coefficient);
   }
-  const Scale residual = standardise(series, true);
+  const Scale residual = standardise(series, /*centred=*/true);
   if (residual.size == 0) return {FailureReason::kConstant};
   return {.gain = std::max(1.0, std::ldexp(gain / residual.size, -residual.exponent))};
 }
@@ -52,10 +52,10 @@ FailureReason ExchangeableReader::read(const SeriesView& x, Index row, Exchangea
   Observations& series = out.series;
   series.read(x, row);
   const double of_largest = relative_rounding(series.values);
-  const Scale scale = standardise(series, true);
+  const Scale scale = standardise(series, /*centred=*/true);
   if (scale.size == 0)
     return series.count < 2 ? FailureReason::kTooFewValues : FailureReason::kConstant;
-  const double rounding = of_largest * scale.offset;  // in standard deviations
+  const double rounding = of_largest * scale.largest;  // in standard deviations
 
   if (order_ > 1 && series.count < series.length()) {
     throw std::invalid_argument("fit_ar=" + std::to_string(order_) +

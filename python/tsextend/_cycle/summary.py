@@ -15,7 +15,7 @@ from .._input.values.scalars import as_name
 from .._results.cycle_test import ESTIMATES, SCORES, Curve, CycleDetails, CycleTest
 from .settings import KEPT_DRAWS, Settings
 
-# With more values, the least p-value that a design allows is too small to matter in any batch.
+# The note on the least p-value that a design allows is worked out only up to this many values.
 _LONGEST_SHORT_DESIGN = 16
 
 # The core gives these fields of CycleDetails under the same names.
@@ -25,10 +25,15 @@ _OF_RESIDUALS = ("autocorrelation", "trend_power", "multiple", "degrees")
 
 
 def summarise(samples: Samples, settings: Settings, counts: Counts, name: object) -> CycleTest:
-    """Make the result from the counts over all permutations, and warn of untestable series."""
+    """Make the result, and warn of untestable series.
+
+    `counts` holds all outputs of the core, by name: the exceedances of the finished test, and the
+    fields of CycleFit in cpp/cycle/model/options.hpp.
+    """
     series, search = samples.series, settings.statistic.search
     untestable = np.isnan(counts["statistic"])
     if untestable.any():
+        # These are the sinusoids, the trend, the intercept, and the frequency if it is searched for.
         terms = 2 * search.harmonics + search.trend + (1 if settings.periods else 2)
         of_groups = "" if samples.groups is None else " and a baseline for each further group"
         too_few = f"too few values for {terms} fitted terms{of_groups}"
@@ -36,6 +41,7 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: object
             failure_warning("test", counts["failure_reason"].reshape(series.batch_shape), too_few)
             + (series.axis_hint(at_least=terms + 1) if series.length <= terms else "")
         )
+    # The rank is the number of the cycle's columns that the times can tell from the baseline.
     if settings.periods and not untestable.all() and not counts["rank"][~untestable].any():
         _warn_of_invisible_periods(settings.periods, samples)
     each, one = series.per_series, not series.batch_shape
@@ -83,6 +89,7 @@ def _warn_of_invisible_periods(periods: list[float], samples: Samples) -> None:
     period, hint = f"{periods[0]:.6g}", ""
     if samples.clock.kind != "numbers":
         period = in_words((DAY, "second"), periods[0])
+        # Periods are in days here. One under about a quarter of an hour may be meant as months.
         hint = "; in a period, 'm' stands for minutes, and a month is '1month'" * (
             periods[0] < 0.01
         )
@@ -94,7 +101,10 @@ def _warn_of_invisible_periods(periods: list[float], samples: Samples) -> None:
 
 
 def _periods(frequencies: Floats, settings: Settings) -> Floats:
-    """Return 1 / frequency, without the rounding that would move it off a given period or end."""
+    """Return 1 / frequency, but exactly a listed period or an end of the range where it is one.
+
+    The core returns a listed frequency unchanged, so it can be looked up by equality.
+    """
     if not settings.periods:
         shortest, longest = settings.statistic.search.period_range or (0, np.inf)
         return np.clip(1 / frequencies, shortest, longest)
@@ -104,12 +114,14 @@ def _periods(frequencies: Floats, settings: Settings) -> Floats:
 
 
 def _thinned(null: Floats) -> Floats:
+    """Return the draws as they are, or evenly spaced quantiles if they are too many to keep."""
     if len(null) <= KEPT_DRAWS:
         return null
     return np.sort(null)[(2 * np.arange(KEPT_DRAWS) + 1) * len(null) // (2 * KEPT_DRAWS)]
 
 
 def _is_even(times: Floats) -> bool:
+    """Return whether the distinct times are evenly spaced, to within 0.1% of a step."""
     ordered = np.sort(times).astype(float, copy=False)
     steps = ordered[1:] - ordered[:-1]
     steps = steps[steps > 0]

@@ -13,13 +13,16 @@ from .unwrap import TABLES, XARRAYS, column_names
 
 
 class Axes(NamedTuple):
-    """The axes of a container. Each has an entry, which is None if it has no name or no labels."""
+    """The axes of a container.
+
+    Each axis has an entry in `dims` and in `indexes`, which is None if it has no name or no labels.
+    """
 
     source: Any
     dims: tuple[Hashable, ...]
     indexes: tuple[Any, ...]  # pandas indexes, or lists of names
     name: str | None = None
-    conversion: str = ""  # code that makes of the argument a pandas or xarray object with these
+    conversion: str = ""  # for messages: a suffix, such as ".to_pandas()", that gives these axes
     own_times: Any = None  # an xarray coordinate that gives each series its own times
 
     @property
@@ -50,6 +53,7 @@ class Axes(NamedTuple):
                     dim in coordinate.dims and name in (dim, *getattr(index, "names", ()))
                     for dim, index in zip(self.dims, self.indexes, strict=True)
                 )
+                # Such a coordinate is rebuilt from the index, and so needs no copy.
                 values = None if in_an_index else np.array(coordinate.values)
                 found.append((name, coordinate.dims, values, dict(coordinate.attrs)))
         return tuple(found)
@@ -75,7 +79,7 @@ def _of_xarray(array: Any) -> Axes:
     variables = getattr(getattr(array, "coords", None), "variables", {})
     indexes = []
     for dim in array.dims:
-        # Without a coordinate of its own, a dimension may have its dates under another name.
+        # Without a coordinate of its own, a dimension may have its times under another name.
         along = [name for name, each in variables.items() if each.dims == (dim,)]
         dates = [name for name in along if variables[name].dtype.kind in "Mm"]
         name = dim if dim in along else dates[0] if dates else None
@@ -90,8 +94,8 @@ def _text(name: object) -> str | None:
 def aligned(array: Array, dims: Sequence[Hashable], target: Sequence[Hashable]) -> Array:
     """Put the leading axes of an array, which `dims` names, in the order of the names in `target`.
 
-    A name that only `target` has becomes an axis of length 1. If some axis has no name in `target`,
-    the axes are matched by position, and `array` itself is returned.
+    A name that only `target` has becomes an axis of length 1. If an axis is unnamed, or `target` lacks
+    its name, the axes are matched by position, and `array` itself is returned.
     """
     if None in dims or not set(dims) <= set(target):
         return array
@@ -101,7 +105,10 @@ def aligned(array: Array, dims: Sequence[Hashable], target: Sequence[Hashable]) 
 
 
 def warn_if_reordered(axes: Axes | None, other: Axes | None, name: str) -> bool:
-    """Warn if another argument has the labels of x in another order, and say whether it did."""
+    """Warn if another argument's labels are among those of x but differ by position.
+
+    Return whether it has warned.
+    """
     if axes is None or other is None:
         return False
     for index in other.indexes:
