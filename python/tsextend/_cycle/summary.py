@@ -33,7 +33,7 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: object
     series, search = samples.series, settings.statistic.search
     untestable = np.isnan(counts["statistic"])
     if untestable.any():
-        # These are the sinusoids, the trend, the intercept, and the frequency if it is searched for.
+        # These are the sinusoids, the trend, the intercept, and a frequency that is searched for.
         terms = 2 * search.harmonics + search.trend + (1 if settings.periods else 2)
         of_groups = "" if samples.groups is None else " and a baseline for each further group"
         too_few = f"too few values for {terms} fitted terms{of_groups}"

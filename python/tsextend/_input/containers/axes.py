@@ -94,8 +94,8 @@ def _text(name: object) -> str | None:
 def aligned(array: Array, dims: Sequence[Hashable], target: Sequence[Hashable]) -> Array:
     """Put the leading axes of an array, which `dims` names, in the order of the names in `target`.
 
-    A name that only `target` has becomes an axis of length 1. If an axis is unnamed, or `target` lacks
-    its name, the axes are matched by position, and `array` itself is returned.
+    A name that only `target` has becomes an axis of length 1. If an axis is unnamed, or `target`
+    lacks its name, the axes are matched by position, and `array` itself is returned.
     """
     if None in dims or not set(dims) <= set(target):
         return array
