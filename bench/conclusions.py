@@ -130,13 +130,7 @@ METHODS = {
     "cycle_test": Method(
         call_cycle_test,
         ("periods", "harmonics", "trend", "errors", "groups", "ranks", "red"),
-        lambda design, options: (
-            "red" not in options
-            or not (
-                options & {"errors", "ranks"}
-                or (design == "replicated" and "groups" not in options)
-            )
-        ),
+        lambda design, options: options != {"red", "ranks"},
     ),
     "spectrum_test": Method(
         call_spectrum_test,

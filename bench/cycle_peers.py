@@ -67,7 +67,10 @@ def nifty(
 
 
 class RedProduct:
-    """The same under red noise, with each draw choosing among time constants."""
+    """The same under red noise, with each draw choosing among time constants.
+
+    This does less than `cycle_test`. It has no measurement noise, and no refit with the cycle.
+    """
 
     def __init__(self, times: Floats, frequencies: Floats, timescales: Floats) -> None:
         distances = np.abs(times[:, None] - times)

@@ -38,6 +38,10 @@ class Problem:
         require(abs(theirs[0] / ours.statistic - 1) < 1e-3, "the largest power")
         spread = 5 * theirs[1:].std() * (1 / few + 1 / len(ours.null_distribution)) ** 0.5
         require(abs(theirs[1:].mean() - ours.null_distribution.mean()) < spread, "the draws")
+        return self.timed(peer, few, many, **options)
+
+    def timed(self, peer: Callable[..., Floats], few: int, many: int, **options: Any) -> list[str]:
+        """Return the same figures without comparing the answers."""
         taken = interleaved(partial(peer, sims=few), partial(self.ours, many, **options), rounds=4)
         theirs, ours = taken[0] / few, taken[1] / many
         return [duration(theirs), duration(ours), times(theirs / ours)]
@@ -64,8 +68,8 @@ def speed(options: Namespace) -> None:
         product = partial(cycle_peers.RedProduct(p.times, p.grid, ladder), p.x)
         yield [
             "100, 250, red noise",
-            "Matrix product",
-            *p.beside(product, 20_000, 10**5, noise="red"),
+            "Matrix product, for a simpler null",
+            *p.timed(product, 20_000, 10**5, noise="red"),
             "",
         ]
 

@@ -14,6 +14,7 @@ import cycles
 import fits
 import labels
 import orders
+import red_noise
 import refining
 import scale
 import sharing
@@ -45,6 +46,7 @@ SECTIONS = {
     "study": cluster.study,
     "independence": sharing.independence,
     "conclusions": conclusions.study,
+    "red_noise": red_noise.study,
     "orders": orders.choices,
 }
 
@@ -56,10 +58,10 @@ def main() -> None:
     parser.add_argument("--yeast", type=Path, help="a CSV of Spellman's alpha-factor series")
     parser.add_argument("--data", type=Path, help="the folder of the files for cycle_data")
     parser.add_argument(
-        "--only", default="", help="in peers and conclusions, the rows that hold this text"
+        "--only", default="", help="in peers and the studies, the rows that hold this text"
     )
     parser.add_argument(
-        "--rows", type=int, default=conclusions.ROWS, help="in conclusions, the series in a call"
+        "--rows", type=int, default=conclusions.ROWS, help="in the studies, the series in a call"
     )
     options = parser.parse_args()
     for name in set(options.sections) - set(SECTIONS):

@@ -18,6 +18,14 @@ PERIOD, AMPLITUDE, PEAK_TIME = 24.0, 3.0, 9.0
 SUBJECT_SHIFT = 2.0
 
 
+def ornstein_uhlenbeck(shocks: Floats, times: Floats, timescale: float, lag: int = 1) -> Floats:
+    """Turn shocks of variance 1 into red noise, in place, as `lag` paths that take turns."""
+    for i in range(lag, len(times)):
+        memory = np.exp((times[i - lag] - times[i]) / timescale)
+        shocks[:, i] = memory * shocks[:, i - lag] + np.sqrt(1 - memory**2) * shocks[:, i]
+    return shocks
+
+
 class Design(NamedTuple):
     """The times in order, with the subject or batch of each value."""
 
@@ -88,12 +96,14 @@ class Simulation:
 
     def red(self, timescale: float) -> Floats:
         """Return an Ornstein-Uhlenbeck process of variance 1. Replicates get their own paths."""
-        x, times = self.normal(), self.design.times
-        lag = np.count_nonzero(times == times[0])
-        for i in range(lag, len(times)):
-            memory = np.exp((times[i - lag] - times[i]) / timescale)
-            x[:, i] = memory * x[:, i - lag] + np.sqrt(1 - memory**2) * x[:, i]
-        return x
+        times = self.design.times
+        return ornstein_uhlenbeck(self.normal(), times, timescale, int(np.sum(times == times[0])))
+
+    def red_and_measured(self) -> Sample:
+        """Return one path of red noise, to which the measurements add their own errors."""
+        sample = self.added(self.normal() / 2)
+        path = ornstein_uhlenbeck(self.normal(), self.design.times, 6)
+        return sample._replace(x=sample.x + path)
 
     def counts(self) -> Sample:
         """Return counts that are mostly 0, with the errors that are customary for counts."""
@@ -138,6 +148,7 @@ NOISES: dict[str, Callable[[Simulation], Sample]] = {
     "rounding": Simulation.rounded,
     "unequal spread": Simulation.noisier_at_night,
     "autocorrelation": lambda each: each.added(each.red(6)),
+    "red and measurement noise": Simulation.red_and_measured,
     "dependent replicates": Simulation.shared_by_a_visit,
     "subject effects": Simulation.with_subject_effects,
 }

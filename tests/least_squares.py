@@ -15,12 +15,15 @@ def cycle_columns(times, frequency, harmonics=1):
     return np.hstack([np.cos(phases), np.sin(phases)])
 
 
-def whitener(times, errors=None, timescale=None, groups=None):
-    if timescale is None:
-        return np.diag(np.ones(len(times)) if errors is None else 1 / errors)
-    covariance = np.exp(-np.abs(times[:, None] - times) / timescale)
+def whitener(times, errors=None):
+    return np.diag(np.ones(len(times)) if errors is None else 1 / errors)
+
+
+def red_whitener(times, timescale, white_share, errors, groups=None):
+    covariance = (1 - white_share) * np.exp(-np.abs(times[:, None] - times) / timescale)
     if groups is not None:
         covariance *= np.equal.outer(groups, groups)
+    covariance += white_share * np.diag(errors**2 / np.mean(errors**2))
     return np.linalg.inv(np.linalg.cholesky(covariance))
 
 
@@ -29,9 +32,9 @@ def residuals(columns, y):
     return y - basis @ (basis.T @ y)
 
 
-def power(x, times, frequencies, harmonics=1, trend=0, groups=None, errors=None, timescale=None):
+def power(x, times, frequencies, harmonics=1, trend=0, groups=None, errors=None):
     """`x` may hold a series in each column."""
-    white = whitener(times, errors, timescale, groups)
+    white = whitener(times, errors)
     base = white @ baseline_columns(times, trend, groups)
     z = residuals(base, white @ x)
     centred = times - times.mean()
@@ -42,26 +45,11 @@ def power(x, times, frequencies, harmonics=1, trend=0, groups=None, errors=None,
     return 1 - np.array(left) / np.sum(z**2, axis=0)
 
 
-def timescale_grid(times, groups=None):
-    """The 32 candidates that docs/methods.md describes, for times in rising order."""
-    groups = np.zeros(len(times)) if groups is None else groups
-    steps = np.sort(np.hstack([np.diff(times[groups == label]) for label in np.unique(groups)]))
-    return np.r_[steps[0] / 20, np.geomspace(steps[len(steps) // 10] / 4, np.ptp(times), 31)]
-
-
-def restricted_deviance(x, times, timescale, trend=0, groups=None):
-    """Minus twice the baseline's restricted log likelihood in red noise, up to a constant."""
-    white = whitener(times, timescale=timescale, groups=groups)
-    base = white @ baseline_columns(times, trend, groups)
-    squares = np.sum(residuals(base, white @ x) ** 2, axis=0)
+def restricted_deviance(x, columns, white):
+    """Minus twice the restricted log likelihood of a regression, up to a constant."""
+    base = white @ columns
     determinants = np.linalg.slogdet(base.T @ base)[1] - 2 * np.log(white.diagonal()).sum()
-    return determinants + (len(times) - base.shape[1]) * np.log(squares)
-
-
-def fitted_timescale(x, times, trend=0, groups=None):
-    """The candidate with the greatest restricted likelihood."""
-    grid = timescale_grid(times, groups)
-    return grid[np.argmin([restricted_deviance(x, times, each, trend, groups) for each in grid])]
+    return determinants + (len(x) - base.shape[1]) * np.log(np.sum(residuals(base, white @ x) ** 2))
 
 
 def ranks_of_residuals(x, times, trend=0, groups=None, errors=None):

@@ -12,10 +12,11 @@ ROOT = Path(__file__).parent.parent
 # From the bottom up. A layer may use itself and those before it.
 CPP_LAYERS = """
     base base/simd base/system base/runtime base/random base/series base/regression
+    base/optimiser
     fft fft/power
     engine/permute engine/rare engine/run
     arma/model arma/kalman arma/toeplitz arma/lanes arma/conditional arma
-    fit/optimiser fit/likelihood fit/starts fit
+    fit/likelihood fit/starts fit
     mvn/normal mvn/box mvn/guide mvn/sampler mvn
     spectrum/noise spectrum/fourier spectrum
     cycle/model cycle/noise cycle/periodogram cycle/prefilter

@@ -24,34 +24,43 @@ CycleOptions to_cycle_options(const py::handle& search) {
 
 void add_fits(const std::vector<CycleFit>& fits, CountArrays& arrays) {
   using Field = std::pair<const char*, double CycleFit::*>;
-  for (const auto& [name, member] :
-       {Field{"observed", &CycleFit::observed}, Field{"lowest", &CycleFit::lowest},
-        Field{"highest", &CycleFit::highest}, Field{"trials", &CycleFit::trials},
-        Field{"frequency", &CycleFit::frequency}, Field{"amplitude", &CycleFit::amplitude},
-        Field{"peak_time", &CycleFit::peak_time}, Field{"baseline", &CycleFit::baseline},
-        Field{"period_se", &CycleFit::period_error},
-        Field{"amplitude_se", &CycleFit::amplitude_error},
-        Field{"peak_time_se", &CycleFit::peak_time_error}, Field{"timescale", &CycleFit::timescale},
-        Field{"span", &CycleFit::span}, Field{"rival", &CycleFit::rival},
-        Field{"variance_inflation", &CycleFit::variance_inflation}, Field{"rank", &CycleFit::rank},
-        Field{"lattice_step", &CycleFit::lattice_step}, Field{"groups", &CycleFit::groups},
-        Field{"smallest_group", &CycleFit::smallest_group}}) {
+  for (const auto& [name, member] : {Field{"observed", &CycleFit::observed},
+                                     Field{"lowest", &CycleFit::lowest},
+                                     Field{"highest", &CycleFit::highest},
+                                     Field{"trials", &CycleFit::trials},
+                                     Field{"frequency", &CycleFit::frequency},
+                                     Field{"amplitude", &CycleFit::amplitude},
+                                     Field{"peak_time", &CycleFit::peak_time},
+                                     Field{"baseline", &CycleFit::baseline},
+                                     Field{"period_se", &CycleFit::period_error},
+                                     Field{"amplitude_se", &CycleFit::amplitude_error},
+                                     Field{"peak_time_se", &CycleFit::peak_time_error},
+                                     Field{"timescale", &CycleFit::timescale},
+                                     Field{"white_share", &CycleFit::white_share},
+                                     Field{"noise_components", &CycleFit::noise_components},
+                                     Field{"span", &CycleFit::span},
+                                     Field{"rival", &CycleFit::rival},
+                                     Field{"variance_inflation", &CycleFit::variance_inflation},
+                                     Field{"rank", &CycleFit::rank},
+                                     Field{"lattice_step", &CycleFit::lattice_step},
+                                     Field{"groups", &CycleFit::groups},
+                                     Field{"smallest_group", &CycleFit::smallest_group}}) {
     std::ranges::transform(fits, arrays.add<double>(name, {std::ssize(fits)}), member);
   }
   using Check = std::pair<const char*, double CycleChecks::*>;
-  for (const Check& check : {Check{"autocorrelation_score", &CycleChecks::autocorrelation_score},
-                             Check{"red_noise_score", &CycleChecks::red_noise_score},
-                             Check{"replicate_score", &CycleChecks::replicate_score},
-                             Check{"spread_score", &CycleChecks::spread_score},
-                             Check{"groups_score", &CycleChecks::groups_score},
-                             Check{"trend_score", &CycleChecks::trend_score},
-                             Check{"harmonics_score", &CycleChecks::harmonics_score},
-                             Check{"multiple_score", &CycleChecks::multiple_score},
-                             Check{"autocorrelation", &CycleChecks::autocorrelation},
-                             Check{"degrees", &CycleChecks::degrees},
-                             Check{"repeats_a_time", &CycleChecks::repeats_a_time},
-                             Check{"multiple", &CycleChecks::multiple},
-                             Check{"trend_power", &CycleChecks::trend_power}}) {
+  for (const Check& check :
+       {Check{"autocorrelation_score", &CycleChecks::autocorrelation_score},
+        Check{"red_noise_score", &CycleChecks::red_noise_score},
+        Check{"timescales_score", &CycleChecks::timescales_score},
+        Check{"replicate_score", &CycleChecks::replicate_score},
+        Check{"spread_score", &CycleChecks::spread_score},
+        Check{"groups_score", &CycleChecks::groups_score},
+        Check{"trend_score", &CycleChecks::trend_score},
+        Check{"harmonics_score", &CycleChecks::harmonics_score},
+        Check{"multiple_score", &CycleChecks::multiple_score},
+        Check{"autocorrelation", &CycleChecks::autocorrelation},
+        Check{"degrees", &CycleChecks::degrees}, Check{"multiple", &CycleChecks::multiple},
+        Check{"trend_power", &CycleChecks::trend_power}}) {
     std::ranges::transform(fits, arrays.add<double>(check.first, {std::ssize(fits)}),
                            [&](const CycleFit& fit) { return fit.checks.*check.second; });
   }

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/runtime/machine.hpp"
+#include "cycle/draws/likelihood_ratio.hpp"
 #include "cycle/draws/terms.hpp"
 #include "cycle/noise/red_noise.hpp"
 #include "cycle/observed.hpp"
@@ -63,7 +64,7 @@ class CycleMaximum final : public Statistic {
 
     bool prefilter(Index slot, Permutations& permutations, Index count, Estimates& out) override {
       const ExchangeableResiduals& series = shared_.slots_[slot];
-      if (series.design().size() > CycleDraws::kLongestPrefiltered) return false;
+      if (series.design().size() > CyclePrefilter::kLongestSeries) return false;
       draws_.estimate(series, permutations, count, out);
       return true;
     }
@@ -92,6 +93,7 @@ class CycleMaximum final : public Statistic {
 bool CycleMaximum::has_one_design() const {
   if (trials_.size() > 1 || (input_.groups != nullptr && !input_.groups->is_repeated()))
     return false;
+  if (options_.is_red && input_.errors != nullptr && !input_.errors->is_repeated()) return false;
   const SeriesView& x = *input_.x;
   Poller poller;
   for (Index series = 0; x.count() > 1 && series < x.count(); ++series, poller.tick(x.length())) {
@@ -106,7 +108,8 @@ double CycleMaximum::least_bytes() const {
   const TrialFrequencies& trials = trials_.front();
   const auto columns = static_cast<double>(2 * options_.harmonics);
   const auto degrees = static_cast<double>(options_.trend + 1);
-  const double of_red_noise = options_.is_red ? RedNoise::kTimescales * (12 + 8 * degrees) : 0;
+  const double of_red_noise =
+      options_.is_red ? RedNoise::kMostCandidates / 2 * (24 + 8 * degrees) : 0;
   const double of_transforms = trials.is_grid() && trials.count > 10000 ? 100 * columns : 0;
   const double per_value =
       200 + columns * (sizeof(Doubles) + 8) + 16 * degrees + of_red_noise + of_transforms;
@@ -123,23 +126,29 @@ Costs CycleMaximum::costs() const {
   const Index count = most_trials();
   const bool is_grid = options_.frequencies.empty();
   const bool is_weighted = designs_.tested_noise() == NoiseKind::kGivenErrors;
-  const bool needs_no_refit = !options_.is_red && (!is_weighted || options_.trend == 0);
+  const bool needs_refit = is_weighted && options_.trend > 0;
   const auto length = static_cast<double>(m);
   const auto degrees = static_cast<double>(options_.trend + 1);
   const double prefilter = prefilter_nanoseconds(m, count, options_.harmonics, is_grid);
-  const double candidates = options_.is_red ? RedNoise::kTimescales : 1;
-  const double design = 16 * length * (2 + degrees) * candidates +
-                        (options_.is_tested ? table_bytes(m, count, options_.harmonics, is_grid) *
-                                                  std::min(candidates, 16.0)
-                                            : 0);
-  return {.nanoseconds_to_prepare = 30 * prefilter + 200 * length,
-          .nanoseconds_per_draw = prefilter * (is_weighted ? 4 : 1) +
-                                  (needs_no_refit ? length * degrees / 4
-                                                  : length * degrees * (options_.is_red ? 12 : 4)),
-          .bytes_per_worker = 200 * static_cast<double>(count) +
-                              length * (needs_no_refit ? 800 : 800 * (3 + degrees)),
-          .bytes_per_slot = 40 * m + 1000 + (has_one_design() ? 0 : static_cast<Index>(design)),
-          .permuted_arrays = is_weighted ? 2 : 1};
+  double design = 16 * length * (2 + degrees) +
+                  (options_.is_tested ? table_bytes(m, count, options_.harmonics, is_grid) : 0);
+  Costs costs{.nanoseconds_to_prepare = 30 * prefilter + 200 * length,
+              .nanoseconds_per_draw =
+                  prefilter * (is_weighted ? 4 : 1) + length * degrees * (needs_refit ? 4 : 0.25),
+              .bytes_per_worker = 200 * static_cast<double>(count) +
+                                  length * (needs_refit ? 800 * (3 + degrees) : 800),
+              .bytes_per_slot = 40 * m + 1000,
+              .permuted_arrays = is_weighted ? 2 : 1};
+  if (options_.is_red) {
+    const auto weights = static_cast<double>(2 * count * options_.harmonics);
+    design += RedNoise::kMostCandidates * (8 * length * (3 + degrees) + weights);
+    costs.nanoseconds_to_prepare += 60 * prefilter + 2000 * length;
+    costs.nanoseconds_per_draw = ratio_nanoseconds(m, count, options_.harmonics);
+    costs.bytes_per_worker += 300 * length * (8 + degrees);
+    costs.bytes_per_slot += 8 * m * (6 + options_.trend);
+  }
+  if (!has_one_design()) costs.bytes_per_slot += static_cast<Index>(design);
+  return costs;
 }
 
 }  // namespace

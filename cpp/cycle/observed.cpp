@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <stdexcept>
 
 #include "cycle/checks/red_noise_fit.hpp"
 #include "cycle/fit/period.hpp"
@@ -44,17 +43,37 @@ double arrangement_count(const std::vector<IndexRange>& blocks) {
 
 }  // namespace
 
-void CycleObserver::refuse_repeated_times(Index series) const {
-  for (const IndexRange& group : row_.groups) {
-    for (Index i = group.begin + 1; i < group.end; ++i) {
-      if (row_.times[i] != row_.times[i - 1]) continue;
-      throw std::invalid_argument(
-          "noise='red' needs distinct times, since its process has one value at a time, but the "
-          "time at " +
-          input_.x->describe(series, row_.values.positions[i]) +
-          " is repeated; average the replicates, or pass groups if they are separate records");
-    }
-  }
+Observed CycleObserver::search_white(const std::shared_ptr<SharedDesign>& shared,
+                                     const BaselineFit& tested, double rounding, CycleFit& fit,
+                                     std::span<double> curve) {
+  const Design& design = shared->design;
+  const std::span<const double> power = draws_.power(shared, tested.residuals());
+  const double largest = std::ranges::max(power);
+  const double tolerance =
+      tie_tolerance(design, largest, options_.ranks ? 0 : rounding / tested.norm);
+  if (!curve.empty()) std::ranges::copy(power, curve.begin());
+  // If several powers tie for the largest, the first is taken.
+  const auto best =
+      std::ranges::find_if(power, [&](double each) { return each >= largest - tolerance; });
+  const ChosenFrequency chosen =
+      choose_frequency(design, tested.residuals(), of_values_.residuals(), power,
+                       best - power.begin(), draws_.basis());
+  std::tie(fit.frequency, fit.rival) = std::pair(chosen.frequency, chosen.rival);
+  Observed observed{design.size(), largest, tolerance};
+  if (design.blocks.size() > 1) observed.own_arrangements = arrangement_count(design.blocks);
+  return observed;
+}
+
+// No draw reproduces the series, so none ties with it, except at a statistic of 0 or 1.
+Observed CycleObserver::search_red(const std::shared_ptr<SharedDesign>& shared,
+                                   ExchangeableResiduals& out, CycleFit& fit,
+                                   std::span<double> curve) {
+  red_.run(shared, row_.values.values.data(), of_values_, out, curve);
+  std::tie(fit.frequency, fit.rival) = std::pair(red_.chosen.frequency, red_.chosen.rival);
+  fit.timescale = red_.reported.timescale;
+  fit.white_share = red_.reported.white_share;
+  fit.noise_components = static_cast<double>(red_.reported.correlation);
+  return {shared->design.size(), red_.statistic, 1e-10, Symmetry::kNotEnumerable};
 }
 
 // The mean of the groups' baselines is stored as its values at Chebyshev nodes, from which Python
@@ -85,6 +104,7 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   if (!row_.groups.empty())
     fit.smallest_group =
         static_cast<double>(std::ranges::min(row_.groups, {}, &IndexRange::size).size());
+  if (options_.is_red) row_.drop_copies();
   const auto give_up = [&](FailureReason failure) {
     fit.failure = failure;
     return std::nullopt;
@@ -96,7 +116,6 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
     polling_for(trials.count, [&](Index i) { curve->frequencies.push_back(trials[i]); });
     curve->power.assign(trials.count, kMissing);
   }
-  if (options_.is_red) refuse_repeated_times(series);
   const std::shared_ptr<SharedDesign> shared = designs_.find(row_, trials);
   if (!shared) {
     const bool has_times =
@@ -113,50 +132,36 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   const double of_largest = relative_rounding(row_.values.values);
   scale_ = standardise(row_.values, /*centred=*/true);
   if (scale_.size == 0) return give_up(FailureReason::kConstant);
-  // the error in a stored value, in standard deviations
+  // This is the error in a stored value, in standard deviations.
   const double rounding = of_largest * scale_.largest;
   const double* values = row_.values.values.data();
-  const NoiseModel& noise = *shared->noise;
-  // Values that lie exactly on the baseline still leave their rounding as residuals. That test is
-  // skipped under serial noise, whose whitening can shrink real residuals to the same size.
-  const double negligible = noise.is_serial() ? 0 : std::min(rounding, 0x1p-52 * scale_.largest);
-  if (!of_values_.fit(*shared, *shared->noise_of_values, values, row_.inverse_errors.data(),
-                      negligible) ||
+  // Values that lie exactly on the baseline still leave the rounding of a double as residuals.
+  const double negligible = std::min(rounding, 0x1p-52 * scale_.largest);
+  if (!of_values_.fit(*shared->noise_of_values, values, row_.inverse_errors.data(), negligible) ||
       (options_.ranks && !ranker_.fit(*shared, of_values_, rounding, of_ranks_)))
     return give_up(FailureReason::kOnlyBaseline);
   const BaselineFit& tested = options_.ranks ? of_ranks_ : of_values_;
-  out.set(shared, tested, row_.inverse_errors);
+  const std::span<double> power = curve != nullptr ? curve->power : std::span<double>();
+  const bool is_red = shared->noise->is_estimated();
+  if (!is_red) out.set(shared, tested, row_.inverse_errors);
+  const Observed observed = is_red ? search_red(shared, out, fit, power)
+                                   : search_white(shared, tested, rounding, fit, power);
 
-  const std::span<const double> power = draws_.power(shared, tested.residuals());
-  const double largest = std::ranges::max(power);
-  const double tolerance =
-      tie_tolerance(design, largest, options_.ranks ? 0 : rounding / tested.norm);
-  if (curve != nullptr) std::ranges::copy(power, curve->power.begin());
-  // If several powers tie for the largest, the first is taken.
-  const auto best =
-      std::ranges::find_if(power, [&](double each) { return each >= largest - tolerance; });
-  const auto [frequency, rival] =
-      choose_frequency(design, tested.residuals(), of_values_.residuals(), power,
-                       best - power.begin(), draws_.basis());
-  fit.rival = rival;
-  cycle_.fit(shared, of_values_.residuals(), frequency, draws_.basis());
+  cycle_.fit(shared, of_values_.residuals(), fit.frequency, draws_.basis());
   fit.checks = checker_.check(shared, cycle_, tested.residuals());
   estimator_.fit(*shared, of_values_, cycle_, values, fit);
   fit.amplitude = size_of(fit.amplitude);
   fit.amplitude_error = size_of(fit.amplitude_error);
   fit.baseline = level_of(fit.baseline);
-  fit.timescale = noise.timescale(tested.noise.candidate);
-  if (noise.is_estimated()) {
-    const bool has_noise =
-        sum_of_squares(cycle_.residuals.data(), design.size()) > kLeastResidualShare;
-    fit.checks.red_noise_score =
-        has_noise ? red_noise_score(design.sampling, estimator_.whitened_noise().data()) : 0;
+  if (is_red) {
+    const double* left = cycle_.residuals.data();
+    const bool has_noise = sum_of_squares(left, design.size()) > kLeastResidualShare;
+    // A cycle with many columns for its values leaves autocorrelations of its own making.
+    const bool can_check = has_noise && design.size() > 5 * design.columns();
+    fit.checks.red_noise_score = can_check ? red_noise_score(design.sampling, left) : 0;
+    fit.checks.timescales_score = has_noise ? red_.timescales_score : 0;
   }
   if (curve != nullptr) describe_curve(design.sampling, *curve);
-
-  Observed observed{design.size(), largest, tolerance,
-                    noise.is_estimated() ? Symmetry::kNotEnumerable : Symmetry::kNone};
-  if (out.has_blocks()) observed.own_arrangements = arrangement_count(design.blocks);
   return observed;
 }
 

@@ -6,6 +6,7 @@
 
 #include "cycle/checks/assumptions.hpp"
 #include "cycle/fit/estimates.hpp"
+#include "cycle/fit/red_analysis.hpp"
 #include "cycle/series/ranks.hpp"
 
 namespace tsextend {
@@ -19,6 +20,7 @@ class CycleObserver {
         options_(options),
         designs_(designs),
         draws_(draws),
+        red_(draws),
         checker_(options, draws) {}
 
   // Returns nothing if the series cannot be tested. `curve` may be null.
@@ -26,7 +28,13 @@ class CycleObserver {
                                   ExchangeableResiduals& out, CycleFit& fit, CycleCurve* curve);
 
  private:
-  void refuse_repeated_times(Index series) const;
+  // These find the statistic and the frequency, under independent noise and under estimated noise.
+  // They leave the fit of the baseline in of_values_.
+  Observed search_white(const std::shared_ptr<SharedDesign>& shared, const BaselineFit& tested,
+                        double rounding, CycleFit& fit, std::span<double> curve);
+  Observed search_red(const std::shared_ptr<SharedDesign>& shared, ExchangeableResiduals& out,
+                      CycleFit& fit, std::span<double> curve);
+
   void describe_curve(const Sampling& sampling, CycleCurve& curve) const;
 
   // These convert a standardised difference, and a standardised value, to the unit of x.
@@ -46,6 +54,7 @@ class CycleObserver {
   BaselineFit of_values_;
   BaselineFit of_ranks_;
   Ranker ranker_;
+  RedAnalysis red_;
   WaveFit cycle_;
   AssumptionChecker checker_;
   CycleEstimator estimator_;

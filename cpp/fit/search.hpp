@@ -8,7 +8,7 @@
 
 #include <vector>
 
-#include "fit/optimiser/bfgs.hpp"
+#include "base/optimiser/bfgs.hpp"
 #include "fit/options.hpp"
 #include "fit/starts/hannan_rissanen.hpp"
 #include "fit/starts/root_pairs.hpp"

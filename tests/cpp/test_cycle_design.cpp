@@ -1,5 +1,5 @@
 // The cycle test with any columns in its baseline, with exchangeability blocks that are not its
-// groups, and under each noise model, against dense generalised least squares.
+// groups, and with or without errors, against dense generalised least squares.
 #include <algorithm>
 
 #include "cycle/draws/draws.hpp"
@@ -11,7 +11,7 @@
 namespace tsextend::testing {
 namespace {
 
-constexpr std::array kNoiseKinds{NoiseKind::kEqualErrors, NoiseKind::kGivenErrors, NoiseKind::kRed};
+constexpr std::array kNoiseKinds{NoiseKind::kEqualErrors, NoiseKind::kGivenErrors};
 
 // Two groups at random times. The baseline has a polynomial for each group, and then some
 // regressors that span both.
@@ -42,29 +42,25 @@ struct Regression {
         Design(std::move(sampling), std::move(baseline), std::move(blocks), trials, 1), kind, kind);
   }
 
-  std::function<double(Index, Index)> covariance(Index candidate, const Column& inverse) const {
-    const double timescale = shared->noise->timescale(candidate);
-    return [this, timescale, inverse](Index i, Index j) {
-      if (kind == NoiseKind::kRed)
-        return (i < split) == (j < split) ? std::exp(-std::abs(times[i] - times[j]) / timescale)
-                                          : 0;
+  std::function<double(Index, Index)> covariance(const Column& inverse) const {
+    return [this, inverse](Index i, Index j) {
       return i != j ? 0 : kind == NoiseKind::kGivenErrors ? std::pow(inverse[i], -2) : 1;
     };
   }
 
-  double power(const Column& y, const Column& inverse, Index candidate, double frequency) const {
+  double power(const Column& y, const Column& inverse, double frequency) const {
     std::vector<Column> all = columns;
     for (const double shift : {0.0, 0.25}) {
       Column& wave = all.emplace_back();
       for (const double time : times)
         wave.push_back(std::cos(2 * std::numbers::pi * (frequency * time - shift)));
     }
-    const auto errors = covariance(candidate, inverse);
+    const auto errors = covariance(inverse);
     return 1 - dense_fit(y, all, errors).squares / dense_fit(y, columns, errors).squares;
   }
 
   BaselineFit& fit(BaselineFit& out) const {
-    REQUIRE(out.fit(*shared, *shared->noise, values.data(), inverse_errors.data(), 0));
+    REQUIRE(out.fit(*shared->noise, values.data(), inverse_errors.data(), 0));
     return out;
   }
 
@@ -77,14 +73,14 @@ struct Regression {
   std::shared_ptr<SharedDesign> shared;
 };
 
-TEST_CASE("every noise model whitens, colours and gives its log determinant") {
+TEST_CASE("independent noise whitens, colours and gives its log determinant") {
   constexpr Index kSize = 30;
   for (const NoiseKind kind : kNoiseKinds) {
     CAPTURE(kind);
     const Regression model(kSize, kind, 1, 2, {{0, kSize}});
     BaselineFit fit;
     const Whitening& whitening = model.fit(fit).whitening();
-    const auto covariance = model.covariance(fit.noise.candidate, model.inverse_errors);
+    const auto covariance = model.covariance(model.inverse_errors);
     const Column& y = model.values;
     Column z(kSize);
     Column back(kSize);
@@ -93,8 +89,6 @@ TEST_CASE("every noise model whitens, colours and gives its log determinant") {
     for (Index i = 0; i < kSize; ++i) CHECK(back[i] == doctest::Approx(y[i]).epsilon(1e-12));
     whitening.whiten_transposed(y.data(), back.data());
     CHECK(dot(back.data(), y.data(), kSize) == doctest::Approx(dot(z.data(), y.data(), kSize)));
-    whitening.colour_transposed(back.data(), z.data());
-    for (Index i = 0; i < kSize; ++i) CHECK(z[i] == doctest::Approx(y[i]).epsilon(1e-12));
 
     // The restricted likelihood does not depend on the unit of the covariance.
     const auto degrees = static_cast<double>(kSize - std::ssize(model.columns));
@@ -107,8 +101,6 @@ TEST_CASE("every noise model whitens, colours and gives its log determinant") {
                               }).log_det_gram;
     CHECK(whitening.log_determinant() + 2 * degrees * std::log(fit.norm) ==
           doctest::Approx(deviance(covariance) - of_columns).epsilon(1e-10));
-    for (Index k = 0; k < model.shared->noise->candidates(); ++k)
-      CHECK(deviance(covariance) <= deviance(model.covariance(k, model.inverse_errors)));
   }
 }
 
@@ -121,8 +113,7 @@ void check_draws(const Regression& model) {
   const auto draws = std::make_unique<CycleDraws>();
   const std::span<const double> observed = draws->power(model.shared, fit.residuals());
   for (const Index i : {Index{0}, n, 3 * n - 1}) {
-    const double dense =
-        model.power(model.values, model.inverse_errors, series.candidate, design.trials[i]);
+    const double dense = model.power(model.values, model.inverse_errors, design.trials[i]);
     CHECK(std::abs(observed[i] - dense) < 1e-9);
   }
 
@@ -146,13 +137,7 @@ void check_draws(const Regression& model) {
     y[i] = series.residuals[items[i]];
     inverse[i] = model.inverse_errors[items[i]];
   }
-  if (model.kind == NoiseKind::kRed) {
-    const auto root = cholesky(n, model.covariance(series.candidate, inverse));
-    for (Index i = n - 1; i >= 0; --i) y[i] = dot(root[i].data(), y.data(), i + 1);
-  }
-  BaselineFit refit;
-  refit.fit(*model.shared, series.noise(), y.data(), inverse.data(), 0);
-  const double dense = model.power(y, inverse, refit.noise.candidate, design.trials[7]);
+  const double dense = model.power(y, inverse, design.trials[7]);
   const std::unique_ptr<Terms> terms = make_cycle_terms(series);
   CHECK(std::abs(terms->all(items.data())[7] - dense) < 1e-9);
   const std::unique_ptr<Chains> chains = terms->chains();

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "arma/model/process.hpp"
+#include "base/optimiser/bfgs.hpp"
 #include "dense.hpp"
 #include "fit/likelihood/arma_map.hpp"
-#include "fit/optimiser/bfgs.hpp"
 #include "fit/standard_errors.hpp"
 #include "support.hpp"
 

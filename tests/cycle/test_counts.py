@@ -63,40 +63,6 @@ def test_draws_are_the_statistics_of_the_permutations(names, size, rng, core):
     assert result.pvalue == (1 + np.sum(expected >= result.statistic)) / 1201
 
 
-@pytest.mark.parametrize("size", [24, 90])
-@pytest.mark.parametrize("names", ["", "trend groups"])
-def test_red_noise_draws_are_coloured_and_then_fitted_again(names, size, rng, core):
-    times = np.sort(rng.uniform(0, 20, size))
-    x = red_noise(rng, times, 1, 1)[0]
-    options = {name: {"trend": 1, "groups": times > 9}[name] for name in names.split()}
-    groups = options.get("groups")
-    result = ts.cycle_test(
-        x, times, oversample=1, noise="red", **options, sims=1200, stop_after=None, rng=5
-    )
-    timescale = least_squares.fitted_timescale(x, times, **options)
-    white = least_squares.whitener(times, timescale=timescale, groups=groups)
-    base = white @ least_squares.baseline_columns(times, **options)
-    innovations = least_squares.residuals(base, white @ x)
-    draws = np.linalg.solve(white, innovations[orders_of_seed(5, size, 1200, groups)].T)
-
-    # These have a row for each candidate timescale, and a column for each draw.
-    grid = least_squares.timescale_grid(times, groups)
-    deviance = np.array(
-        [least_squares.restricted_deviance(draws, times, t, **options) for t in grid]
-    )
-    powers = [
-        least_squares.power(draws, times, result.frequencies, **options, timescale=t).max(axis=0)
-        for t in grid
-    ]
-    agrees = np.abs(powers - result.null_distribution) < 1e-5
-    # Bisection promises only a local optimum of the likelihood, but nearly always finds the best.
-    edged = np.pad(deviance, [(1, 1), (0, 0)], constant_values=np.inf)
-    is_optimum = deviance <= np.minimum(edged[:-2], edged[2:]) + 1e-9
-    assert np.any(agrees & is_optimum, axis=0).all()
-    assert np.mean(agrees[deviance.argmin(axis=0), np.arange(1200)]) > 0.95
-    assert result.pvalue == (1 + np.sum(result.null_distribution >= result.statistic)) / 1201
-
-
 @pytest.mark.parametrize("start", [0, 2_459_000.5])
 @pytest.mark.parametrize("names", ["", "trend", "errors", "groups"])
 def test_few_arrangements_are_counted_exactly_with_their_ties(names, start, core):

@@ -275,12 +275,11 @@ def test_the_report_counts_the_groups_and_notes_stray_ones(rng):
 def test_red_noise_that_does_not_fit_is_noted(rng):
     times, pattern = np.arange(400.0), "still autocorrelated"
     red = red_noise(rng, times, 20, ROWS)
-    assert share_noted(pattern, red + white(rng, times) / 2, times, noise="red", sims=0) >= 0.8
-    for signal in (0, 3 * wave(times)):
-        assert share_noted(pattern, red + signal, times, noise="red", sims=0) <= 0.05
+    resonant = ts.rGARMA(ROWS, 400, ar=[1.2, -0.7], rng=rng)
+    assert share_noted(pattern, resonant, times, noise="red", sims=0) >= 0.8
+    for signal in (0, 3 * wave(times), white(rng, times) / 2):
+        assert share_noted("does not fit", red + signal, times, noise="red", sims=0) <= 0.05
     x = white(rng, EVEN[:48], 500) + EVEN[:48] / 10
-    assert "trend=1" in notes(x, EVEN[:48], noise="red")
-    assert false_alarms(x, EVEN[:48], noise="red") > 0.2
     assert false_alarms(x, EVEN[:48], noise="red", trend=1) < 0.08
 
 

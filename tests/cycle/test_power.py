@@ -15,9 +15,7 @@ OPTIONS = [
     "trend",
     "errors",
     "groups",
-    "red",
     "harmonics trend errors groups",
-    "harmonics trend red groups",
 ]
 
 
@@ -28,7 +26,7 @@ def options_of(names, rng, size):
         "errors": np.exp(rng.standard_normal(size)),
         "groups": rng.integers(3, size=size),
     }
-    return {name: every[name] for name in names.split() if name != "red"}
+    return {name: every[name] for name in names.split()}
 
 
 @pytest.mark.parametrize("size", [31, 270])
@@ -38,22 +36,12 @@ def test_power_is_that_of_least_squares_at_julian_dates(names, size, rng, core):
     x = least_squares.red_noise(rng, times, 1, 1)[0] + np.sin(times)
     options, order = options_of(names, rng, size), rng.permutation(size)
     mixed = {name: value[order] if np.ndim(value) else value for name, value in options.items()}
-    noise = "red" if "red" in names else "white"
-    result = ts.cycle_test(x[order], times[order], **mixed, noise=noise, sims=0)
+    result = ts.cycle_test(x[order], times[order], **mixed, sims=0)
     some = np.unique(np.r_[:8, rng.integers(len(result.power), size=25), len(result.power) - 1])
-    timescale = None
-    if noise == "red":
-        baseline = options.get("trend", 0), options.get("groups")
-        timescale = least_squares.fitted_timescale(x, times, *baseline)
-        assert result.timescale == pytest.approx(timescale, rel=1e-9)
-    expected = least_squares.power(
-        x, times, result.frequencies[some], **options, timescale=timescale
-    )
+    expected = least_squares.power(x, times, result.frequencies[some], **options)
     assert_allclose(result.power[some], expected, rtol=0, atol=1e-9)
     assert result.statistic == result.power.max()
-    listed = ts.cycle_test(
-        x, times, periods=1 / result.frequencies[some], **options, noise=noise, sims=0
-    )
+    listed = ts.cycle_test(x, times, periods=1 / result.frequencies[some], **options, sims=0)
     assert_allclose(listed.power, expected, rtol=0, atol=1e-9)
 
 

@@ -151,8 +151,6 @@ def header(*names):
         ({"trend": 99}, "trend is too large"),
         ({"oversample": 0}, "oversample must be positive"),
         ({"noise": "pink"}, "'white' or 'red'"),
-        ({"noise": "red", "times": HOURS}, "position 3 is repeated"),
-        ({"noise": "red", "errors": 1}, "cannot be combined with errors"),
         ({"noise": "red", "ranks": True}, "cannot be combined with ranks"),
         ({"x": pd.Series(X).groupby(HOURS > 30)}, "agg"),
         ({"x": X * 1j}, "complex"),

@@ -15,7 +15,7 @@ ONCE_FAILED = [
     Cell("cycle_test", "gappy", "unequal spread", ("periods",)),
     Cell("spectrum_test", "gappy", "subject effects", ("fit_ar",)),
 ]
-SPREAD = [cell for cell in all_cells() if "red" not in cell.options][::29]
+SPREAD = list(all_cells())[::41]
 
 
 @pytest.mark.parametrize(

@@ -167,7 +167,7 @@ def test_the_start_of_an_enumeration_in_format_1_is_not_passed_off_as_the_whole(
 
 def test_a_later_format_is_refused():
     with pytest.raises(ValueError, match="upgrade"):
-        object.__new__(ts.Intensity).__setstate__({"format": 5, "fields": {}})
+        object.__new__(ts.Intensity).__setstate__({"format": 6, "fields": {}})
 
 
 def test_the_too_large_error_opens_at_any_simd_level(core):

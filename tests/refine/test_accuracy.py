@@ -115,7 +115,7 @@ FITTED = {
     ),
     "red": (
         ts.cycle_test,
-        WAVE + 2.6 * np.sin(np.arange(30) / 4),
+        WAVE + 3.2 * np.sin(np.arange(30) / 4),
         {"noise": "red", "periods": [4.3, 9]},
     ),
 }

@@ -67,7 +67,6 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
                                           dependence.autocorrelation_score);
   out.replicate_score = if_at_least(dependence.replicate_correlation, kLeastReplicateCorrelation,
                                     dependence.replicate_score);
-  out.repeats_a_time = dependence_.repeats_a_time() ? 1 : 0;
   out.degrees = has_noise ? dependence.visit_degrees : degrees;
   out.trend_power = omitted.trend_power;
   out.trend_score = omitted.trend_score;
@@ -171,7 +170,7 @@ CycleChecks AssumptionChecker::check(const std::shared_ptr<SharedDesign>& shared
   if (!check_own_cycles(cycle, tested, comparison, 1, out)) {
     const Dependence dependence = check_residuals(cycle, tested, cycle.residuals.data(),
                                                   design.degrees_of_freedom(cycle.rank()), out);
-    const bool is_searched = design.trials.count > 1 && !shared->noise->is_serial();
+    const bool is_searched = design.trials.count > 1 && !shared->noise->is_estimated();
     // A whole periodogram costs as much as the fit, and is worth that only beside the draws.
     if (is_searched && options_.is_tested && out.spread_score < kClear &&
         std::max(out.harmonics_score, out.multiple_score) < kBeyondDoubt &&

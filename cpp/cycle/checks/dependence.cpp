@@ -15,15 +15,11 @@ double DependenceCheck::lagged_products(const double* means) const {
 }
 
 void DependenceCheck::find_visits(const Sampling& sampling) {
-  // Red noise allows for close values within a group, so there they are not replicates.
+  // Red noise allows for close and repeated times within a group, so those are not replicates.
   const double tolerance = replicate_tolerance(sampling);
-  own_visits_.find_within_groups(sampling, design_->noise->is_serial() ? 0 : tolerance);
+  own_visits_.find_within_groups(sampling, design_->noise->is_estimated() ? -1 : tolerance);
   if (sampling.groups.size() > 1) across_groups_.find_across_groups(sampling, tolerance);
   has_replicates_ = shared_visits().has_replicates();
-  repeats_a_time_ = std::ranges::any_of(sampling.groups, [&](const IndexRange& group) {
-    const auto times = std::span(sampling.times).subspan(group.begin, group.size());
-    return std::ranges::adjacent_find(times) != times.end();
-  });
 }
 
 void DependenceCheck::add_bias(const double* column, Bias& bias) {
@@ -133,7 +129,7 @@ Dependence DependenceCheck::measure(const double* residuals, double degrees,
   Dependence found{.between_degrees = degrees,
                    .visit_degrees = static_cast<double>(own_visits_.count()) - bias.between_visits};
   if (has_replicates_) measure_replicates(residuals, degrees, bias, found);
-  if (!design_->noise->is_serial()) measure_autocorrelation(residuals, bias, found);
+  if (!design_->noise->is_estimated()) measure_autocorrelation(residuals, bias, found);
   return found;
 }
 

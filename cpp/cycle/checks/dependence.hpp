@@ -44,9 +44,6 @@ class DependenceCheck {
 
   bool has_replicates() const { return has_replicates_; }
 
-  // Whether some group has two values at exactly the same time.
-  bool repeats_a_time() const { return repeats_a_time_; }
-
   // Tests residuals with this many `degrees` of freedom. `further` is null, or holds more columns
   // that were fitted to them.
   Dependence measure(const double* residuals, double degrees, const OrthonormalColumns* further);
@@ -74,7 +71,6 @@ class DependenceCheck {
   Visits own_visits_;
   Visits across_groups_;
   bool has_replicates_ = false;
-  bool repeats_a_time_ = false;
   Bias of_baseline_;
   Bias of_cycle_;
   double cycles_ = 1;

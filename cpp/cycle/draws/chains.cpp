@@ -111,7 +111,7 @@ class WeightedPower {
   WeightedPower(const ExchangeableResiduals& series, Columns columns)
       : design_(series.design()), columns_(columns), features_(sum_count(design_)) {
     Whitening whitening;
-    whitening.assign(series.inverse_errors, {}, design_.baseline());
+    whitening.assign(series.inverse_errors, design_.baseline());
     const double* scale = whitening.scale().data();
     for (Index i = 0; i < design_.size(); ++i) {
       parts_[1].push_back(scale[i] * scale[i]);
@@ -169,7 +169,7 @@ class WeightedPower {
   SinusoidBasis basis_;
 };
 
-// Fits the baseline, the noise and the cycle again to each arrangement.
+// Fits the baseline and the cycle again to each arrangement.
 class RefittedCycleChains final : public RecomputedChains {
  public:
   explicit RefittedCycleChains(const ExchangeableResiduals& series)
@@ -188,8 +188,7 @@ class RefittedCycleChains final : public RecomputedChains {
   static double cost_of(const ExchangeableResiduals& series) {
     const Design& design = series.design();
     const Index degrees = design.baseline().layers();
-    const Index passes = (series.noise().is_estimated() ? 12 : 3) * (1 + degrees) +
-                         design.columns() * (2 * degrees + design.columns());
+    const Index passes = 3 * (1 + degrees) + design.columns() * (2 * degrees + design.columns());
     return static_cast<double>(passes * (design.size() + 24 * std::ssize(design.sampling.groups))) /
            4;
   }
@@ -232,7 +231,7 @@ std::unique_ptr<Chains> make_cycle_chains(const ExchangeableResiduals& series) {
   const Index columns = design.columns();
   const Index refitted = refitted_columns(design);
   if (!series.noise().has_own_weights()) {
-    if (!series.is_refitted() && columns + refitted <= kMostCycleSums) {
+    if (columns + refitted <= kMostCycleSums) {
       if (columns + refitted == 2)
         return summed_over(series, EqualErrorsPower(series, Fixed<2>{}, Fixed<0>{}));
       return summed_over(series, EqualErrorsPower(series, columns, refitted));

@@ -12,7 +12,7 @@ constexpr Index kBlockVectors = kBlockSize / kFloatLanes;
 using BlockBounds = std::array<Bounds, kBlockVectors>;
 
 // The parts of a staged draw. With its own weights, it has W'z, the weights and each layer of the
-// baseline. Under serial noise it has W'z and z, and otherwise only z.
+// baseline. Otherwise it has only z.
 enum Part : std::uint8_t { kTransposed, kWeights, kBaseline };
 
 TSEXTEND_INLINE Floats power_of(const Bounds& bounds) { return bounds.estimate * bounds.estimate; }
@@ -37,7 +37,7 @@ std::span<const double> CycleDraws::power(const std::shared_ptr<SharedDesign>& s
   if (shared != shared_ || !periodogram_) {
     periodogram_.reset();
     shared_ = shared;
-    periodogram_.emplace(shared->design, *shared->noise, basis_);
+    periodogram_.emplace(shared->design, basis_);
   }
   return periodogram_.value().compute(residuals);
 }
@@ -55,7 +55,10 @@ double CycleDraws::exact(const ExchangeableResiduals& series, Permutations& perm
   permutations.apply_one(numbers, lane, numbers + n);
   std::transform(numbers + n, numbers + 2 * n, permuter_.items(series),
                  [](double item) { return static_cast<std::uint32_t>(item); });
-  return largest(permuter_.fit_permuted(series));
+  if (!series.noise().is_estimated()) return largest(permuter_.fit_permuted(series));
+  ratio_.start(series.shared);
+  ratio_.set_series(0, series.residuals.data(), permuter_.in_blocks(series));
+  return ratio_.compute(1, &series.generator).front().statistic;
 }
 
 void CycleDraws::stage_one(const ExchangeableResiduals& series, const BaselineFit& null,
@@ -70,30 +73,19 @@ void CycleDraws::stage_one(const ExchangeableResiduals& series, const BaselineFi
     whitening.whiten_transposed(z, work_.reserve(n));
     keep(part, work_.data());
   };
-  candidates_[lane] = null.noise.candidate;
-  if (parts_ > 1) keep_transposed(kTransposed, null.z.data());
-  if (!series.noise().has_own_weights()) {
-    keep(parts_ - 1, null.z.data());
-    return;
-  }
+  if (!series.noise().has_own_weights()) return keep(0, null.z.data());
+  keep_transposed(kTransposed, null.z.data());
   keep_transposed(kWeights, whitening.scale().data());
   for (Index part = kBaseline; part < parts_; ++part)
     keep_transposed(part, whitening.baseline()[part - kBaseline]);
 }
 
-void CycleDraws::stage(const ExchangeableResiduals& series, Permutations& permutations,
-                       Index count) {
+template <class Take>
+void CycleDraws::for_each_draw(const ExchangeableResiduals& series, Permutations& permutations,
+                               Index count, Take take) {
   const Index n = series.design().size();
-  parts_ = series.noise().is_serial() ? 2 : 1;
-  if (series.noise().has_own_weights()) parts_ = kBaseline + series.design().baseline().layers();
-  staged_.reserve(kBlockSize * parts_ * n);
   Poller poller;
   for (Index lane = 0; lane < count;) {
-    if (is_numbered(series, permutations)) {
-      stage_one(series, permuter_.fit_numbered(series, permutations.number(lane)), lane);
-      ++lane;
-      continue;
-    }
     const PermutedView view =
         permutations.apply(0, series.single(ExchangeableResiduals::kNumbers), lane);
     for (Index i = 0; i < view.vectors * kFloatLanes && lane < count;
@@ -101,51 +93,61 @@ void CycleDraws::stage(const ExchangeableResiduals& series, Permutations& permut
       const PermutedRows rows = view[i / kFloatLanes];
       std::uint32_t* items = permuter_.items(series);
       for (Index t = 0; t < n; ++t) items[t] = static_cast<std::int32_t>(rows[t][i % kFloatLanes]);
-      stage_one(series, permuter_.fit_permuted(series), lane);
+      take(lane);
     }
   }
 }
 
-void CycleDraws::prefilter_staged(const ExchangeableResiduals& series, Index candidate, Index count,
-                                  Estimates& out) {
-  const Index n = series.design().size();
-  std::array<Index, kBlockSize> lanes{};
-  Index size = 0;
-  for (Index lane = 0; lane < count; ++lane) {
-    if (candidates_[lane] == candidate) lanes[size++] = lane;
+// The margin covers the conversion to single precision, and the rounding of the statistic itself.
+void CycleDraws::compute_ratios(const ExchangeableResiduals& series, Permutations& permutations,
+                                Index count, Estimates& out) {
+  ratio_.start(series.shared);
+  for_each_draw(series, permutations, count, [&](Index lane) {
+    const Index number = lane % LikelihoodRatio::kMostSeries;
+    ratio_.set_series(number, series.residuals.data(), permuter_.in_blocks(series));
+    if (number + 1 < LikelihoodRatio::kMostSeries && lane + 1 < count) return;
+    for (Index i = lane - number;
+         const auto& result : ratio_.compute(number + 1, &series.generator)) {
+      out.statistic[i] = static_cast<float>(result.statistic);
+      out.margin[i++] = static_cast<float>(4 * kSingleRounding * result.statistic + 1e-9);
+    }
+  });
+}
+
+void CycleDraws::stage(const ExchangeableResiduals& series, Permutations& permutations,
+                       Index count) {
+  parts_ = series.noise().has_own_weights() ? kBaseline + series.design().baseline().layers() : 1;
+  staged_.reserve(kBlockSize * parts_ * series.design().size());
+  if (is_numbered(series, permutations)) {
+    for (Index lane = 0; lane < count; ++lane)
+      stage_one(series, permuter_.fit_numbered(series, permutations.number(lane)), lane);
+    return;
   }
-  if (size == 0) return;
-  const Index vectors = round_up(ceil_div(size, kFloatLanes), 2);
+  for_each_draw(series, permutations, count,
+                [&](Index lane) { stage_one(series, permuter_.fit_permuted(series), lane); });
+}
+
+void CycleDraws::prefilter_staged(const ExchangeableResiduals& series, Index count,
+                                  std::span<Bounds> out) {
+  const Index n = series.design().size();
+  const Index vectors = std::ssize(out);
   across_.reserve(parts_ * kBlockVectors * n);
   const auto view = [&](Index part) {
     Floats* first = &across_[part * vectors * n];
     for (Index vector = 0; vector < vectors; ++vector, check_interrupt()) {
       RowPointers<Floats, const float> rows;
-      for (Index i = 0; i < kFloatLanes; ++i) {
-        rows[i] =
-            &staged_[(lanes[std::min(vector * kFloatLanes + i, size - 1)] * parts_ + part) * n];
-      }
+      for (Index i = 0; i < kFloatLanes; ++i)
+        rows[i] = &staged_[(std::min(vector * kFloatLanes + i, count - 1) * parts_ + part) * n];
       read_across<Floats>(
           rows, n, [&](Index t, Floats across) TSEXTEND_LAMBDA { first[vector * n + t] = across; });
     }
     return PermutedView{{first, offsets_.data()}, n, vectors};
   };
-
-  BlockBounds bounds{};
-  const PrefilterTables& tables = series.shared->tables(candidate);
-  const PermutedView transposed = view(kTransposed);
-  if (series.noise().has_own_weights()) {
-    WeightedDraws draws{transposed, view(kWeights), {}};
-    for (Index part = kBaseline; part < parts_; ++part) draws.baseline.push_back(view(part));
-    prefilter_.run(tables, draws, bounds.data());
-  } else {
-    prefilter_.run(tables, SharedDraws{parts_ > 1 ? view(1) : transposed, transposed},
-                   bounds.data());
-  }
-  for (Index i = 0; i < size; ++i) {
-    out.statistic[lanes[i]] = power_of(bounds[i / kFloatLanes])[i % kFloatLanes];
-    out.margin[lanes[i]] = margin_of(bounds[i / kFloatLanes])[i % kFloatLanes];
-  }
+  const PrefilterTables& tables = series.shared->tables();
+  if (!series.noise().has_own_weights()) return prefilter_.run(tables, view(0), out.data());
+  WeightedDraws draws{view(kTransposed), view(kWeights), {}};
+  for (Index part = kBaseline; part < parts_; ++part) draws.baseline.push_back(view(part));
+  prefilter_.run(tables, draws, out.data());
 }
 
 void CycleDraws::estimate(const ExchangeableResiduals& series, Permutations& permutations,
@@ -156,17 +158,16 @@ void CycleDraws::estimate(const ExchangeableResiduals& series, Permutations& per
     offsets_.push_back(i * PermutedRows::kStep);
   }
   permutations.read_as(std::span<const std::uint32_t>(in_order_).first(n));
-  if (series.is_refitted() || is_numbered(series, permutations)) {
-    stage(series, permutations, count);
-    const auto [lowest, highest] = std::ranges::minmax(std::span(candidates_).first(count));
-    for (Index candidate = lowest; candidate <= highest; ++candidate)
-      prefilter_staged(series, candidate, count, out);
-    return;
-  }
+  if (series.noise().is_estimated()) return compute_ratios(series, permutations, count, out);
   const Index vectors = round_up(ceil_div(count, kFloatLanes), 2);
   BlockBounds bounds{};
-  lane_draws_.prefilter(series, permutations, offsets_.data(), prefilter_,
-                        std::span(bounds).first(vectors));
+  if (series.is_refitted() || is_numbered(series, permutations)) {
+    stage(series, permutations, count);
+    prefilter_staged(series, count, std::span(bounds).first(vectors));
+  } else {
+    lane_draws_.prefilter(series, permutations, offsets_.data(), prefilter_,
+                          std::span(bounds).first(vectors));
+  }
   for (Index i = 0; i < vectors; ++i) {
     store(&out.statistic[i * kFloatLanes], power_of(bounds[i]));
     store(&out.margin[i * kFloatLanes], margin_of(bounds[i]));

@@ -93,7 +93,7 @@ void LaneDraws::prefilter(const ExchangeableResiduals& series, Permutations& per
   const Design& design = series.design();
   const bool is_weighted = series.noise().has_own_weights();
   const bool has_blocks = series.has_blocks();
-  const PrefilterTables& tables = series.shared->tables(0);
+  const PrefilterTables& tables = series.shared->tables();
   size_ = design.size();
   in_order_ = in_order;
   for (Index first = 0, vectors = 0; first < std::ssize(out); first += vectors) {
@@ -117,11 +117,11 @@ void LaneDraws::prefilter(const ExchangeableResiduals& series, Permutations& per
       weighted_.baseline.assign(1, has_blocks ? own(2, vectors) : weighted_.weights);
       prefilter.run(tables, weighted_, &out[first]);
     } else if (design.refitted_layers() == 0) {
-      prefilter.run(tables, SharedDraws{draws, draws}, &out[first]);
+      prefilter.run(tables, draws, &out[first]);
     } else {
       std::array<Floats, kBlockSize / kFloatLanes> lost;
       detrend(design, draws, lost.data());
-      prefilter.run(tables, SharedDraws{own(0, vectors), own(0, vectors)}, &out[first]);
+      prefilter.run(tables, own(0, vectors), &out[first]);
       // Squaring doubles the error of the coefficients. Their sum adds a rounding for each column,
       // and the rescaling under 8 more.
       const double error = 2 * detrending_error(design.refitted_layers()) +

@@ -7,8 +7,10 @@
 
 #include "base/random/stream.hpp"
 #include "cycle/draws/chains.hpp"
+#include "cycle/draws/likelihood_ratio.hpp"
 #include "cycle/periodogram/periodogram.hpp"
 #include "cycle/prefilter/tables.hpp"
+#include "engine/rare/recomputed_chains.hpp"
 
 namespace tsextend {
 namespace {
@@ -32,10 +34,62 @@ Doubles unevenness(std::span<const double> times, Doubles frequencies) {
   return total / static_cast<double>(2 * times.size());
 }
 
+Items items_of(const ExchangeableResiduals& series, std::span<const double> companions) {
+  Items items{series.residuals, companions, {}};
+  for (const IndexRange& block : series.design().blocks) items.ends.push_back(block.end);
+  return items;
+}
+
+// A likelihood ratio is no maximum of fixed terms, so it is a single term, and its chains compute
+// it afresh after each move.
+class RatioTerm final : public Terms {
+ public:
+  explicit RatioTerm(const ExchangeableResiduals& series) : series_(series) {
+    ratio_.start(series.shared);
+  }
+
+  Index count() const override { return 1; }
+  Items items() const override { return items_of(series_, {}); }
+  double cost_of_all() const override {
+    return ratio_nanoseconds(series_.design().size(), series_.design().trials.count,
+                             series_.design().harmonics);
+  }
+  std::unique_ptr<Chains> chains() override { return std::make_unique<RatioChains>(*this); }
+
+  std::span<const double> all(const std::uint32_t* items) override {
+    ratio_.set_series(0, series_.residuals.data(), items);
+    return {&ratio_.compute(1, &series_.generator).front().statistic, 1};
+  }
+
+ private:
+  class RatioChains final : public RecomputedChains {
+   public:
+    explicit RatioChains(RatioTerm& term)
+        : RecomputedChains(term.series_.design().size(), term.cost_of_all()), term_(term) {}
+    void set_terms(const PerChain<Index>& /*terms*/) override {}
+
+   private:
+    void compute(PerChain<double>& out) override {
+      constexpr Index kAtOnce = std::min(kChains, LikelihoodRatio::kMostSeries);
+      for (Index first = 0; first < kChains; first += kAtOnce) {
+        for (Index i = 0; i < kAtOnce; ++i)
+          term_.ratio_.set_series(i, term_.series_.residuals.data(), items(first + i));
+        std::ranges::transform(term_.ratio_.compute(kAtOnce, &term_.series_.generator), &out[first],
+                               &LikelihoodRatio::Result::statistic);
+      }
+    }
+
+    RatioTerm& term_;
+  };
+
+  const ExchangeableResiduals& series_;
+  LikelihoodRatio ratio_;
+};
+
 class CycleTerms final : public Terms {
  public:
   explicit CycleTerms(const ExchangeableResiduals& series)
-      : series_(series), design_(series.design()), periodogram_(design_, series.noise(), basis_) {
+      : series_(series), design_(series.design()), periodogram_(design_, basis_) {
     // The inverse errors are scaled to at most 1, so that they count for less than the values in
     // the choice of swaps.
     const double most = series.inverse_errors.empty() ? 1 : std::ranges::max(series.inverse_errors);
@@ -45,11 +99,7 @@ class CycleTerms final : public Terms {
 
   Index count() const override { return design_.trials.count; }
 
-  Items items() const override {
-    Items items{series_.residuals, inverse_errors_, {}};
-    for (const IndexRange& block : design_.blocks) items.ends.push_back(block.end);
-    return items;
-  }
+  Items items() const override { return items_of(series_, inverse_errors_); }
 
   std::span<const double> all(const std::uint32_t* items) override {
     std::copy_n(items, design_.size(), permuter_.items(series_));
@@ -116,6 +166,7 @@ class CycleTerms final : public Terms {
 }  // namespace
 
 std::unique_ptr<Terms> make_cycle_terms(const ExchangeableResiduals& series) {
+  if (series.noise().is_estimated()) return std::make_unique<RatioTerm>(series);
   return std::make_unique<CycleTerms>(series);
 }
 

@@ -19,6 +19,11 @@ double student_inflation(double degrees) {
   return 1 + x * (1.25 + x * (1.53125 + x * (1.4414 + x * 0.9315)));
 }
 
+// The level of red noise near one frequency is known less well than a variance, as if from a fifth
+// of the residual degrees of freedom. That is calibrated on 40 values, where two standard errors
+// would otherwise cover the truth 86 to 92% of the time. Shorter series need little more.
+double red_noise_inflation(double degrees) { return student_inflation(std::max(6.0, degrees / 5)); }
+
 // The delta method takes the curvature at the peak as known. But noise in the upper harmonics adds
 // small sharp bumps, and the fitted peak lies on one of them. This widens the error of the peak
 // time by the relative error of that curvature. It is calibrated on sine waves fitted with 2 to 5
@@ -57,23 +62,6 @@ void CycleEstimator::fit_baseline(const double* values) {
   derivative_squares_ = sum_of_squares(derivative_.data(), size_);
 }
 
-// A noise model that is fitted under the null hypothesis absorbs part of any cycle. So the standard
-// errors use a model that is fitted to the cycle's residuals.
-void CycleEstimator::fit_noise(const SharedDesign& shared) {
-  const Design& design = shared.design;
-  noise_ = &cycle_->whitening();
-  double squares = sum_of_squares(residuals_.data(), size_);
-  if (shared.noise->is_estimated()) {
-    std::vector<double> left(size_);
-    cycle_->whitening().colour(residuals_.data(), left.data());
-    noise_ = shared.noise->fit(left.data(), nullptr, refitted_, work_.data()).whitening;
-    whitened_noise_.resize(size_);
-    noise_->whiten(left.data(), whitened_noise_.data());
-    squares = noise_->remove_baseline(whitened_noise_.data());
-  }
-  deviation_ = std::sqrt(squares / design.degrees_of_freedom(cycle_->rank()));
-}
-
 // Returns the sandwich estimate. A group with a fraction h of the influence has residuals whose
 // variance is too small by about 1 - h. The result is also widened, so that two standard errors
 // cover the truth as often as they would with many groups.
@@ -101,10 +89,6 @@ double CycleEstimator::standard_error(double by_cycles) {
   if (derivative_squares_ > 0)
     add_multiple(influence_.data(), by_cycles / derivative_squares_, derivative_.data(), size_);
   const double between_groups = groups_vary_ ? error_between_groups() : 0;
-  if (noise_ != &cycle_->whitening()) {
-    cycle_->whitening().whiten_transposed(influence_.data(), work_.data());
-    noise_->colour_transposed(work_.data(), influence_.data());
-  }
   return std::max(deviation_ * std::sqrt(sum_of_squares(influence_.data(), size_)), between_groups);
 }
 
@@ -122,9 +106,12 @@ void CycleEstimator::fit(const SharedDesign& shared, const BaselineFit& null, co
   for (double& each : wave_.coefficients) each *= null.norm;
   for (double& each : residuals_) each *= null.norm;
   fit_baseline(values);
-  fit_noise(shared);
+  deviation_ =
+      std::sqrt(sum_of_squares(residuals_.data(), size_) / design.degrees_of_freedom(cycle.rank()));
+  if (shared.noise->is_estimated())
+    deviation_ *= red_noise_inflation(design.degrees_of_freedom(cycle.rank()));
 
-  weights_ = (shared.noise->is_serial() ? design.uniform : null.whitening()).scale();
+  weights_ = (shared.noise->is_estimated() ? design.uniform : null.whitening()).scale();
   for (double& each : weights_) each *= each;
   out.baseline = dot(weights_.data(), baseline_.data(), size_);
   // If the times make a sine or a cosine vanish, a cycle of any size could hide in it.

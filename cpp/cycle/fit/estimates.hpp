@@ -30,10 +30,6 @@ class CycleEstimator {
   const std::vector<double>& coefficients() const { return wave_.coefficients; }
   const std::vector<double>& baseline() const { return baseline_; }
 
-  // Under an estimated noise model, this returns the cycle's residuals, whitened by the model that
-  // fits them best.
-  const std::vector<double>& whitened_noise() const { return whitened_noise_; }
-
   // Returns the weighted mean of the groups' baselines, which are polynomials of degree `trend`, at
   // times from the centre.
   std::vector<double> mean_baseline(const Sampling& sampling, Index trend,
@@ -41,7 +37,6 @@ class CycleEstimator {
 
  private:
   void fit_baseline(const double* values);
-  void fit_noise(const SharedDesign& shared);
 
   // Returns the standard error of a quantity. gradient_ holds its derivatives by the coefficients,
   // and `by_cycles` is its derivative by the number of cycles in the span.
@@ -62,10 +57,7 @@ class CycleEstimator {
   std::vector<double> derivative_;
   double derivative_squares_ = 0;
 
-  const Whitening* noise_ = nullptr;  // the whitening that fits the cycle's residuals
-  double deviation_ = 0;              // of the whitened noise
-  Whitening refitted_;
-  std::vector<double> whitened_noise_;
+  double deviation_ = 0;  // of the whitened noise
   std::vector<double> gradient_;
   std::vector<double> influence_;
   std::vector<double> work_;

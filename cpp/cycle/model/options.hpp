@@ -37,6 +37,7 @@ struct CycleOptions {
 struct CycleChecks {
   double autocorrelation_score = kMissing;  // with the sign of the correlation
   double red_noise_score = kMissing;        // NaN under white noise
+  double timescales_score = kMissing;       // of red noise with a second, faster component
   double replicate_score = kMissing;
   double spread_score = kMissing;
   double groups_score = kMissing;
@@ -48,7 +49,6 @@ struct CycleChecks {
   double multiple = kMissing;         // the multiple of the period that multiple_score tests
   double trend_power = kMissing;      // the power that one more degree of trend would have
   double degrees = kMissing;  // the residual degrees of freedom, counting replicates as one value
-  double repeats_a_time = 0;  // 1 if some group repeats a time, which red noise does not allow
   // whether the groups' cycles differ enough to widen the standard errors
   bool groups_vary = false;
 };
@@ -72,12 +72,14 @@ struct CycleFit {
   double amplitude_error = kMissing;
   double peak_time_error = kMissing;
   double timescale = kMissing;
+  double white_share = kMissing;
 
   // These serve only the notes of a report.
   double span = kMissing;                // of the observed times
   double rival = kMissing;               // another frequency that fits about as well
   double variance_inflation = kMissing;  // over its least value; infinite if a column was dropped
-  double rank = kMissing;  // the number of the cycle's columns that the times can tell apart
+  double rank = kMissing;       // the number of the cycle's columns that the times can tell apart
+  double noise_components = 0;  // of the red noise that is reported
   CycleChecks checks{};
 };
 

@@ -1,18 +1,15 @@
 // A whitening transform W, which turns generalised least squares into ordinary least squares.
 //
 // If the noise has the covariance C, then W'W is proportional to the inverse of C, so z = W y has
-// uncorrelated errors of equal variance. Here W is lower bidiagonal:
-//
-//   z_i = scale_i y_i - lag_i y_(i-1).
-//
-// That covers equal errors, unequal errors and an Ornstein-Uhlenbeck process. W is normalised so
-// that the (scale_i + lag_i)^2 sum to 1. A whitened sinusoid then has a norm of at most 1.
+// uncorrelated errors of equal variance. W is lower triangular, and is applied by the recursion in
+// innovations.hpp. It is normalised so that the squares of its diagonal sum to 1.
 #pragma once
 
 #include <span>
 #include <vector>
 
 #include "base/regression/orthonormal_columns.hpp"
+#include "cycle/model/innovations.hpp"
 
 namespace tsextend {
 
@@ -23,16 +20,18 @@ class Whitening {
   // The transform for equal, independent errors, which multiplies by 1 / sqrt(n).
   explicit Whitening(OrthonormalColumns baseline);
 
-  // Sets W, in any unit, and whitens the columns of a baseline. `lag` is empty if W is diagonal.
-  // Otherwise it must be 0 wherever a support of the baseline begins.
-  void assign(std::span<const double> scale, std::span<const double> lag,
+  // These set W, in any unit, and whiten the columns of a baseline. The first takes the diagonal of
+  // a diagonal W. The second takes one lane of a filter, which must not carry anything across the
+  // edge of a support of the baseline.
+  void assign(std::span<const double> scale, const OrthonormalColumns& baseline);
+  void assign(const InnovationsFilter<Doubles>& lanes, int lane,
               const OrthonormalColumns& baseline);
 
   bool is_uniform() const { return is_uniform_; }
-  bool is_diagonal() const { return lag_.empty(); }
-  Index size() const { return std::ssize(scale_); }
-  const std::vector<double>& scale() const { return scale_; }
-  double lag(Index i) const { return is_diagonal() ? 0 : lag_[i]; }
+  bool is_diagonal() const { return filter_.components == 0; }
+  Index size() const { return filter_.size(); }
+  const InnovationsFilter<double>& filter() const { return filter_; }
+  const std::vector<double>& scale() const { return filter_.scale; }
 
   // The columns of the baseline, whitened and made orthonormal.
   const OrthonormalColumns& baseline() const { return baseline_; }
@@ -42,12 +41,10 @@ class Whitening {
   // apart from a constant.
   double log_determinant() const;
 
-  // These multiply by W, by its transpose, by its inverse, and by the transpose of its inverse. The
-  // output must not overlap the input.
-  void whiten(const double* y, double* out) const;
-  void whiten_transposed(const double* z, double* out) const;
-  void colour(const double* z, double* out) const;
-  void colour_transposed(const double* y, double* out) const;
+  // These multiply by W, by its transpose, and by its inverse.
+  void whiten(const double* y, double* out) const { filter_.whiten(y, out); }
+  void whiten_transposed(const double* z, double* out) const { filter_.whiten_transposed(z, out); }
+  void colour(const double* z, double* out) const { filter_.colour(z, out); }
 
   // Replaces whitened values by their residuals on the baseline, and returns the RSS.
   double remove_baseline(double* z) const {
@@ -56,8 +53,9 @@ class Whitening {
   }
 
  private:
-  std::vector<double> scale_;
-  std::vector<double> lag_;
+  void finish(const OrthonormalColumns& baseline);
+
+  InnovationsFilter<double> filter_;
   OrthonormalColumns baseline_;
   bool is_uniform_ = false;
 };

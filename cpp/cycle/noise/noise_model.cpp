@@ -9,14 +9,12 @@ class IndependentNoise final : public NoiseModel {
  public:
   IndependentNoise(const Design& design, NoiseKind kind) : design_(design), kind_(kind) {}
 
-  NoiseFit fit(const double* /*values*/, const double* inverse_errors, Whitening& own,
-               double* /*scratch*/) const override {
+  NoiseFit fit(const NoiseRequest& request, Whitening& own) const override {
     if (!has_own_weights()) return {&design_.uniform};
-    own.assign(std::span(inverse_errors, design_.size()), {}, design_.baseline());
+    own.assign(std::span(request.inverse_errors, design_.size()), design_.baseline());
     return {&own};
   }
 
-  const Whitening& candidate(Index /*number*/) const override { return design_.uniform; }
   bool has_own_weights() const override { return kind_ == NoiseKind::kGivenErrors; }
 
  private:
@@ -26,8 +24,9 @@ class IndependentNoise final : public NoiseModel {
 
 }  // namespace
 
-std::unique_ptr<const NoiseModel> make_noise_model(NoiseKind kind, const Design& design) {
-  if (kind == NoiseKind::kRed) return std::make_unique<RedNoise>(design);
+std::unique_ptr<const NoiseModel> make_noise_model(NoiseKind kind, const Design& design,
+                                                   std::span<const double> inverse_errors) {
+  if (kind == NoiseKind::kRed) return std::make_unique<RedNoise>(design, inverse_errors);
   return std::make_unique<IndependentNoise>(design, kind);
 }
 

@@ -1,20 +1,43 @@
-// The interface of the noise models that a null hypothesis can have.
-//
-// Fitting a model to a series gives a Whitening, which whitens, colours and gives the log
-// determinant. Most models choose among fixed candidates, so that all draws with the same choice
-// can share their normal equations.
+// The interface of the noise models that a null hypothesis can have. Fitting a model to a series
+// gives a Whitening, which whitens, colours and gives the log determinant.
 #pragma once
 
 #include <cstdint>
 #include <memory>
+#include <span>
 
 #include "cycle/model/design.hpp"
 
 namespace tsextend {
 
+// How much of a model's correlation to fit. Only red noise (red_noise.hpp) has more than the first.
+enum class Correlation : std::uint8_t {
+  kNone,
+  kOneComponent,
+  kTwoComponents,
+  kAsNeeded,  // two components if they fit clearly better than one
+};
+
+struct NoiseRequest {
+  const double* values;                    // which may still hold their baseline
+  const double* inverse_errors = nullptr;  // read only if the model has_own_weights()
+  Correlation correlation = Correlation::kNone;
+  Index start = 0;              // the candidate from which the fit starts
+  double frequency = kMissing;  // of a cycle that is fitted together with the baseline
+};
+
 struct NoiseFit {
   const Whitening* whitening;
-  Index candidate = 0;
+  double timescale = kMissing;
+  double white_share = kMissing;  // the fraction of the variance that is measurement noise
+  Correlation correlation = Correlation::kNone;
+  double timescales_score = 0;  // a normal deviate for a second component of positive variance
+};
+
+// One of the fixed whitenings among which the test statistic chooses, which all draws share.
+struct NoiseCandidate {
+  Whitening whitening;
+  double penalty;  // the restricted likelihood is greatest where penalty x RSS is least
 };
 
 // All threads may share one object.
@@ -22,27 +45,18 @@ class NoiseModel {
  public:
   virtual ~NoiseModel() = default;
 
-  // Fits the model to values, which may still hold their baseline. `inverse_errors` is read only if
-  // has_own_weights(), and the whitening is then written to `own`. `scratch` has room for the
-  // values.
-  virtual NoiseFit fit(const double* values, const double* inverse_errors, Whitening& own,
-                       double* scratch) const = 0;
+  // The whitening of the result may be written to `own`.
+  virtual NoiseFit fit(const NoiseRequest& request, Whitening& own) const = 0;
 
-  virtual Index candidates() const { return 1; }
-  virtual const Whitening& candidate(Index number) const = 0;
+  // A model with parameters has a grid of candidates, of which the first is independent noise.
+  virtual std::span<const NoiseCandidate> candidates() const { return {}; }
 
-  // Returns the correlation time of a candidate, or NaN if the model has none.
-  virtual double timescale(Index /*candidate*/) const { return kMissing; }
-
-  // Whether each value keeps its own error when it is permuted. Every draw then has its own
-  // whitening, and the one candidate, which has equal errors, serves only to choose the columns.
+  // Whether each value keeps its own error when it is permuted, so that every draw has its own
+  // whitening.
   virtual bool has_own_weights() const { return false; }
 
-  // Whether the fit depends on the values. Every draw must then be coloured and fitted again.
-  bool is_estimated() const { return candidates() > 1; }
-
-  // Whether the noise at different times is correlated.
-  bool is_serial() const { return !candidate(0).is_diagonal(); }
+  // Whether the noise is serially correlated, by an amount that is estimated from the values.
+  bool is_estimated() const { return !candidates().empty(); }
 };
 
 enum class NoiseKind : std::uint8_t {
@@ -51,7 +65,8 @@ enum class NoiseKind : std::uint8_t {
   kRed,          // see red_noise.hpp
 };
 
-// The design must outlive the model.
-std::unique_ptr<const NoiseModel> make_noise_model(NoiseKind kind, const Design& design);
+// The design must outlive the model. Only red noise reads the inverse errors, which may be empty.
+std::unique_ptr<const NoiseModel> make_noise_model(NoiseKind kind, const Design& design,
+                                                   std::span<const double> inverse_errors);
 
 }  // namespace tsextend

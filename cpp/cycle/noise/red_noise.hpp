@@ -1,43 +1,52 @@
-// Red noise: an Ornstein-Uhlenbeck process, which is the AR(1) model for uneven times.
+// Red noise with measurement noise, whose covariance is defined in covariance.hpp. It is fitted by
+// restricted maximum likelihood: with n values and k fitted columns X, the parameters minimise
 //
-// Values of one group that lie d apart have the correlation r = exp(-d / timescale). The process is
-// Markov, so it is whitened in one pass:
+//   (n - k) log RSS + log det C + log det(X' C^-1 X).
 //
-//   z_i = (y_i - r_i y_(i-1)) / sqrt(1 - r_i^2).
-//
-// The timescale is chosen from a grid, by the restricted likelihood of the baseline alone.
+// The model has two uses. The test statistic only chooses among a coarse grid of candidates with
+// one component, which keeps a draw cheap. The estimates, and the noise from which draws are
+// simulated, come from a continuous fit. Since the draws then show what the grid misses as the data
+// do, its coarseness can cost a little power but does not change the size of the test.
 #pragma once
 
-#include <array>
+#include <vector>
 
+#include "cycle/noise/covariance.hpp"
 #include "cycle/noise/noise_model.hpp"
 
 namespace tsextend {
 
 class RedNoise final : public NoiseModel {
  public:
-  // With 1,000 even steps, this many timescales lie 32% apart.
-  static constexpr Index kTimescales = 32;
+  // A grid never has more candidates than this.
+  static constexpr Index kMostCandidates = 91;
 
-  // Some group must have two times, and no group may repeat a time.
-  explicit RedNoise(const Design& design);
+  // With inverse errors, the measurement variances are in proportion to the squared errors.
+  RedNoise(const Design& design, std::span<const double> inverse_errors);
 
-  // Finds a local maximum of the restricted likelihood on the grid, by bisection.
-  NoiseFit fit(const double* values, const double* inverse_errors, Whitening& own,
-               double* scratch) const override;
+  NoiseFit fit(const NoiseRequest& request, Whitening& own) const override;
+  std::span<const NoiseCandidate> candidates() const override { return candidates_; }
 
-  Index candidates() const override { return kTimescales; }
-  const Whitening& candidate(Index number) const override { return grid_[number].whitening; }
-  double timescale(Index candidate) const override { return grid_[candidate].timescale; }
+  // Returns the parameters of a candidate.
+  const RedParameters<double>& parameters(Index candidate) const { return grid_[candidate]; }
 
  private:
-  struct GridPoint {
-    double timescale;
-    Whitening whitening;
-    double penalty;  // the restricted likelihood is greatest where penalty x RSS is least
-  };
+  class Likelihood;
 
-  std::array<GridPoint, kTimescales> grid_;
+  void measure_steps();
+  void lay_out_grid();
+
+  // Returns the odds below which measurement noise hardly matters at this timescale.
+  double least_odds(double timescale) const;
+  double most_odds(double timescale) const;
+
+  const Design& design_;
+  std::vector<double> variances_;  // of the measurement noise, relative to their median
+  double short_step_ = 0;          // the lowest decile of the positive steps within groups
+  double mean_step_ = 0;
+  bool repeats_a_time_ = false;
+  std::vector<RedParameters<double>> grid_;
+  std::vector<NoiseCandidate> candidates_;
 };
 
 }  // namespace tsextend

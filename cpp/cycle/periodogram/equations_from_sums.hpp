@@ -9,8 +9,8 @@
 #pragma once
 
 #include "cycle/model/design.hpp"
+#include "cycle/model/phasor.hpp"
 #include "cycle/periodogram/normal_equations.hpp"
-#include "cycle/periodogram/phasor.hpp"
 
 namespace tsextend {
 
@@ -20,11 +20,11 @@ class SumLayout {
  public:
   static constexpr Index kWeights = -1;
 
-  // If the whitening is diagonal, the sums of a single intercept are those of the weights.
-  SumLayout(const Design& design, const Whitening& whitening)
+  // The sums of a single intercept are those of the weights.
+  explicit SumLayout(const Design& design)
       : harmonics_(design.harmonics),
         terms_(design.baseline().count()),
-        reused_(whitening.is_diagonal() && design.has_one_intercept() ? harmonics_ : 0) {}
+        reused_(design.has_one_intercept() ? harmonics_ : 0) {}
 
   Index terms() const { return terms_; }
   Index count() const { return of_weights(2 * harmonics_); }
@@ -53,20 +53,16 @@ class SumLayout {
   Index reused_;
 };
 
-// sum(number) gives the sums of a layout, and `total_weight` is S_0(w). For harmonics j >= k,
-// adjust(j, k, difference, total) may add to the sums at the difference and the total of their
-// frequencies, as a whitening that is not diagonal must.
-template <class V, class Count, class Sum, class Adjust>
+// sum(number) gives the sums of a layout, for weights that sum to 1.
+template <class V, class Count, class Sum>
 TSEXTEND_INLINE Solution<V> solve_from_sums(const NormalEquations<V>& equations, SumLayout layout,
-                                            Count harmonics, V total_weight, Sum sum,
-                                            Adjust adjust) {
+                                            Count harmonics, Sum sum) {
   constexpr Element<V> kHalf = 0.5;
   for (Index j = 0; j < harmonics; ++j) {
     for (Index k = 0; k <= j; ++k) {
-      Phasor<V> difference =
-          j == k ? Phasor<V>{total_weight, V{}} : sum(layout.of_weights(j - k - 1));
-      Phasor<V> total = sum(layout.of_weights(j + k + 1));
-      adjust(j, k, difference, total);
+      const Phasor<V> difference =
+          j == k ? Phasor<V>{splat<V>(1), V{}} : sum(layout.of_weights(j - k - 1));
+      const Phasor<V> total = sum(layout.of_weights(j + k + 1));
       equations.gram(2 * j, 2 * k) = (difference.re + total.re) * kHalf;
       equations.gram(2 * j + 1, 2 * k + 1) = (difference.re - total.re) * kHalf;
       equations.gram(2 * j + 1, 2 * k) = (total.im + difference.im) * kHalf;

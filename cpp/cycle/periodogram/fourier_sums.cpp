@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/runtime/parallel.hpp"
-#include "cycle/periodogram/phasor.hpp"
+#include "cycle/model/phasor.hpp"
 
 namespace tsextend {
 namespace {

@@ -5,18 +5,14 @@
 namespace tsextend {
 namespace {
 
-// The arrays of coefficients c_t: W'z, the subdiagonal of W'W, its diagonal, and then W' times each
-// layer of the baseline.
-enum Coefficients : std::uint8_t { kOfResiduals, kOfNeighbours, kOfWeights, kOfBaseline };
+// The arrays of coefficients c_t: W'z, the weights, and then W' times each layer of the baseline.
+enum Coefficients : std::uint8_t { kOfResiduals, kOfWeights, kOfBaseline };
 static_assert(kOfBaseline + SumLayout::kWeights == kOfWeights);
 
 }  // namespace
 
-GridEquations::GridEquations(const Design& design, const Whitening& typical)
-    : design_(design),
-      is_diagonal_(typical.is_diagonal()),
-      layout_(design, typical),
-      plan_(design.trials, design.size(), sum_count()) {}
+GridEquations::GridEquations(const Design& design)
+    : design_(design), layout_(design), plan_(design.trials, design.size(), sum_count()) {}
 
 // Planning a sum takes about 30 ns for each time.
 double GridEquations::nanoseconds() const {
@@ -30,22 +26,11 @@ double GridEquations::nanoseconds() const {
 void GridEquations::plan_sums() {
   const std::vector<double>& times = design_.sampling.times;
   const Index n = design_.size();
-  const Index plans = design_.columns() + sum_count() - layout_.count();
-  require_memory(150 * static_cast<double>(n * plans), "this many harmonics");
-  const auto at = [&](Index own, Index earlier) {
-    std::vector<double> mixed(n);
-    for (Index i = 0; i < n; ++i) {
-      mixed[i] = static_cast<double>(own) * times[i] +
-                 static_cast<double>(earlier) * times[std::max<Index>(i - 1, 0)];
-    }
-    return plan_.at(std::move(mixed));
-  };
-  for (Index k = 1; k <= design_.columns(); ++k) multiples_.push_back(at(k, 0));
-  for (Index j = 1; !is_diagonal_ && j <= design_.harmonics; ++j) {
-    for (Index k = 1; k <= design_.harmonics; ++k) {
-      neighbours_.push_back(at(j, k));
-      neighbours_.push_back(at(j, -k));
-    }
+  require_memory(150 * static_cast<double>(n * design_.columns()), "this many harmonics");
+  for (Index k = 1; k <= design_.columns(); ++k) {
+    std::vector<double> multiple = times;
+    for (double& time : multiple) time *= static_cast<double>(k);
+    multiples_.push_back(plan_.at(std::move(multiple)));
   }
   coefficients_.reserve((kOfBaseline + design_.baseline().layers()) * n);
   sums_.reserve(2 * plan_.chunk() * sum_count());
@@ -59,12 +44,10 @@ void GridEquations::start(const Residuals& residuals) {
   const Index n = design_.size();
   has_residuals_ = residuals.z != nullptr;
   if (has_residuals_) whitening.whiten_transposed(residuals.z, &coefficients_[kOfResiduals * n]);
-  // If the same whitening comes twice running, its sums are kept, in up to 128 MB. That is not done
-  // for given errors, whose whitening is overwritten by each draw.
+  // If equal errors come twice running, their sums are kept, in up to 128 MB.
   constexpr Index kMostHeld = Index{1} << 24;
   const Index all = 2 * round_up(design_.trials.count, plan_.chunk()) * sum_count();
-  can_cache_ = !is_diagonal_ || whitening.is_uniform();
-  if (can_cache_ && whitening_ == &whitening && !holds_all_ && all <= kMostHeld) {
+  if (whitening.is_uniform() && whitening_ == &whitening && !holds_all_ && all <= kMostHeld) {
     sums_.reserve(all);
     holds_all_ = true;
   }
@@ -75,13 +58,7 @@ void GridEquations::start(const Residuals& residuals) {
     whitening.whiten_transposed(whitening.baseline()[layer],
                                 &coefficients_[(kOfBaseline + layer) * n]);
   }
-  total_weight_ = 0;
-  for (Index i = 0; i < n; ++i) {
-    const double scale = whitening.scale()[i];
-    const double next_lag = i + 1 < n ? whitening.lag(i + 1) : 0;
-    total_weight_ += coefficients_[kOfWeights * n + i] = scale * scale + next_lag * next_lag;
-    coefficients_[kOfNeighbours * n + i] = -scale * whitening.lag(i);
-  }
+  whitening.whiten_transposed(whitening.scale().data(), &coefficients_[kOfWeights * n]);
 }
 
 void GridEquations::load_chunk(Index first) {
@@ -99,9 +76,7 @@ void GridEquations::load_chunk(Index first) {
                              [&](Index layer, IndexRange support, Index k, Index number) {
                                compute(*multiples_[k], kOfBaseline + layer, support, number);
                              });
-  for (Index i = 0; i < std::ssize(neighbours_); ++i)
-    compute(*neighbours_[i], kOfNeighbours, {0, n}, layout_.count() + i);
-  if (can_cache_ && holds_all_ && first + plan_.chunk() >= design_.trials.count)
+  if (whitening_->is_uniform() && holds_all_ && first + plan_.chunk() >= design_.trials.count)
     cached_ = whitening_;
 }
 
@@ -116,17 +91,7 @@ Solution<Doubles> GridEquations::solve(Index first) {
                load<Doubles>(sums + (2 * number + 1) * chunk)};
   };
   return with_harmonics(design_.harmonics, [&](auto harmonics) {
-    const auto add_neighbours = [&](Index j, Index k, Sum& difference, Sum& total) TSEXTEND_LAMBDA {
-      if (is_diagonal_) return;
-      const Index ahead = layout_.count() + 2 * (j * harmonics + k);
-      const Index behind = layout_.count() + 2 * (k * harmonics + j);
-      total.re += sum(ahead).re + sum(behind).re;
-      total.im += sum(ahead).im + sum(behind).im;
-      difference.re += sum(ahead + 1).re + sum(behind + 1).re;
-      difference.im += sum(ahead + 1).im - sum(behind + 1).im;
-    };
-    return solve_from_sums(equations_, layout_, harmonics, splat<Doubles>(total_weight_), sum,
-                           add_neighbours);
+    return solve_from_sums(equations_, layout_, harmonics, sum);
   });
 }
 

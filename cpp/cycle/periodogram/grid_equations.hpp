@@ -1,8 +1,5 @@
 // The normal equations at every frequency of an even grid, from Fourier sums in double precision.
-//
-// equations_from_sums.hpp covers a diagonal whitening. If W is bidiagonal, W'W is tridiagonal, and
-// the product of harmonics j and k also has terms that join neighbouring times. Those are Fourier
-// sums too, at the artificial times j t_i + k t_(i-1) and j t_i - k t_(i-1).
+// The whitening must be diagonal.
 #pragma once
 
 #include <memory>
@@ -15,8 +12,8 @@ namespace tsextend {
 
 class GridEquations {
  public:
-  // The design must outlive the object. All later whitenings must be diagonal if `typical` is.
-  GridEquations(const Design& design, const Whitening& typical);
+  // The design must outlive the object.
+  explicit GridEquations(const Design& design);
 
   // Returns the rough time for the whole grid.
   double nanoseconds() const;
@@ -31,10 +28,7 @@ class GridEquations {
   const NormalEquations<Doubles>& equations() const { return equations_; }
 
  private:
-  // The sums of neighbouring times follow those of the layout.
-  Index sum_count() const {
-    return layout_.count() + (is_diagonal_ ? 0 : design_.columns() * design_.harmonics);
-  }
+  Index sum_count() const { return layout_.count(); }
 
   // Returns where the sums are stored for the chunk that starts at this frequency.
   double* sums_of(Index first) const { return &sums_[holds_all_ ? 2 * first * sum_count() : 0]; }
@@ -43,20 +37,16 @@ class GridEquations {
   void load_chunk(Index first);
 
   const Design& design_;
-  bool is_diagonal_;
   SumLayout layout_;
   TrigSumPlan plan_;
-  std::vector<std::unique_ptr<TrigSums>> multiples_;   // at the times k t, from k = 1 on
-  std::vector<std::unique_ptr<TrigSums>> neighbours_;  // by j, then k, then the sign of k
+  std::vector<std::unique_ptr<TrigSums>> multiples_;  // at the times k t, from k = 1 on
   Buffer<double> coefficients_;
   Buffer<double> sums_;
   bool holds_all_ = false;  // whether sums_ has room for all chunks, and not just for one
   Index loaded_ = 0;        // the first frequency of the current chunk
   const Whitening* whitening_ = nullptr;
   const Whitening* cached_ = nullptr;  // the whitening whose sums are stored for the whole grid
-  bool can_cache_ = false;
   bool has_residuals_ = false;
-  double total_weight_ = 1;
   NormalEquations<Doubles> equations_;
 };
 

@@ -82,6 +82,13 @@ class NormalEquations {
     return solution;
   }
 
+  // Returns element i of L^-1 b, after solve().
+  V coefficient(Index i) const {
+    V sum{};
+    for (Index j = 0; j <= i; ++j) sum += gram(i, j) * products_[j];
+    return sum;
+  }
+
  private:
   Buffer<V> gram_;
   Buffer<V> products_;

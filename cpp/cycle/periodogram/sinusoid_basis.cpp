@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "cycle/periodogram/phasor.hpp"
+#include "cycle/model/phasor.hpp"
 
 namespace tsextend {
 
@@ -41,12 +41,8 @@ void SinusoidBasis::fill(const Design& design, Doubles frequencies) {
 void SinusoidBasis::whiten(const Whitening& whitening, double factor) {
   for (Index j = 0; j < count_; ++j) {
     Doubles* values = writable(j);
-    Doubles last{};
-    for (Index i = 0; i < size_; ++i) {
-      const Doubles value = values[i] * factor;
-      values[i] = value * whitening.scale()[i] - last * whitening.lag(i);
-      last = value;
-    }
+    for (Index i = 0; i < size_; ++i) values[i] *= factor;
+    whitening.filter().whiten(values, values);
   }
 }
 

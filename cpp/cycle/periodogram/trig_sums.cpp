@@ -7,7 +7,7 @@
 
 #include "base/runtime/buffer.hpp"
 #include "base/runtime/parallel.hpp"
-#include "cycle/periodogram/phasor.hpp"
+#include "cycle/model/phasor.hpp"
 #include "cycle/periodogram/spreading.hpp"
 #include "fft/dft.hpp"
 

@@ -4,7 +4,7 @@
 
 #include "base/runtime/machine.hpp"
 #include "base/runtime/parallel.hpp"
-#include "cycle/periodogram/phasor.hpp"
+#include "cycle/model/phasor.hpp"
 #include "cycle/periodogram/spreading.hpp"
 
 namespace tsextend {

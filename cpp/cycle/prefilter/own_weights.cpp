@@ -73,7 +73,7 @@ void CyclePrefilter::transform(const PrefilterTables& tables, Count harmonics,
                                const WeightedDraws& draws, Bounds* out) {
   const LaneNufft& nufft = tables.nufft.value();
   const Design& design = tables.design;
-  const SumLayout layout(design, design.uniform);
+  const SumLayout layout(design);
   const Index length = nufft.cells();
   FloatsPair* cells = cells_.reserve(layout.count() * length + nufft.scratch_size());
   FloatsPair* scratch = cells + layout.count() * length;
@@ -97,9 +97,8 @@ void CyclePrefilter::transform(const PrefilterTables& tables, Count harmonics,
         const auto sum = [&](Index number) TSEXTEND_LAMBDA {
           return Phasor<Floats>{own[number * length].re * gain, own[number * length].im * gain};
         };
-        bound.add(solve_from_sums(equations_, layout, harmonics, splat<Floats>(1), sum,
-                                  [](const auto&...) {}),
-                  splat<Floats>(gain), splat<Floats>(gain * gain));
+        bound.add(solve_from_sums(equations_, layout, harmonics, sum), splat<Floats>(gain),
+                  splat<Floats>(gain * gain));
       }
       bound.flush(out[vector]);
     }

@@ -13,7 +13,7 @@ void Panel::build(const ColumnSource& source, std::span<const Index> numbers,
   columns.resize(frequencies * count, n);
   if (source.has_own_weights) products.resize(frequencies * packed(count, 0), n);
   for (Index first = 0; first < frequencies; first += kDoubleLanes) {
-    basis.build(design, source.whitening, frequencies_at(design.trials, numbers.subspan(first)));
+    basis.build(design, design.uniform, frequencies_at(design.trials, numbers.subspan(first)));
     for (Index which = 0; which < std::min<Index>(kDoubleLanes, frequencies - first); ++which) {
       for (Index j = 0; j < count; ++j) {
         const Doubles* column = basis.column(j);

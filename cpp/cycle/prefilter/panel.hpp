@@ -1,10 +1,9 @@
-// A panel holds the orthonormal columns of a cycle at a few frequencies, in single precision and
-// packed for matrix products with many draws.
+// A panel holds the columns of a cycle at a few frequencies, orthonormal under equal errors, in
+// single precision and packed for matrix products with many draws.
 #pragma once
 
 #include <span>
 
-#include "cycle/noise/noise_model.hpp"
 #include "cycle/periodogram/normal_equations.hpp"
 #include "cycle/periodogram/sinusoid_basis.hpp"
 #include "cycle/prefilter/products.hpp"
@@ -24,8 +23,7 @@ struct ColumnSource {
   }
 
   const Design& design;
-  const Whitening& whitening;
-  bool has_own_weights;  // whether each draw has weights, in which case the whitening is uniform
+  bool has_own_weights;  // whether each draw has weights
 };
 
 struct Panel {

@@ -25,8 +25,7 @@ std::optional<NufftShape> quicker_transforms(const ColumnSource& source) {
   const bool is_weighted = source.has_own_weights;
   const Index of_all = is_weighted ? (design.has_one_intercept() ? 2 : 3) : 1;
   const Index layers = is_weighted ? design.baseline().layers() : 0;
-  const Index transforms =
-      is_weighted ? SumLayout(design, design.uniform).count() : design.harmonics;
+  const Index transforms = is_weighted ? SumLayout(design).count() : design.harmonics;
   const NufftShape shape = plan_nufft(
       design.trials.count, transforms, design.harmonics * (of_all + layers) * design.size(),
       is_weighted ? CellDensity::kTwice : CellDensity::kOneAndAHalf);
@@ -58,25 +57,21 @@ double table_bytes(Index size, Index frequencies, Index harmonics, bool is_grid)
 void PrefilterTables::factor_grid(const LaneNufft& transforms) {
   const Index count = design.trials.count;
   const Index columns = design.columns();
-  const Whitening& whitening = source.whitening;
   const bool is_weighted = source.has_own_weights;
   const Index each = is_weighted ? 1 : packed(columns, 0);
   // Draws with equal errors arrive as z, and not as W'z, so the factors take on the scale of W.
-  const double scale = !is_weighted && whitening.is_uniform() ? whitening.scale()[0] : 1;
+  const double scale = is_weighted ? 1 : design.uniform.scale()[0];
   // The margin grows as the square root of the variance inflation, or in proportion to it if draws
-  // have their own weights. So these limits keep it within 16 times its least. Red noise gets a
-  // higher one, because its whitening shrinks every slow sinusoid, and the sums shrink with them.
-  const double limit = design.least_inflation() * (!whitening.is_diagonal() ? 2e4
-                                                   : is_weighted            ? 16
-                                                                            : 256);
+  // have their own weights. So these limits keep it within 16 times its least.
+  const double limit = design.least_inflation() * (is_weighted ? 16 : 256);
   // The product with L^-1 rounds once for each column, and six times for the conversion of the
   // factor, the squares, their sum and the square root.
   const double error = transforms.error() + static_cast<double>(columns + 6) * kSingleRounding;
-  const double of_trend = whitening.is_diagonal() ? detrending_error(design.refitted_layers()) : 0;
+  const double of_trend = detrending_error(design.refitted_layers());
   factors.reserve(count * each);
   margins.resize(ceil_div(count, kBoundedTogether));
-  GridEquations grid(design, whitening);
-  grid.start({&whitening, nullptr});
+  GridEquations grid(design);
+  grid.start({&design.uniform, nullptr});
   for (Index first = 0; first < count; first += kDoubleLanes) {
     const Doubles variance_inflation = grid.solve(first).variance_inflation;
     for (Index i = 0; i < std::min<Index>(kDoubleLanes, count - first); ++i) {
@@ -103,8 +98,8 @@ void PrefilterTables::factor_grid(const LaneNufft& transforms) {
   }
 }
 
-PrefilterTables::PrefilterTables(const Design& design, const NoiseModel& noise, Index candidate)
-    : design(design), source{design, noise.candidate(candidate), noise.has_own_weights()} {
+PrefilterTables::PrefilterTables(const Design& design, bool has_own_weights)
+    : design(design), source{design, has_own_weights} {
   if (const auto shape = quicker_transforms(source)) {
     const Index multiples = source.has_own_weights ? design.columns() : design.harmonics;
     factor_grid(nufft.emplace(design, multiples, *shape));
@@ -114,11 +109,9 @@ PrefilterTables::PrefilterTables(const Design& design, const NoiseModel& noise, 
   }
   const Index capacity = source.panel_capacity();
   const Index bytes = capacity * source.rows_per_frequency() * design.size() * 4;
-  // An estimated noise model has tables for many candidates, so each gets less.
-  const Index budget = kMostPanelBytes / (noise.is_estimated() ? 4 : 1);
   SinusoidBasis basis;
   for (std::span<const Index> rest = by_products;
-       !rest.empty() && std::ssize(panels) * bytes < budget;) {
+       !rest.empty() && std::ssize(panels) * bytes < kMostPanelBytes;) {
     const Index size = std::min(capacity, std::ssize(rest));
     panels.emplace_back().build(source, rest.first(size), basis);
     rest = rest.subspan(size);

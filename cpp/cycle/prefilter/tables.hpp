@@ -1,4 +1,4 @@
-// What the prefilter precomputes for one design and one whitening.
+// What the prefilter precomputes for one design.
 //
 // The power at a frequency can be found in two ways. On a fine grid, a non-uniform FFT gives the
 // right side b of the normal equations, and a stored factor L^-1 gives |L^-1 b|^2. That magnifies
@@ -25,8 +25,8 @@ struct PrefilterTables {
   // This many neighbouring frequencies share one margin.
   static constexpr Index kBoundedTogether = 64;
 
-  // The design and the noise model must outlive the tables.
-  PrefilterTables(const Design& design, const NoiseModel& noise, Index candidate);
+  // The design must outlive the tables.
+  PrefilterTables(const Design& design, bool has_own_weights);
 
   const Design& design;
   const ColumnSource source;

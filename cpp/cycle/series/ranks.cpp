@@ -118,7 +118,7 @@ void Ranker::refit_trend(const Design& design, const Whitening& whitening, Index
 bool Ranker::fit(const SharedDesign& shared, const BaselineFit& of_values, double rounding,
                  BaselineFit& out) {
   const Design& design = shared.design;
-  const auto fit_ranks = [&] { return out.fit(shared, *shared.noise, ranks_.data(), nullptr, 0); };
+  const auto fit_ranks = [&] { return out.fit(*shared.noise, ranks_.data(), nullptr, 0); };
   const Whitening& whitening = of_values.whitening();
   if (design.refitted_layers() == 0 && whitening.is_uniform()) {
     rank(design, given_, 0);

@@ -7,10 +7,9 @@
 
 namespace tsextend {
 
-bool BaselineFit::fit(const SharedDesign& shared, const NoiseModel& model, const double* values,
-                      const double* inverse_errors, double rounding) {
-  z.resize(shared.design.size());
-  noise = model.fit(values, inverse_errors, own_, z.data());
+bool BaselineFit::fit(const Whitening& given, const double* values, double rounding) {
+  whitening_ = &given;
+  z.resize(given.size());
   whitening().whiten(values, z.data());
   const double before = sum_of_squares(z.data(), std::ssize(z));
   double squares = whitening().remove_baseline(z.data());
@@ -28,7 +27,6 @@ void ExchangeableResiduals::set(std::shared_ptr<SharedDesign> of_series, const B
   shared = std::move(of_series);
   const Index n = design().size();
   const bool is_weighted = noise().has_own_weights();
-  candidate = fit.noise.candidate;
   residuals = fit.z;
   block_of.clear();
   const std::vector<IndexRange>& blocks = design().blocks;
@@ -50,15 +48,15 @@ void ExchangeableResiduals::set(std::shared_ptr<SharedDesign> of_series, const B
   fit.whitening().colour(fit.z.data(), residuals.data());
 }
 
-const BaselineFit& ResidualPermuter::fit_permuted(const ExchangeableResiduals& series) {
-  if (!series.has_blocks()) return fit(series, items_.data());
+const std::uint32_t* ResidualPermuter::in_blocks(const ExchangeableResiduals& series) {
+  if (!series.has_blocks()) return items_.data();
   const Design& design = series.design();
   next_.resize(design.blocks.size());
   std::ranges::transform(design.blocks, next_.begin(), &IndexRange::begin);
   std::uint32_t* in_blocks = in_blocks_.reserve(design.size());
   for (Index i = 0; i < design.size(); ++i)
     in_blocks[next_[series.block_of[items_[i]]]++] = items_[i];
-  return fit(series, in_blocks);
+  return in_blocks;
 }
 
 // The digits of the number, in the factorial number system of each block in turn, are the swaps of
@@ -77,17 +75,12 @@ const BaselineFit& ResidualPermuter::fit_numbered(const ExchangeableResiduals& s
 const BaselineFit& ResidualPermuter::fit(const ExchangeableResiduals& series,
                                          const std::uint32_t* items) {
   const Index n = series.design().size();
-  double* permuted = values_.reserve(3 * n);
+  double* permuted = values_.reserve(2 * n);
   double* inverse_errors = permuted + n;
-  double* values = permuted;
   for (Index i = 0; i < n; ++i) permuted[i] = series.residuals[items[i]];
   for (Index i = 0; i < std::ssize(series.inverse_errors); ++i)
     inverse_errors[i] = series.inverse_errors[items[i]];
-  if (series.noise().is_estimated()) {
-    values = permuted + 2 * n;
-    series.noise().candidate(series.candidate).colour(permuted, values);
-  }
-  fit_.fit(*series.shared, series.noise(), values, inverse_errors, 0);
+  fit_.fit(series.noise(), permuted, inverse_errors, 0);
   return fit_;
 }
 

@@ -18,19 +18,22 @@ namespace tsextend {
 
 // The fit of the noise model and the baseline, without a cycle.
 struct BaselineFit {
-  // Fits standardised values, each of which may be off by `rounding`. Returns false if the
-  // residuals are no larger than that rounding.
-  bool fit(const SharedDesign& shared, const NoiseModel& model, const double* values,
-           const double* inverse_errors, double rounding);
+  // These fit standardised values, each of which may be off by `rounding`. They return false if the
+  // residuals are no larger than that rounding. The second takes the noise to be uncorrelated.
+  bool fit(const Whitening& given, const double* values, double rounding);
+  bool fit(const NoiseModel& model, const double* values, const double* inverse_errors,
+           double rounding) {
+    return fit(*model.fit({values, inverse_errors}, own_).whitening, values, rounding);
+  }
 
-  const Whitening& whitening() const { return *noise.whitening; }
-  Residuals residuals() const { return {noise.whitening, z.data()}; }
+  const Whitening& whitening() const { return *whitening_; }
+  Residuals residuals() const { return {whitening_, z.data()}; }
 
-  NoiseFit noise{};
   std::vector<double> z;  // the whitened residuals with a norm of 1, or else all zero
   double norm = 0;        // their norm before that scaling
 
  private:
+  const Whitening* whitening_ = nullptr;
   Whitening own_;
 };
 
@@ -44,10 +47,8 @@ struct ExchangeableResiduals {
   const NoiseModel& noise() const { return *shared->noise; }
   bool has_blocks() const { return !block_of.empty(); }
 
-  // Whether each draw needs a fit in double precision, of a noise model or of a weighted baseline.
-  bool is_refitted() const {
-    return noise().is_estimated() || (noise().has_own_weights() && design().refitted_layers() > 0);
-  }
+  // Whether each draw needs a weighted fit of its baseline, in double precision.
+  bool is_refitted() const { return noise().has_own_weights() && design().refitted_layers() > 0; }
 
   // These are padded arrays of floats for the engine to permute. The first holds 0, 1, 2, ... The
   // others are the inputs of the prefilter (see prefilter.hpp), of which the last two exist only if
@@ -58,7 +59,7 @@ struct ExchangeableResiduals {
   std::shared_ptr<SharedDesign> shared;
   std::vector<double> residuals;        // whitened, unless they have their own weights
   std::vector<double> inverse_errors;   // empty unless they have
-  Index candidate = 0;                  // of the noise model, for the observed series
+  Whitening generator;                  // the estimated noise, which colours the draws
   std::vector<std::uint32_t> block_of;  // each value's block, or empty if there is only one
   Buffer<float> floats;
 };
@@ -66,14 +67,17 @@ struct ExchangeableResiduals {
 // Permutes the residuals of a series, and fits the baseline again. Each thread has its own.
 class ResidualPermuter {
  public:
-  // The caller writes a permutation of all values here, and then calls fit_permuted().
+  // The caller writes a permutation of all values here, before it calls one of the next two.
   std::uint32_t* items(const ExchangeableResiduals& series) {
     return items_.reserve(series.design().size());
   }
 
-  // The items go back to their own blocks, in the order in which they come. That turns a uniform
+  // Sends the items back to their own blocks, in the order in which they come. That turns a uniform
   // permutation of all values into uniform, independent permutations within the blocks.
-  const BaselineFit& fit_permuted(const ExchangeableResiduals& series);
+  const std::uint32_t* in_blocks(const ExchangeableResiduals& series);
+  const BaselineFit& fit_permuted(const ExchangeableResiduals& series) {
+    return fit(series, in_blocks(series));
+  }
 
   // Fits the permutation with this number in an enumeration. Number 0 is the series itself.
   const BaselineFit& fit_numbered(const ExchangeableResiduals& series, Index number);

@@ -37,16 +37,56 @@ void CycleRow::sort() {
     poller.tick(1);
     return key(a) < key(b);
   });
-  const auto reorder = [&](auto& items) {
+  select(order);
+}
+
+void CycleRow::select(const std::vector<Index>& order) {
+  values.count = std::ssize(order);
+  const auto apply = [&](auto& items) {
     if (items.empty()) return;
     const auto before = items;
     for (Index i = 0; i < values.count; ++i) items[i] = before[order[i]];
   };
-  reorder(values.values);
-  reorder(values.positions);
-  reorder(times);
-  reorder(inverse_errors);
-  reorder(labels_);
+  apply(values.values);
+  apply(values.positions);
+  apply(times);
+  apply(inverse_errors);
+  apply(labels_);
+  values.values.resize(values.count);
+  times.resize(values.count);
+  if (!inverse_errors.empty()) inverse_errors.resize(values.count);
+}
+
+void CycleRow::find_groups() {
+  groups.clear();
+  for (Index i = 0; i < values.count; ++i) {
+    if (i == 0 || labels_[i] != labels_[i - 1]) groups.push_back({i, i});
+    ++groups.back().end;
+  }
+}
+
+// Values agree if they differ by under a thousandth of the mean step from one time to the next,
+// which is about the least measurement noise that the model resolves.
+void CycleRow::drop_copies() {
+  std::vector<Index> firsts;
+  double largest_within = 0;
+  double between = 0;
+  for (const auto [begin, end] : groups) {
+    firsts.push_back(begin);
+    for (Index i = begin + 1; i < end; ++i) {
+      const double step = std::abs(values.values[i] - values.values[i - 1]);
+      if (times[i] == times[i - 1]) {
+        largest_within = std::max(largest_within, step);
+      } else {
+        firsts.push_back(i);
+        between += step;
+      }
+    }
+  }
+  const auto steps = static_cast<double>(firsts.size() - groups.size());
+  if (std::ssize(firsts) == values.count || !(largest_within * steps < 1e-3 * between)) return;
+  select(firsts);
+  find_groups();
 }
 
 void CycleRow::read(const CycleInput& input, Index series) {
@@ -72,11 +112,7 @@ void CycleRow::read(const CycleInput& input, Index series) {
     for (double& label : labels_) label = numbers.try_emplace(label, numbers.size()).first->second;
   }
   sort();
-  groups.clear();
-  for (Index i = 0; i < values.count; ++i) {
-    if (i == 0 || labels_[i] != labels_[i - 1]) groups.push_back({i, i});
-    ++groups.back().end;
-  }
+  find_groups();
 }
 
 }  // namespace tsextend

@@ -13,6 +13,10 @@ struct CycleRow {
   // Throws if an observed value lacks its time, error or group, or has a bad one.
   void read(const CycleInput& input, Index series);
 
+  // If the values at each repeated time of a group all agree, keeps only the first of them. Such
+  // copies tell nothing new, and would make the likelihood of red noise unbounded.
+  void drop_copies();
+
   Observations values;
   std::vector<double> times;
   // the least error divided by each error; empty without errors
@@ -23,6 +27,9 @@ struct CycleRow {
   // Reads a view at the positions where x is observed.
   void gather(const SeriesView& view, Index series, std::vector<double>& out);
   void sort();
+  // Keeps these values, in this order, which must be sorted by group.
+  void select(const std::vector<Index>& order);
+  void find_groups();
 
   std::vector<double> whole_;
   std::vector<double> labels_;

@@ -5,8 +5,10 @@
 #include <atomic>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <unordered_map>
 
+#include "cycle/noise/noise_model.hpp"
 #include "cycle/prefilter/tables.hpp"
 #include "cycle/series/rows.hpp"
 
@@ -15,10 +17,14 @@ namespace tsextend {
 // All threads may share one object.
 class SharedDesign {
  public:
-  SharedDesign(Design given, NoiseKind of_values, NoiseKind of_tested);
+  // The inverse errors are those of red noise, and are otherwise empty.
+  SharedDesign(Design given, NoiseKind of_values, NoiseKind of_tested,
+               std::span<const double> inverse_errors = {});
 
-  // Returns the tables for one candidate of the noise model. They are made on first use.
-  const PrefilterTables& tables(Index candidate);
+  // These return the prefilter's tables, and the frequency weights of one candidate of the noise
+  // model. Each is made on first use.
+  const PrefilterTables& tables();
+  const std::vector<float>& weights(Index candidate);
 
   const Design design;
 
@@ -28,12 +34,17 @@ class SharedDesign {
   const std::shared_ptr<const NoiseModel> noise;
 
  private:
+  template <class T>
   struct Lazy {
+    template <class Make>
+    const T& get(Make make);
+
     std::mutex mutex;
-    std::unique_ptr<PrefilterTables> tables;
+    std::optional<T> value;
     std::atomic<bool> is_made = false;
   };
-  std::vector<Lazy> lazy_;
+  Lazy<PrefilterTables> tables_;
+  std::vector<Lazy<std::vector<float>>> weights_;
 };
 
 // Makes the design of each series, or finds an equal one that another series still holds.
@@ -49,6 +60,7 @@ class DesignCache {
  private:
   struct Entry {
     std::vector<double> times;
+    std::vector<double> inverse_errors;
     std::weak_ptr<SharedDesign> design;
   };
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "arma/lanes/lane_space.hpp"
-#include "fit/optimiser/search_space.hpp"
+#include "base/optimiser/search_space.hpp"
 
 namespace tsextend {
 

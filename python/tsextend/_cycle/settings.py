@@ -57,7 +57,7 @@ def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Sett
         harmonics=as_integer(given.harmonics, "harmonics", 1, _MOST_HARMONICS),
         trend=as_integer(given.trend, "trend", 0, _MOST_TREND),
         ranks=ranks,
-        is_red=_is_red(given.noise, samples, ranks),
+        is_red=_is_red(given.noise, ranks),
         is_tested=draws.sims > 0,
         shares_times=samples.times.ndim == 1,
     )
@@ -108,15 +108,9 @@ def _period_range(value: object, samples: Samples) -> tuple[float, float] | None
     return float(ends[0]), float(ends[1])
 
 
-def _is_red(noise: object, samples: Samples, ranks: bool) -> bool:
+def _is_red(noise: object, ranks: bool) -> bool:
     if not isinstance(noise, str) or noise not in ("white", "red"):
         raise ValueError(f"noise must be 'white' or 'red', not {shown(noise)}")
-    if noise == "red" and samples.errors is not None:
-        raise ValueError(
-            "noise='red' cannot be combined with errors, because each error belongs to one value "
-            "and red noise is tested by permuting whitened residuals, which mix neighbouring "
-            "values; leave errors out"
-        )
     if noise == "red" and ranks:
         raise ValueError(
             "noise='red' cannot be combined with ranks, because the noise model is fitted to the "

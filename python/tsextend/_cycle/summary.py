@@ -20,8 +20,8 @@ _LONGEST_SHORT_DESIGN = 16
 
 # The core gives these fields of CycleDetails under the same names.
 _OF_SEARCH = ("lowest", "highest", "trials", "rival")
-_OF_TIMES = ("span", "repeats_a_time", "lattice_step", "groups", "smallest_group")
-_OF_RESIDUALS = ("autocorrelation", "trend_power", "multiple", "degrees")
+_OF_TIMES = ("span", "lattice_step", "groups", "smallest_group")
+_OF_RESIDUALS = ("autocorrelation", "trend_power", "multiple", "degrees", "noise_components")
 
 
 def summarise(samples: Samples, settings: Settings, counts: Counts, name: object) -> CycleTest:

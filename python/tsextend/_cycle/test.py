@@ -70,7 +70,8 @@ def cycle_test(
         The degree of the baseline polynomial.
     errors : array_like, optional
         The standard error of each value, shared or in the shape of `x`. Only their ratios count.
-        An error is permuted together with its value.
+        An error is permuted together with its value. Under red noise, the errors describe the
+        measurement noise, and stay at their times.
     groups : array_like, optional
         A label for each value, shared or in the shape of `x`. Each group has its own baseline, all
         share the cycle, and values are permuted within their group.
@@ -78,8 +79,9 @@ def cycle_test(
         Whether to test the ranks of the residuals, over their errors, which resists outliers.
         Estimates still come from the values.
     noise : {"white", "red"}
-        Red noise is an Ornstein-Uhlenbeck process, whose time constant is fitted again in every
-        draw. It takes no repeated times within a group, no `errors` and no `ranks`.
+        The null hypothesis. Red noise is an Ornstein-Uhlenbeck process plus independent measurement
+        noise. Both are fitted, with and without the cycle, and again in every draw. It cannot be
+        combined with `ranks`.
     sims : int
         The most permutations. If there are no more arrangements than this, all are tried. 0 gives
         the estimates alone.

@@ -1,7 +1,5 @@
 """Adds the notes that question the null hypothesis of a cycle test; see docs/notes.md."""
 
-import numpy as np
-
 from .cycle_findings import Notes, first_of
 from .pvalue_report import RED_NOISE_THRESHOLD, finding_if_most
 
@@ -11,12 +9,8 @@ def add_dependence_notes(notes: Notes) -> None:
     details, scores = notes.details, notes.details.scores
     correlation = first_of(details.autocorrelation)
     correlated = f"the residuals of neighbouring times correlate by {correlation:.2f}"
-    excluded = " and ".join(["errors"] * details.has_errors + ["ranks"] * details.ranks)
-    repeats = bool(np.any(details.repeats_a_time))
     advice = "p-values and standard errors that assume white noise are then too small, so "
-    advice += "average the replicates of each time and " * repeats + "pass noise='red'"
-    if excluded:
-        advice += f" without {excluded}"
+    advice += "pass noise='red'" + " without ranks" * details.ranks
     if not details.has_groups:
         advice += "; first pass groups if the values come from several subjects or batches"
     if details.periods:
@@ -27,17 +21,23 @@ def add_dependence_notes(notes: Notes) -> None:
         scores["red_noise"],
         "the residuals are still autocorrelated after the red noise is allowed for",
         "are still autocorrelated after the red noise is allowed for",
-        "that model does not fit, so p-values may be too small; pass "
-        f"trend={details.trend + 1} if there is a trend, or more harmonics if the cycle is not a "
-        "sine; for measurement noise on top of red noise, at even times, use spectrum_test with "
-        "fit_ar=4",
+        "that model does not fit, so p-values may be too small; the residuals may hold another "
+        f"cycle, a trend that trend={details.trend + 1} would fit, or harmonics of this cycle",
+    )
+    notes.if_contradicted(
+        scores["timescales"],
+        "the noise is autocorrelated on several timescales, as 1/f noise is",
+        "have noise that is autocorrelated on several timescales, as 1/f noise is",
+        "one red-noise process does not fit that, and the two that were used instead may still "
+        "give p-values that are too small, above all at long periods; further cycles in the data "
+        "can cause this note too",
     )
     advice = (
         "such noise can pass for a short cycle and hide a long one; at even times, spectrum_test "
         "with fit_ar=1 allows for it"
     )
     notes.if_contradicted(-score, correlated, "have residuals that alternate in sign", advice)
-    if is_red and not (repeats or details.has_groups):
+    if is_red and not details.has_groups:
         return  # Red noise also makes close values agree.
     agree = "agree more with each other than with the fitted curve"
     across = " (across the groups too, less each group's mean)" * details.has_groups

@@ -146,7 +146,8 @@ def _draw_power(panel: Axes, test: CycleTest) -> None:
         panel.axhline(value, color=colours.ink, linestyle=style, lw=1, label=f"{alpha:.0%} level")
     if levels:
         panel.legend(loc="upper right", ncols=2, fontsize="small", frameon=False)
-    panel.set(xscale="log", xlabel=_labelled(test, "Period"), ylabel="Power")
+    label = "Power against red noise" if details_of(test).is_red else "Power"
+    panel.set(xscale="log", xlabel=_labelled(test, "Period"), ylabel=label)
     panel.set_ylim(0, 1.18 * max(float(test.statistic), *levels.values(), 1e-6))
     plain_log_ticks(panel)
 

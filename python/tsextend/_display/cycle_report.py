@@ -152,6 +152,17 @@ def _in_groups(test: CycleTest) -> str:
     return f", in {counts} group{'s' * (counts != '1')}"
 
 
+def _noise_line(test: CycleTest) -> str:
+    components = details_of(test).noise_components
+    if components == 0:
+        return "the fitted noise is white: it has no correlation that the values can show"
+    share = f"= {test.white_share:.2g}" if test.white_share >= 0.001 else "< 0.001"
+    return (
+        f"timescale of the noise = {test.timescale:.3g}{_as_duration(test, test.timescale)}"
+        f"{' (two components)' * int(components == 2)}, white share {share}"
+    )
+
+
 def _one(test: CycleTest) -> list[str]:
     details = details_of(test)
     lines = [
@@ -168,7 +179,7 @@ def _one(test: CycleTest) -> list[str]:
         + _as_date(test, test.peak_time),
     ]
     if details.is_red:
-        lines.append(f"timescale of the noise = {test.timescale:.3g}")
+        lines.append(_noise_line(test))
     return [*lines, *(permutation_lines(test) if test.sims else []), *_search_lines(test)]
 
 

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 # A pickle holds this number and the fields by name, with an underscore before those of the details.
 # Format 1 has NumPy's and pandas' own objects, and later ones only built-in ones. Format 3 adds
-# `refined`, and format 4 the checks of the assumptions. To change a field, raise the number and
-# convert older states in `_upgraded`.
-FORMAT = 4
+# `refined`, format 4 the checks of the assumptions, and format 5 `white_share`. To change a field,
+# raise the number and convert older states in `_upgraded`.
+FORMAT = 5
 
 # The details are a named tuple of what reports and plots need beyond the public fields. They
 # always include `name` and `labels`.
@@ -58,9 +58,12 @@ class Result(Generic[Details]):
             fields = {name: unpack(value) for name, value in fields.items()}
         elif fields["_labels"] is not None:  # Format 1 kept only a pandas index.
             fields["_labels"] = Labels((None,), (fields["_labels"],))
+        if "_obstacle" in fields:  # This is the name in format 4.
+            fields["_failure_reason"] = fields["_obstacle"]
         fields = self._upgraded(fields, version)
         details = self._DETAILS(*(fields.pop(f"_{name}") for name in self._DETAILS._fields))
-        vars(self).update(fields, _details=details)
+        public = {name: value for name, value in fields.items() if not name.startswith("_")}
+        vars(self).update(public, _details=details)
         self.__post_init__()
 
     @staticmethod

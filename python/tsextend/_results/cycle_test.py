@@ -15,11 +15,12 @@ from .permutation_test import FIRST_COLUMNS, LAST_COLUMNS, PermutationTest
 
 # The core gives these fields under the same names.
 _ERRORS = ("period_se", "amplitude_se", "peak_time_se")
-ESTIMATES = ("frequency", "amplitude", "peak_time", "baseline", *_ERRORS, "timescale")
+_OF_NOISE = ("timescale", "white_share")
+ESTIMATES = ("frequency", "amplitude", "peak_time", "baseline", *_ERRORS, *_OF_NOISE)
 
 # Each score is a normal deviate that tests one assumption on the residuals; see CycleChecks in the
 # core. These are the scores that question the noise, and those that look for an omitted term.
-_NOISE_SCORES = ("autocorrelation", "red_noise", "replicate", "spread", "groups")
+_NOISE_SCORES = ("autocorrelation", "red_noise", "timescales", "replicate", "spread", "groups")
 SCORES = (*_NOISE_SCORES, "trend", "harmonics", "multiple")
 
 # Julian dates and dates such as 202001 are larger than this, and few forecasts reach so far.
@@ -84,7 +85,7 @@ class CycleDetails(NamedTuple):
     trend_power: FloatOrArray  # the power that one more degree of trend would have
     multiple: FloatOrArray  # the multiple of the period that the score "multiple" tests
     degrees: FloatOrArray  # the residual degrees of freedom, with replicates counted as one value
-    repeats_a_time: FloatOrArray  # 1 if some group has a time twice, and else 0
+    noise_components: FloatOrArray  # of the red noise: 0 if it is white, and else 1 or 2
     lattice_step: FloatOrArray  # the step of a regular grid that holds all the times, or 0
     groups: FloatOrArray  # the number of groups
     smallest_group: FloatOrArray  # the number of values in it
@@ -109,7 +110,8 @@ class CycleTest(PermutationTest[CycleDetails]):
     Attributes
     ----------
     statistic : float
-        The largest power, from 0 to 1, or NaN if the series cannot be tested.
+        The largest power, from 0 to 1, or NaN if the series cannot be tested. Under red noise it is
+        a likelihood ratio on the same scale.
     pvalue, pvalue_se, qvalue, sims, exact, refined, nobs
         As in `SpectrumTest`. With ``sims=0`` the first three are NaN.
     period, frequency : float
@@ -128,7 +130,12 @@ class CycleTest(PermutationTest[CycleDetails]):
         data show it. The first is NaN if ``periods`` were given. The others are infinite if the
         times hide a part of the cycle.
     timescale : float
-        The time constant of red noise under the null hypothesis, and else NaN.
+        The time in which the autocorrelation of red noise falls by a factor of e, or more
+        generally the integral of that autocorrelation. It is NaN unless ``noise="red"``.
+    white_share : float
+        The fraction of the noise's variance that is independent measurement noise. It is NaN unless
+        ``noise="red"``. Both are fitted together with the cycle if that is clear, and otherwise
+        without it.
     frequencies, power : numpy.ndarray or None
         For one series, the trial frequencies and the power at each.
     null_distribution : numpy.ndarray or None
@@ -150,6 +157,7 @@ class CycleTest(PermutationTest[CycleDetails]):
     amplitude_se: FloatOrArray
     peak_time_se: FloatOrArray
     timescale: FloatOrArray
+    white_share: FloatOrArray
     sims: IntOrArray
     exact: BoolOrArray
     refined: BoolOrArray
@@ -164,6 +172,12 @@ class CycleTest(PermutationTest[CycleDetails]):
 
     @staticmethod
     def _upgraded(fields: dict[str, Any], version: int) -> dict[str, Any]:
+        zeros = np.zeros(np.shape(fields["statistic"]))[()]
+        if version < 5:
+            # Red noise had one component and no measurement noise. White noise has NaN.
+            fields["white_share"] = 0 * fields["timescale"]
+            fields["_noise_components"] = zeros + fields["_is_red"]
+            fields["_variance_inflation"] = fields["_amplification"]
         if version < 4:
             unknown = (
                 "_calendar",
@@ -172,17 +186,16 @@ class CycleTest(PermutationTest[CycleDetails]):
                 "_failure_reason",
                 "_similar_labels",
             )
-            zeros = np.zeros(np.shape(fields["statistic"]))[()]
             fields |= dict.fromkeys(unknown) | {"_short_design": []}
             fields |= dict.fromkeys(
                 ("_multiple", "_lattice_step", "_groups", "_smallest_group"), zeros
             )
-            fields |= {"_repeats_a_time": zeros, "_degrees": zeros + np.nan}
-            fields["_variance_inflation"] = fields.pop("_amplification")
+            fields["_degrees"] = zeros + np.nan
             # Of the checks, these formats have only an autocorrelation, which a trend may raise.
             correlation = fields["_autocorrelation"] * (not fields["_is_red"])
             score = (correlation > 0.3) * correlation * np.sqrt(fields["nobs"])
             fields["_scores"] = dict.fromkeys(SCORES, zeros + np.nan) | {"autocorrelation": score}
+        fields["_scores"].setdefault("timescales", zeros + np.nan)
         return fields
 
     def predict(self, times: Data | datetime.date | datetime.timedelta) -> FloatOrArray:

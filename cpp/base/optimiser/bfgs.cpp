@@ -1,4 +1,4 @@
-#include "fit/optimiser/bfgs.hpp"
+#include "base/optimiser/bfgs.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -13,7 +13,7 @@
 
 #include <vector>
 
-#include "fit/optimiser/search_space.hpp"
+#include "base/optimiser/search_space.hpp"
 
 namespace tsextend {
 
