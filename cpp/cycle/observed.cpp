@@ -72,7 +72,7 @@ Observed CycleObserver::search_red(const std::shared_ptr<SharedDesign>& shared,
   std::tie(fit.frequency, fit.rival) = std::pair(red_.chosen.frequency, red_.chosen.rival);
   fit.timescale = red_.reported.timescale;
   fit.white_share = red_.reported.white_share;
-  fit.noise_components = static_cast<double>(red_.reported.correlation);
+  fit.noise_components = red_.reported.components;
   return {shared->design.size(), red_.statistic, 1e-10, Symmetry::kNotEnumerable};
 }
 

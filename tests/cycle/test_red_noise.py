@@ -29,7 +29,6 @@ def test_the_fit_is_dense_restricted_maximum_likelihood(names, rng, core):
     errors = options.get("errors", np.ones(90))
     x = red_noise(rng, times, 5, 1)[0] + errors * rng.normal(0, 0.5, 90) + 3 * np.cos(times)
     result = run(x, times + 2_459_000, periods=2 * np.pi, **options)
-    assert "two components" not in str(result)
     base = least_squares.baseline_columns(times, options.get("trend", 0), options.get("groups"))
     columns = np.c_[base, least_squares.cycle_columns(times, 0.5 / np.pi)]
 

@@ -22,7 +22,7 @@ bool is_clear(const Design& design, double statistic) {
 
 // At each frequency, the curve is the likelihood ratio under the best of three candidates: the best
 // with the cycle, the best without it, and white noise. Their powers are approximate, so the curve
-// is scaled, usually by a few percent, to peak at the statistic.
+// is scaled to peak at the statistic.
 void RedAnalysis::write_curve(const LikelihoodRatio::Result& result, std::span<double> curve) {
   LikelihoodRatio& ratio = draws_.likelihood_ratio();
   std::ranges::fill(curve, 0);

@@ -28,10 +28,11 @@ struct NoiseRequest {
 
 struct NoiseFit {
   const Whitening* whitening;
+  Correlation correlation = Correlation::kNone;  // that of the whitening
   double timescale = kMissing;
   double white_share = kMissing;  // the fraction of the variance that is measurement noise
-  Correlation correlation = Correlation::kNone;
-  double timescales_score = 0;  // a normal deviate for a second component of positive variance
+  int components = 0;             // of the model that those two describe
+  double timescales_score = 0;    // a normal deviate for a second component of positive variance
 };
 
 // One of the fixed whitenings among which the test statistic chooses, which all draws share.

@@ -21,7 +21,11 @@ constexpr double kLeastOdds = 1e-8;
 // false cycles.
 constexpr double kGainOfTwoComponents = 2;
 
-// Returns `count` numbers from `first` to `last` whose ratios are equal, and at most `ratio` if the
+// The reported estimates are those of one component, unless two gain this 0.5% point of
+// chi-squared.
+constexpr double kClearGain = 10.6;
+
+// Returns numbers from `first` to `last` whose ratios are equal, and at most `ratio` if the
 // limit on their count allows.
 std::vector<double> geometric(double first, double last, double ratio, Index most) {
   const double steps = std::clamp(std::ceil(std::log(last / first) / std::log(ratio) - 1e-6), 1.0,
@@ -241,7 +245,8 @@ RedNoise::RedNoise(const Design& design, std::span<const double> inverse_errors)
 }
 
 NoiseFit RedNoise::fit(const NoiseRequest& request, Whitening& own) const {
-  const NoiseFit white{&candidates_.front().whitening, grid_.front().timescale, 1};
+  const NoiseFit white{&candidates_.front().whitening, Correlation::kNone, grid_.front().timescale,
+                       1};
   if (request.correlation == Correlation::kNone) return white;
   Likelihood likelihood(*this, request);
   const RedParameters<double> weak{mean_step_, 1};
@@ -249,7 +254,7 @@ NoiseFit RedNoise::fit(const NoiseRequest& request, Whitening& own) const {
   // White noise is reported as such, and not as red noise with a vanishing timescale or variance.
   if (!(best.deviance < likelihood.at(grid_.front(), 1).deviance - 0.02)) return white;
 
-  const double of_one_component = best.deviance;
+  const Likelihood::Optimum one = best;
   if (request.correlation != Correlation::kOneComponent) {
     // One component overstates the timescale of smooth noise, and splits the difference for 1/f.
     const auto [timescale, odds, ratio, amplitude] = best.parameters;
@@ -258,17 +263,24 @@ NoiseFit RedNoise::fit(const NoiseRequest& request, Whitening& own) const {
     const double needed = request.correlation == Correlation::kAsNeeded ? kGainOfTwoComponents : 0;
     if (two.deviance < best.deviance - needed) best = two;
   }
-  const auto [timescale, odds, ratio, amplitude] = best.parameters;
   InnovationsFilter<Doubles>& filter = likelihood.regression.filter;
   set_filter(design_.sampling, variances_, in_lanes([&](int) { return best.parameters; }),
              best.components, filter);
   own.assign(filter, 0, design_.baseline());
+
+  const double gain = one.deviance - best.deviance;
+  const Likelihood::Optimum& reported = gain > kClearGain ? best : one;
+  const auto [timescale, odds, ratio, amplitude] = reported.parameters;
   const double mean_odds = odds * std::reduce(variances_.begin(), variances_.end()) /
                            static_cast<double>(variances_.size());
-  // The timescale of two components is the integral of their autocorrelation.
-  return {&own, timescale * (1 + amplitude * ratio) / (1 + amplitude), mean_odds / (1 + mean_odds),
-          best.components == 1 ? Correlation::kOneComponent : Correlation::kTwoComponents,
-          amplitude > 0 ? chi_squared_score(of_one_component - best.deviance, 2) : 0};
+  return {.whitening = &own,
+          .correlation =
+              best.components == 1 ? Correlation::kOneComponent : Correlation::kTwoComponents,
+          // This is the integral of the autocorrelation.
+          .timescale = timescale * (1 + amplitude * ratio) / (1 + amplitude),
+          .white_share = mean_odds / (1 + mean_odds),
+          .components = reported.components,
+          .timescales_score = best.parameters.amplitude > 0 ? chi_squared_score(gain, 2) : 0};
 }
 
 }  // namespace tsextend

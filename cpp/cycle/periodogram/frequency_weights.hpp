@@ -19,7 +19,7 @@
 namespace tsextend {
 
 // Returns 1 / g_k, by frequency and harmonic. On a grid, g is computed at some frequencies and is
-// interpolated between them, to about 10%.
+// interpolated between them.
 std::vector<float> frequency_weights(const Design& design, const Whitening& whitening);
 
 }  // namespace tsextend
