@@ -49,7 +49,7 @@ def null_name(test: CycleTest) -> str:
     kind = "ranks" if details.ranks else "residuals" if details.trend else "values"
     words = ["red noise" if details.is_red else f"exchangeable {kind}"]
     if details.has_errors:
-        words.append("with their errors")
+        words.append("with the given errors" if details.is_red else "with their errors")
     if details.trend:
         words.append(f"about a trend of degree {details.trend}")
     return " ".join(words + ["within groups"] * details.has_groups)
