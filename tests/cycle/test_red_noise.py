@@ -98,11 +98,18 @@ def test_one_more_measurement_does_not_make_a_cycle():
 def test_copies_of_a_value_count_once(rng):
     times = np.sort(rng.uniform(0, 50, 50))
     x, errors = red_noise(rng, times, 3, 1)[0], rng.uniform(1, 2, 50)
-    order = rng.permutation(np.r_[:50, :20, 49])
+    times[1], x[1] = times[0], x[0] + 0.5  # This one is a true replicate.
+    order = np.r_[:50, :20, 49]
     once = run(x, times, errors=errors, sims=99, period_range=(2, 50))
     twice = run(x[order], times[order], errors=errors[order], sims=99, period_range=(2, 50))
     assert (twice.statistic, twice.pvalue, twice.nobs) == (once.statistic, once.pvalue, 71)
     assert twice.plot().axes
+
+
+def test_counts_that_tie_by_chance_are_not_copies(rng):
+    x = rng.poisson(0.3, (20, 120))
+    result = run(x, np.arange(120) // 4, periods=10)
+    assert np.mean(result.baseline) == pytest.approx(x.mean(), abs=0.01)
 
 
 def test_noise_on_many_timescales_is_noted():

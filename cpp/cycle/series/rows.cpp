@@ -66,26 +66,43 @@ void CycleRow::find_groups() {
 }
 
 // Values agree if they differ by under a thousandth of the mean step from one time to the next,
-// which is about the least measurement noise that the model resolves.
+// which is about the least measurement noise that the model resolves. Counts and rounded readings
+// also agree by chance, but then they often do so at neighbouring times too.
 void CycleRow::drop_copies() {
-  std::vector<Index> firsts;
-  double largest_within = 0;
-  double between = 0;
+  const double* x = values.values.data();
+  std::vector<IndexRange> visits;  // the values of one group at one time
+  std::vector<double> steps;
   for (const auto [begin, end] : groups) {
-    firsts.push_back(begin);
-    for (Index i = begin + 1; i < end; ++i) {
-      const double step = std::abs(values.values[i] - values.values[i - 1]);
-      if (times[i] == times[i - 1]) {
-        largest_within = std::max(largest_within, step);
-      } else {
-        firsts.push_back(i);
-        between += step;
-      }
+    for (Index i = begin; i < end; ++i) {
+      const bool is_new = i == begin || times[i] != times[i - 1];
+      if (is_new) visits.push_back({i, i});
+      if (is_new && i > begin) steps.push_back(std::abs(x[i] - x[i - 1]));
+      ++visits.back().end;
     }
   }
-  const auto steps = static_cast<double>(firsts.size() - groups.size());
-  if (std::ssize(firsts) == values.count || !(largest_within * steps < 1e-3 * between)) return;
-  select(firsts);
+  const Index repeats = values.count - std::ssize(visits);
+  if (repeats == 0 || steps.empty()) return;
+  const auto count = static_cast<double>(steps.size());
+  const double tolerance = 1e-3 * std::reduce(steps.begin(), steps.end()) / count;
+
+  std::vector<Index> kept(values.count);
+  std::iota(kept.begin(), kept.end(), 0);
+  auto last = kept.begin();
+  for (const auto [begin, end] : visits) {
+    const auto own = std::span(kept).subspan(begin, end - begin);
+    std::ranges::stable_sort(own, {}, [&](Index i) { return x[i]; });
+    const auto agree = [&](Index a, Index b) { return x[b] - x[a] < tolerance; };
+    for (const Index i : std::span(own.begin(), std::unique(own.begin(), own.end(), agree)))
+      *last++ = i;
+  }
+  const Index copies = kept.end() - last;
+  const auto ties = std::ranges::count_if(steps, [&](double step) { return step < tolerance; });
+  const double by_chance = 0.2 + 4 * static_cast<double>(ties) / count;
+  if (copies < repeats && static_cast<double>(copies) < by_chance * static_cast<double>(repeats))
+    return;
+  kept.erase(last, kept.end());
+  std::ranges::sort(kept);
+  select(kept);
   find_groups();
 }
 

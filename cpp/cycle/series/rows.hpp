@@ -13,8 +13,8 @@ struct CycleRow {
   // Throws if an observed value lacks its time, error or group, or has a bad one.
   void read(const CycleInput& input, Index series);
 
-  // If the values at each repeated time of a group all agree, keeps only the first of them. Such
-  // copies tell nothing new, and would make the likelihood of red noise unbounded.
+  // Drops values that repeat another of the same group and time, if more do than chance explains.
+  // Such copies tell nothing new, and would pass for proof that there is no measurement noise.
   void drop_copies();
 
   Observations values;

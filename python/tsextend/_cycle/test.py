@@ -46,8 +46,9 @@ def cycle_test(
 
     At each trial period, sines and cosines are fitted by least squares together with a baseline.
     The statistic is the largest share of the baseline's residual sum of squares that they remove.
-    It is compared with the same statistic of permutations of those residuals. Print the result: its
-    report has a note wherever the residuals contradict the assumptions of the test.
+    It is compared with the same statistic of permutations of those residuals. Under red noise, the
+    statistic also allows for a new fit of the noise. Print the result: its report has a note
+    wherever the residuals contradict the assumptions of the test.
 
     Parameters
     ----------

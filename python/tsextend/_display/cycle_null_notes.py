@@ -22,7 +22,7 @@ def add_dependence_notes(notes: Notes) -> None:
         "the residuals are still autocorrelated after the red noise is allowed for",
         "are still autocorrelated after the red noise is allowed for",
         "that model does not fit, so p-values may be too small; the residuals may hold another "
-        f"cycle, a trend that trend={details.trend + 1} would fit, or harmonics of this cycle",
+        "cycle, a trend, or noise that oscillates, so look at them in the plot",
     )
     notes.if_contradicted(
         scores["timescales"],

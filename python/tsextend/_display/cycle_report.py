@@ -49,7 +49,7 @@ def null_name(test: CycleTest) -> str:
     kind = "ranks" if details.ranks else "residuals" if details.trend else "values"
     words = ["red noise" if details.is_red else f"exchangeable {kind}"]
     if details.has_errors:
-        words.append("with the given errors" if details.is_red else "with their errors")
+        words.append("plus the given errors" if details.is_red else "with their errors")
     if details.trend:
         words.append(f"about a trend of degree {details.trend}")
     return " ".join(words + ["within groups"] * details.has_groups)
@@ -155,7 +155,7 @@ def _in_groups(test: CycleTest) -> str:
 def _noise_line(test: CycleTest) -> str:
     components = details_of(test).noise_components
     if components == 0:
-        return "the fitted noise is white: it has no correlation that the values can show"
+        return "the fitted noise is white, since neighbouring values show no positive correlation"
     share = f"= {test.white_share:.2g}" if test.white_share >= 0.001 else "< 0.001"
     return (
         f"timescale of the noise = {test.timescale:.3g}{_as_duration(test, test.timescale)}"

@@ -110,8 +110,8 @@ class CycleTest(PermutationTest[CycleDetails]):
     Attributes
     ----------
     statistic : float
-        The largest power, from 0 to 1, or NaN if the series cannot be tested. Under red noise it is
-        a likelihood ratio on the same scale.
+        The largest power, from 0 to 1, or NaN if the series cannot be tested. Under red noise it
+        comes from the likelihood ratio, on the same scale.
     pvalue, pvalue_se, qvalue, sims, exact, refined, nobs
         As in `SpectrumTest`. With ``sims=0`` the first three are NaN.
     period, frequency : float
