@@ -90,7 +90,8 @@ void interpolate_adaptively(const Design& design, KnotTable& table) {
   Index budget = std::clamp<Index>(2'000'000 / design.size(), 100, 4000);
   while (true) {
     std::erase_if(open, [](IndexRange ends) { return ends.size() < 2; });
-    if (open.empty() || (budget -= std::ssize(open)) < 0) break;
+    budget -= std::ssize(open);
+    if (open.empty() || budget < 0) break;
     knots.resize(open.size());
     std::ranges::transform(open, knots.begin(),
                            [](IndexRange ends) { return std::midpoint(ends.begin, ends.end); });
