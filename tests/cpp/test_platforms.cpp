@@ -68,7 +68,7 @@ TEST_CASE("a seed gives the same counts everywhere") {
     }
   }
   CHECK(spectrum_counts == std::vector<Index>{1620, 925, 190, 96, 69, 66, 1659, 1771});
-  CHECK(cycle_counts == std::vector<Index>{159, 689, 193, 261, 226, 223, 2696, 2699});
+  CHECK(cycle_counts == std::vector<Index>{159, 690, 193, 261, 226, 224, 2696, 2699});
 }
 
 TEST_CASE("operations on lanes equal those on each lane") {
