@@ -1,6 +1,7 @@
 """The report's notes, and the pictures."""
 
 import re
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -95,3 +96,10 @@ def test_an_untestable_series_prints_and_predicts_nothing():
     assert np.isnan(result.predict(3))
     with pytest.raises(ValueError, match="nothing to plot"):
         result.plot()
+
+
+def test_times_too_close_for_a_lattice_still_give_a_report():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        result = ts.cycle_test([0.0, 0.0], [0, 5e-324], periods=1, sims=0)
+    assert "cannot be tested" in str(result)

@@ -92,7 +92,9 @@ def add_alias_notes(notes: Notes) -> None:
     notes.if_most(is_folded, f"{one} equally well", f"{many} equally well", undecided, share=0.1)
 
     step = first_of(details.lattice_step)
-    hidden = [p for p in details.periods if step and abs(step / p - max(1, round(step / p))) < 1e-6]
+    hidden = [
+        p for p in details.periods if step and abs(step / p - max(1, np.rint(step / p))) < 1e-6
+    ]
     if 0 < len(hidden) < len(details.periods):
         notes.add(
             f"times that are {step:.6g} apart all fall on one phase of the period {hidden[0]:.6g}",
