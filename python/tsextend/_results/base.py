@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 # raise the number and convert older states in `_upgraded`.
 FORMAT = 5
 
+# These fields had other names before format 5.
+_RENAMED = {"_obstacle": "_failure_reason", "_amplification": "_variance_inflation"}
+
 # The details are a named tuple of what reports and plots need beyond the public fields. They
 # always include `name` and `labels`.
 Details = TypeVar("Details", bound=Any)
@@ -58,8 +61,7 @@ class Result(Generic[Details]):
             fields = {name: unpack(value) for name, value in fields.items()}
         elif fields["_labels"] is not None:  # Format 1 kept only a pandas index.
             fields["_labels"] = Labels((None,), (fields["_labels"],))
-        if "_obstacle" in fields:  # This is the name in format 4.
-            fields["_failure_reason"] = fields["_obstacle"]
+        fields = {_RENAMED.get(name, name): value for name, value in fields.items()}
         fields = self._upgraded(fields, version)
         details = self._DETAILS(*(fields.pop(f"_{name}") for name in self._DETAILS._fields))
         public = {name: value for name, value in fields.items() if not name.startswith("_")}

@@ -177,7 +177,6 @@ class CycleTest(PermutationTest[CycleDetails]):
             # Red noise had one component and no measurement noise. White noise has NaN.
             fields["white_share"] = 0 * fields["timescale"]
             fields["_noise_components"] = zeros + fields["_is_red"]
-            fields["_variance_inflation"] = fields["_amplification"]
         if version < 4:
             unknown = (
                 "_calendar",
