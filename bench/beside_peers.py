@@ -12,6 +12,7 @@ from pathlib import Path
 
 import jobs
 import numpy as np
+from job import Job
 from matplotlib.figure import Figure
 from measure import duration, interleaved, speed_up, table, times
 from peers import MODEL, fftw_plan
@@ -24,14 +25,14 @@ from tsextend import _core, _simd
 Row = tuple[object, ...]
 
 
-def compare(name: str, job: jobs.Job, rounds: int) -> tuple[float, float]:
+def compare(name: str, job: Job, rounds: int) -> tuple[float, float]:
     """Return the peer's time for one unit of work, and ours, on one thread each."""
     job.check(name)
     peer, ours = interleaved(job.peer, partial(job.ours, workers=1), rounds=rounds)
     return peer / job.peer_units, ours / job.our_units
 
 
-def chosen_jobs(options: Namespace) -> dict[str, Callable[[], jobs.Job]]:
+def chosen_jobs(options: Namespace) -> dict[str, Callable[[], Job]]:
     return {name: make for name, make in jobs.JOBS.items() if options.only in name}
 
 

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import close_races
 import numpy as np
-from measure import require
+from job import Job, close, noise, same_pvalues
 from numpy.typing import NDArray
 from peers import (
     AR,
@@ -17,7 +18,6 @@ from peers import (
     Floats,
     numpy_shared_test,
     numpy_test,
-    simulated_exits,
     state_space,
     toeplitz_form,
 )
@@ -32,42 +32,12 @@ DATA = Path(__file__).parent.parent / "tests" / "data"
 PAPER = json.loads((DATA / "paper.json").read_text())
 
 
-@dataclass
-class Job:
-    peer_name: str
-    peer: Callable[[], Any]
-    ours: Callable[..., Any]  # takes `workers`
-    agree: Callable[[Any, Any], Any]
-    unit: str = "call"
-    peer_units: float = 1  # a slow peer does fewer, and times are compared for one
-    our_units: int = 1
-
-    def check(self, name: str) -> None:
-        require(self.agree(self.peer(), self.ours(workers=1)), name)
-
-
-def noise(*shape: int) -> Floats:
-    return np.random.default_rng(1).standard_normal(shape)
-
-
 def red_noise(length: int) -> Floats:
     return ts.rGARMA(1, length, ar=0.5, rng=1)[0]
 
 
 def with_gaps(x: Floats) -> Floats:
     return np.where(np.random.default_rng(1).random(len(x)) < 0.1, np.nan, x)
-
-
-def same_pvalues(sims: int) -> Callable[[Any, Any], Any]:
-    def agree(theirs: Any, ours: Any) -> Any:
-        p = np.ravel(ours.pvalue)[: np.size(theirs)]
-        return np.all(np.abs(theirs - p) < 5 * np.sqrt(p * (1 - p) / sims) + 2 / sims)
-
-    return agree
-
-
-def close(theirs: Any, ours: Any) -> Any:
-    return np.allclose(theirs, ours, rtol=1e-9, atol=0)
 
 
 def one_series(length: int, values: int = 5 * 10**6) -> Job:
@@ -198,31 +168,11 @@ def probabilities() -> Job:
     return Job("SciPy `cdf`", peer, ours, agree)
 
 
-def false_alarms() -> Job:
-    """Both sides find a probability of 1e-4, to three standard errors of 1%.
-
-    The limit comes from the tests' quadrature. The peer's time is scaled to the paths it needs.
-    """
-    phi, length, limit, truth, rtol = 0.95, 50, 14.25677, 1e-4, 0.01
-    paths, needed = 10**6, (3 / rtol) ** 2 * (1 - truth) / truth
-    limits = np.full(length, limit)
-    ours = partial(ts.pGARMA, limits, ar=phi, complement=True, rtol=rtol, progress=False)
-
-    def agree(exits: int, value: float) -> Any:
-        return (
-            abs(exits - paths * truth) < 4 * (paths * truth) ** 0.5
-            and abs(value / truth - 1) < rtol
-        )
-
-    peer = partial(simulated_exits, phi, length, limit, paths)
-    return Job("Plain simulation in NumPy", peer, ours, agree, "estimate", paths / needed)
-
-
 # Made on demand, since some hold hundreds of megabytes.
 JOBS: dict[str, Callable[[], Job]] = {
     **{
         f"Test, m = {m:,}": partial(one_series, m)
-        for m in (30, 48, 100, 309, 1000, 1009, 4096, 100_000)
+        for m in (30, 48, 68, 89, 100, 309, 470, 1000, 1009, 4096, 100_000)
     },
     "Test, m = 1,000, 10% gaps": lambda: permuting(with_gaps(noise(1000))),
     "Test, m = 1,000, a band of 11 frequencies": lambda: permuting(noise(1000), band=(0.04, 0.05)),
@@ -242,5 +192,5 @@ JOBS: dict[str, Callable[[], Job]] = {
     "`dGARMA`, one MA term at lag 365, m = 3,650": lambda: high_order(3650, ma=np.eye(365)[-1] / 2),
     "`dGARMA`, MA(3000), m = 500": lambda: high_order(500, ma=noise(3000) / 200),
     "`pGARMA`, the paper's 16 series": probabilities,
-    "`pGARMA`, a false-alarm rate of 10⁻⁴": false_alarms,
+    **close_races.JOBS,
 }

@@ -67,7 +67,7 @@ def main() -> None:
     for name in set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section {name!r}")
 
-    peers = ("statsmodels", "statsforecast", "rustima", "pyfftw", "nifty-ls")
+    peers = ("statsmodels", "statsforecast", "rustima", "pyfftw", "nifty-ls", "numba")
     packages = ("numpy", "scipy", *peers, "dask")
     print(f"{platform.machine()}, {os.cpu_count()} cores, SIMD level {_simd.level}")
     print(f"Python {platform.python_version()},", ", ".join(f"{p} {version(p)}" for p in packages))

@@ -86,21 +86,6 @@ def numpy_shared_test(x: Floats, sims: int, seed: int = 0) -> Floats:
     return (exceedances + 1) / (sims + 1)
 
 
-def simulated_exits(phi: float, length: int, limit: float, paths: int, seed: int = 0) -> int:
-    """Return how many stationary AR(1) paths pass the limit, a block of paths at a time."""
-    rng = np.random.default_rng(seed)
-    exits = 0
-    for done in range(0, paths, BLOCK_VALUES // 8):
-        x = rng.standard_normal(min(BLOCK_VALUES // 8, paths - done)) / np.sqrt(1 - phi**2)
-        highest, errors = x.copy(), np.empty_like(x)
-        for _ in range(length - 1):
-            x *= phi
-            x += rng.standard_normal(out=errors)
-            np.maximum(highest, x, out=highest)
-        exits += np.count_nonzero(highest > limit)
-    return exits
-
-
 def toeplitz_form(x: Floats, gamma: Floats) -> float:
     """Return the quadratic form of the density. Its determinant is left out, in SciPy's favour."""
     return float(x @ solve_toeplitz(gamma, x, check_finite=False))

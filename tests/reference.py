@@ -131,3 +131,8 @@ def assert_covered(misses, errors):
     # From 16 replicates, that is Student's t: it covers 99.1%, and its root mean square is 0.36.
     assert np.sum(ratios > 1) <= stats.binom.isf(1e-4, len(ratios), 0.009)
     assert np.sqrt(np.mean(ratios**2)) < 0.6
+
+
+def sampled(ar):
+    """The same AR model with a negligible third lag, which makes `pGARMA` sample it."""
+    return [*np.r_[ar, 0][:2].tolist(), 1e-200]

@@ -17,7 +17,7 @@ CPP_LAYERS = """
     engine/permute engine/rare engine/run
     arma/model arma/kalman arma/toeplitz arma/lanes arma/conditional arma
     fit/likelihood fit/starts fit
-    mvn/normal mvn/box mvn/guide mvn/sampler mvn
+    mvn/normal mvn/box mvn/guide mvn/quadrature mvn/sampler mvn
     spectrum/noise spectrum/fourier spectrum
     cycle/model cycle/noise cycle/periodogram cycle/prefilter
     cycle/series cycle/draws cycle/fit cycle/checks cycle

@@ -18,9 +18,12 @@ py::tuple bound_log_probability(const py::handle& parameters, const py::array& x
   const BoxOptions options{.key = field<Key>(settings, "key"),
                            .tolerance = field<double>(settings, "tolerance"),
                            .insist = field<bool>(settings, "insist"),
-                           .complement = field<bool>(settings, "complement")};
-  auto values = allocate<double>({upper_view.count()});
-  auto errors = allocate<double>({upper_view.count()});
+                           .complement = field<bool>(settings, "complement"),
+                           .cumulative = field<bool>(settings, "cumulative")};
+  std::vector<py::ssize_t> shape{upper_view.count()};
+  if (options.cumulative) shape.push_back(upper_view.length());
+  auto values = allocate<double>(shape);
+  auto errors = allocate<double>(shape);
   double* value = values.mutable_data();
   double* error = errors.mutable_data();
   Index without_free_values = 0;

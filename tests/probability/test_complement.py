@@ -5,7 +5,7 @@ import pytest
 import quadrature
 import reference
 from numpy.testing import assert_allclose, assert_array_equal
-from reference import MODEL
+from reference import MODEL, sampled
 from scipy import special
 
 import tsextend as ts
@@ -43,7 +43,7 @@ def test_the_false_alarms_of_a_persistent_chart(depth, expected):
 def test_the_truth_lies_within_the_error(kind, phi, depth, rng):
     lower, upper, given = chart(kind, 24, depth, phi)
     truth = quadrature.log_first_exit(phi, lower, upper, given, 400)
-    options = {"ar": phi, "lower": lower, "rtol": 0.01, "rng": rng, **LEAVING}
+    options = {"ar": sampled(phi), "lower": lower, "rtol": 0.01, "rng": rng, **LEAVING}
     values, errors = np.transpose([ts.pGARMA(upper, given, **options) for _ in range(25)])
     reference.assert_covered(values - truth, errors + 1e-12)  # the quadrature's own error
 
@@ -51,15 +51,17 @@ def test_the_truth_lies_within_the_error(kind, phi, depth, rng):
 @pytest.mark.parametrize(("length", "depth"), [(12, 1.3), (300, 4.5), (300, 21.5)])
 def test_the_default_is_within_one_percent(length, depth, core):
     lower, upper, given = chart("gaps and conditions", length, depth, 0.6)
-    value, error = ts.pGARMA(upper, given, ar=0.6, lower=lower, **LEAVING)
+    value, error = ts.pGARMA(upper, given, ar=sampled(0.6), lower=lower, **LEAVING)
     assert error < 0.002
     assert value == pytest.approx(quadrature.log_first_exit(0.6, lower, upper, given), abs=0.002)
 
 
-def test_a_hundred_thousand_values():
+@pytest.mark.parametrize("form", [float, sampled])
+def test_a_hundred_thousand_values(form):
     shorter, longer = (np.exp(quadrature.log_first_exit(0.8, -12, [12.0] * m)) for m in (100, 200))
-    value, error = ts.pGARMA(np.full(100_000, 12), lower=-12, ar=0.8, **LEAVING)
-    assert abs(value - np.log(shorter + 999 * (longer - shorter))) <= error <= 1e-3
+    value, error = ts.pGARMA(np.full(100_000, 12), lower=-12, ar=form(0.8), **LEAVING)
+    log_stays = np.log1p(-shorter) + 999 * (np.log1p(-longer) - np.log1p(-shorter))
+    assert abs(value - np.log(-np.expm1(log_stays))) <= error <= 1e-3
 
 
 def test_random_models_match_plain_simulation(rng):
@@ -104,8 +106,8 @@ def test_the_logarithm_outlasts_the_probability():
 
 @pytest.mark.parametrize("shape", [(1, 200), (24, 12)])
 def test_equal_calls_agree_for_any_workers(shape):
-    x = 9 + ts.rGARMA(*shape, rng=1)
-    first, *others = (ts.pGARMA(x, **MODEL, rtol=5e-3, workers=n, **LEAVING) for n in (1, 2, 5))
+    x, model = 9 + ts.rGARMA(*shape, rng=1), {**MODEL, "ar": sampled(MODEL["ar"])}
+    first, *others = (ts.pGARMA(x, **model, rtol=5e-3, workers=n, **LEAVING) for n in (1, 2, 5))
     for other in others:
         assert_array_equal(other, first)
-    assert ts.pGARMA(x[-1], **MODEL, rtol=5e-3, **LEAVING)[0] == first[0][-1]
+    assert ts.pGARMA(x[-1], **model, rtol=5e-3, **LEAVING)[0] == first[0][-1]

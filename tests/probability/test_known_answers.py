@@ -5,7 +5,7 @@ import pytest
 import quadrature
 import reference
 from numpy.testing import assert_allclose, assert_array_equal
-from reference import CASES, MODEL, PAPER, why
+from reference import CASES, MODEL, PAPER, sampled, why
 from scipy import special, stats
 
 import tsextend as ts
@@ -13,23 +13,28 @@ import tsextend as ts
 IN_LOGS = {"log": True, "return_error": True, "progress": False}
 
 
-def test_the_series_of_the_paper(core):
-    values, errors = ts.pGARMA(ts.datasets.garma_series(), **MODEL, **IN_LOGS)
+def test_the_series_of_the_paper_by_sampling(core):
+    model = {**MODEL, "ar": sampled(MODEL["ar"])}
+    values, errors = ts.pGARMA(ts.datasets.garma_series(), **model, **IN_LOGS)
     assert errors.max() <= 1e-3
     assert_allclose(values, PAPER["precise"]["logcdf"], rtol=0, atol=1e-3)
 
 
 @pytest.mark.parametrize("case", CASES["box"], ids=why)
-def test_hard_boxes(case):
-    m = case["m"]
-    value, error = ts.pGARMA([case["upper"]] * m, lower=case["lower"], **case["model"], **IN_LOGS)
+@pytest.mark.parametrize("form", [list, sampled])
+def test_hard_boxes(case, form):
+    m, model = case["m"], {**case["model"], "ar": form(case["model"].get("ar", [0]))}
+    value, error = ts.pGARMA([case["upper"]] * m, lower=case["lower"], **model, **IN_LOGS)
     assert error <= (2e-3 if m <= 100 else 0.05 if m <= 1000 else 0.1)
     assert abs(value - case["log"]) <= error + 1e-11
 
 
-def test_a_hundred_thousand_values():
-    shorter, longer = (quadrature.log_probability([0.5], -np.inf, [4.0] * m) for m in (100, 200))
-    value, error = ts.pGARMA(np.full(100_000, 4.0), ar=0.5, rtol=0.05, **IN_LOGS)
+@pytest.mark.parametrize("form", [float, sampled])
+def test_a_hundred_thousand_values(form):
+    shorter, longer = (
+        quadrature.log_probability([0.5], -np.inf, [4.0] * m, reach=10) for m in (100, 200)
+    )
+    value, error = ts.pGARMA(np.full(100_000, 4.0), ar=form(0.5), rtol=0.05, **IN_LOGS)
     assert abs(value - (shorter + 999 * (longer - shorter))) <= error <= 0.05
 
 

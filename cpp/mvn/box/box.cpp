@@ -55,7 +55,9 @@ Box::Box(const StateSpace& space, const BoxInput& input, Index series) {
   }
 
   // Standardise the limits, and find the first and last times that matter.
-  Index first = m;
+  times.reserve(m);
+  limits.reserve(m);
+  start = m;
   Index last = -1;
   polling_for(m, [&](Index t) {
     if (std::isnan(upper[t])) return;
@@ -69,25 +71,45 @@ Box::Box(const StateSpace& space, const BoxInput& input, Index series) {
       const double low = std::isnan(lower[t]) ? -kInfinity : lower[t];
       Interval limit{(low - mean - shift[t]) / scale, (upper[t] - mean - shift[t]) / scale,
                      (upper[t] - low) / scale};
-      is_empty = is_empty || low >= upper[t] || limit.lower > kFarthest || limit.upper < -kFarthest;
+      const bool excludes_all =
+          low >= upper[t] || limit.lower > kFarthest || limit.upper < -kFarthest;
+      if (excludes_all && !is_empty()) empty_from = t;
       if (limit.lower < -kFarthest) limit = {-kInfinity, limit.upper, kInfinity};
       if (limit.upper > kFarthest) limit = {limit.lower, kInfinity, kInfinity};
-      if (is_empty || limit.is_everything()) return;
+      if (is_empty() || limit.is_everything()) return;
       if (limit.width < kNarrowest) {
         // Both limits can be subnormal, and their difference would then be flushed to zero.
         const double enlarged = upper[t] * 0x1p100 - low * 0x1p100;
-        log_width_ratio += std::log(enlarged) - std::log(scale) - std::log(kNarrowest * 0x1p100);
+        widened[size()] = std::log(kNarrowest * 0x1p100) - std::log(enlarged) + std::log(scale);
         limit.width = kNarrowest;
       }
       times.push_back(t);
       limits.push_back(limit);
     }
-    first = std::min(first, t);
+    start = std::min(start, t);
     last = t;
   });
   given.resize(last + 1);
-  given.erase(given.begin(), given.begin() + std::min(first, last + 1));
-  for (Index& time : times) time -= first;
+  given.erase(given.begin(), given.begin() + std::min(start, last + 1));
+  for (Index& time : times) time -= start;
+}
+
+double Box::log_widening() const {
+  double sum = 0;
+  for (const auto& [value, log_factor] : widened) sum += log_factor;
+  return sum;
+}
+
+Box Box::first(Index count) const {
+  Box prefix = *this;
+  prefix.times.resize(count);
+  prefix.limits.resize(count);
+  prefix.widened.erase(prefix.widened.lower_bound(count), prefix.widened.end());
+  prefix.empty_from = -1;
+  while (std::ssize(prefix.given) > prefix.times.back() + 1 && prefix.given.back() == 0) {
+    prefix.given.pop_back();
+  }
+  return prefix;
 }
 
 }  // namespace tsextend

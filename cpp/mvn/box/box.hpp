@@ -6,6 +6,7 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
 #include <vector>
 
 #include "arma/kalman/gains.hpp"
@@ -20,6 +21,11 @@ struct Box {
 
   Index size() const { return std::ssize(limits); }
   bool has_conditions() const { return std::ranges::find(given, 1) != given.end(); }
+  bool is_empty() const { return empty_from >= 0; }
+  double log_widening() const;
+
+  // Returns the box of the first `count` limited values, with all of the given ones.
+  Box first(Index count) const;
 
   // Marks the given values. The process is stationary, so time is counted from the first value that
   // is limited or given, and ends at the last.
@@ -27,12 +33,16 @@ struct Box {
   std::vector<Index> times;  // the times of the limited values
   std::vector<Interval> limits;
 
-  bool has_free_value = false;
-  bool is_empty = false;
+  Index start = 0;  // the position in the series of time 0
 
-  // An interval that is too narrow for double precision is widened. Its probability is proportional
-  // to its width, so adding this to the log probability undoes the change.
-  double log_width_ratio = 0;
+  bool has_free_value = false;
+  // The first position of the series whose interval is empty, or -1. The limits stop before it.
+  Index empty_from = -1;
+
+  // An interval that is too narrow for double precision is widened. This holds the log of the
+  // factor for each such limited value. The probability is proportional to the width, so
+  // subtracting that from the log probability undoes the change.
+  std::map<Index, double> widened;
 };
 
 }  // namespace tsextend

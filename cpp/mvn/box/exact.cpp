@@ -9,7 +9,6 @@
 #include "arma/kalman/smoother.hpp"
 #include "base/compensated_sum.hpp"
 #include "base/runtime/parallel.hpp"
-#include "mvn/box/exits.hpp"
 #include "mvn/normal/logs.hpp"
 
 namespace tsextend {
@@ -150,38 +149,45 @@ std::optional<double> unless_nan(double value) {
   return std::min(value, 0.0);
 }
 
-double log_independent(const StateSpace& space, const Box& box) {
-  const double deviation = std::sqrt(space.process.variance());
-  CompensatedSum sum;
-  polling_for(box.size(),
-              [&](Index i) { sum.add(log_mass(box.limits[i].standardised(0, deviation))); });
-  return sum.value();
-}
+// Accumulates the probability of a box of independent values, or that of its complement.
+class IndependentValues {
+ public:
+  IndependentValues(const StateSpace& space, const Box& box, const BoxOptions& options)
+      : box_(box),
+        deviation_(std::sqrt(space.process.variance())),
+        complement_(options.complement) {}
 
-}  // namespace
+  void add(Index i) {
+    const Interval limits = box_.limits[i].standardised(0, deviation_);
+    log_inside_.add(log_mass(limits));
+    if (complement_ && log_exits_ < kLogRare) log_exits_ = log_add(log_exits_, log_outside(limits));
+  }
+
+  double log_probability() const {
+    if (!complement_) return log_inside_.value();
+    return log_exits_ < kLogRare ? log_exits_ : log_one_minus_exp(log_inside_.value());
+  }
+
+ private:
+  // If the exits' probabilities sum to under exp(-40) = 4e-18, that sum is the complement to double
+  // precision. The probability of the box itself may then round to 1.
+  static constexpr double kLogRare = -40;
+
+  const Box& box_;
+  double deviation_;
+  bool complement_;
+  CompensatedSum log_inside_;
+  double log_exits_ = -kInfinity;
+};
 
 std::optional<double> exact_log_probability(const StateSpace& space, const Box& box) {
-  if (box.is_empty) return -kInfinity;
-  if (box.size() == 0) return 0;
-  if (are_independent(space, box)) return log_independent(space, box);
   if (box.size() == 1) return log_mass(standardised_single_limit(space, box));
-  if (box.size() > 2) return std::nullopt;
   const Bivariate pair(space, box);
   return unless_nan(log_bivariate(pair.first, pair.second, pair.slope));
 }
 
 std::optional<double> exact_log_complement(const StateSpace& space, const Box& box) {
-  if (box.is_empty) return 0;
-  if (box.size() == 0) return -kInfinity;
-  if (are_independent(space, box)) {
-    // If the exits' probabilities sum to under exp(-40) = 4e-18, that sum is the answer to double
-    // precision. The probability of the box itself may then round to 1.
-    const double log_sum = Exits(space, box).log_sum;
-    return log_sum < -40 ? log_sum
-                         : log_one_minus_exp(log_independent(space, box) + box.log_width_ratio);
-  }
   if (box.size() == 1) return log_outside(standardised_single_limit(space, box));
-  if (box.size() > 2) return std::nullopt;
 
   // Either the first value leaves, or it stays and the second leaves by one of its two sides.
   const Bivariate pair(space, box);
@@ -194,6 +200,30 @@ std::optional<double> exact_log_complement(const StateSpace& space, const Box& b
     value = log_add(value, part);
   }
   return unless_nan(value);
+}
+
+}  // namespace
+
+std::optional<Curve> exact_curve(const StateSpace& space, const Box& box,
+                                 const BoxOptions& options) {
+  if (box.is_empty() && !options.cumulative) return Curve{{options.complement ? 0 : -kInfinity, 0}};
+  Curve curve;
+  if (box.size() == 0 || are_independent(space, box)) {
+    IndependentValues values(space, box, options);
+    polling_for(box.size(), [&](Index i) {
+      values.add(i);
+      if (options.cumulative) curve.push_back({values.log_probability(), 0});
+    });
+    return options.cumulative ? curve : Curve{{values.log_probability(), 0}};
+  }
+  if (box.size() > 2) return std::nullopt;
+  const auto exact = options.complement ? exact_log_complement : exact_log_probability;
+  for (Index count = options.cumulative ? 1 : box.size(); count <= box.size(); ++count) {
+    const std::optional<double> value = exact(space, box.first(count));
+    if (!value) return std::nullopt;
+    curve.push_back({*value, 0});
+  }
+  return curve;
 }
 
 }  // namespace tsextend

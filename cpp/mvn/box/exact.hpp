@@ -9,11 +9,9 @@
 
 namespace tsextend {
 
-// Returns the log probability of the box, without its log_width_ratio, or nothing if the box
-// must be sampled.
-std::optional<double> exact_log_probability(const StateSpace& space, const Box& box);
-
-// Returns the log probability of leaving the box, or nothing if it must be sampled.
-std::optional<double> exact_log_complement(const StateSpace& space, const Box& box);
+// Returns the log probability of the box without its widening, or that of the complement. It
+// returns nothing if the box is not one of these cases.
+std::optional<Curve> exact_curve(const StateSpace& space, const Box& box,
+                                 const BoxOptions& options);
 
 }  // namespace tsextend

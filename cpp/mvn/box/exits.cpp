@@ -8,12 +8,17 @@
 
 namespace tsextend {
 
-Exits::Exits(const StateSpace& space, const Box& box)
-    : box(box), deviations(box.size(), std::sqrt(space.process.variance())), cdf_(2 * box.size()) {
+std::vector<double> limited_deviations(const StateSpace& space, const Box& box) {
+  std::vector<double> deviations(box.size(), std::sqrt(space.process.variance()));
   if (box.has_conditions()) {
     const std::vector<double> variances = conditional_variances(space, box.given);
     polling_for(box.size(), [&](Index i) { deviations[i] = std::sqrt(variances[box.times[i]]); });
   }
+  return deviations;
+}
+
+Exits::Exits(const StateSpace& space, const Box& box)
+    : box(box), deviations(limited_deviations(space, box)), cdf_(2 * box.size()) {
   polling_for(std::ssize(cdf_), [&](Index i) { cdf_[i] = log_tail(numbered(i).depth); });
   log_sum = log_largest = std::ranges::max(cdf_);
   if (log_largest == -kInfinity) return;

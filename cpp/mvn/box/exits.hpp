@@ -9,6 +9,9 @@
 
 namespace tsextend {
 
+// Returns the standard deviations of the limited values, conditional on the given ones.
+std::vector<double> limited_deviations(const StateSpace& space, const Box& box);
+
 struct Exits {
   Exits(const StateSpace& space, const Box& box);
 
@@ -18,21 +21,20 @@ struct Exits {
     double depth;  // the limit times `sign`, in standard deviations
   };
 
+  // Exits 2 i and 2 i + 1 are the lower and the upper one of limited value i.
+  Exit numbered(Index number) const;
+
   // Returns the exit at this quantile of the distribution that picks exits in proportion to their
   // probabilities. The exits are in time order, and `fraction` is in [0, 1).
   Exit at(double fraction) const;
 
   const Box& box;
-  // The standard deviations of the limited values, conditional on the given ones.
   std::vector<double> deviations;
   double log_sum;  // the logarithm of the sum of the exits' probabilities
   // The logarithm of the largest of those probabilities.
   double log_largest;
 
  private:
-  // Exits 2 i and 2 i + 1 are the lower and the upper one of limited value i.
-  Exit numbered(Index number) const;
-
   // The cumulative probabilities of the exits, in units of the largest probability.
   std::vector<double> cdf_;
 };

@@ -18,6 +18,7 @@ struct Interval {
   Interval standardised(double mean, double deviation) const {
     return {(lower - mean) / deviation, (upper - mean) / deviation, width / deviation};
   }
+  bool operator==(const Interval&) const = default;
   bool is_everything() const { return lower == -kInfinity && upper == kInfinity; }
 
   double lower;
@@ -142,6 +143,16 @@ class TruncatedNormal {
   Mask mirrored_;
   T width_;
 };
+
+// Returns the probability that a normal with this mean and a variance of 1 lies outside the limits.
+TSEXTEND_INLINE Doubles mass_outside(const Interval& limits, Doubles mean) {
+  const auto tail = [](Doubles depth) TSEXTEND_LAMBDA {
+    const Doubles beyond = scaled_tail(abs(depth)) * exp_lanes(-0.5 * depth * depth);
+    return depth < 0 ? 1 - beyond : beyond;
+  };
+  return (limits.lower == -kInfinity ? Doubles{} : tail(mean - limits.lower)) +
+         (limits.upper == kInfinity ? Doubles{} : tail(limits.upper - mean));
+}
 
 // Returns the log probability that a standard normal lies within the limits.
 double log_mass(const Interval& limits);

@@ -13,31 +13,13 @@
 namespace tsextend {
 namespace {
 
-// An estimate with a larger error than this, about 3% of the probability, gets more work.
-constexpr double kImpreciseError = 0.03;
-
 // Each competitive rival keeps getting this fraction of the leader's work. It is small so that
 // rivals cost little, and not zero so that one with an unlucky start can still take the lead.
 constexpr double kRivalShare = 1.0 / 48;
 
-double work_limit(const BoxOptions& options, double error) {
-  if (options.insist) return kInsistentWork;
-  return error > kImpreciseError ? kExtendedWork : kUsualWork;
-}
-
 // The most limited values that are put in pivoted order when time order would lose too many digits.
 // The cubic cost of factoring them in DoubleDouble sets this limit.
 constexpr Index kMostIllConditioned = 500;
-// A box is refused if time order is the only choice and its rounding error could be this large.
-constexpr double kUselessError = 1e3;
-
-[[noreturn]] void refuse_ill_conditioned() {
-  throw std::invalid_argument(
-      "ma has a repeated root on or near the unit circle, and beside such long runs of "
-      "conditioning values at most " +
-      std::to_string(kMostIllConditioned) +
-      " values can be limited; limit fewer, or condition on a shorter series");
-}
 
 // One candidate: a proposal, and the replicates that have been run with it.
 struct Sampler {
@@ -70,7 +52,7 @@ class SamplerChoice {
 
   Estimate run() {
     const SharedForm pivoted = pivoted_form();
-    if (!pivoted && !(order_error_ < kUselessError)) refuse_ill_conditioned();
+    if (!pivoted) require_usable_order(order_error_);
     // The first candidate runs alone, since it often suffices. Its rivals then try the other order,
     // or a weaker and a stronger tempering.
     Sampler* leader =
@@ -174,6 +156,17 @@ class SamplerChoice {
 };
 
 }  // namespace
+
+void require_usable_order(double rounding_error) {
+  constexpr double kUselessError = 1e3;
+  if (rounding_error < kUselessError) return;
+  throw std::invalid_argument(
+      "ma has a repeated root on or near the unit circle, and beside such long runs of "
+      "conditioning values at most " +
+      std::to_string(kMostIllConditioned) +
+      " values can be limited, and not with cumulative=True; limit fewer, or condition on a "
+      "shorter series");
+}
 
 Estimate sample_box(const StateSpace& space, const Box& box, const BoxOptions& options,
                     double share) {

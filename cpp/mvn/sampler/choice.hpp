@@ -12,7 +12,10 @@
 
 namespace tsextend {
 
-// Returns the log probability of the box, without its log_width_ratio. `share` is the fraction
+// Refuses a box that must be sampled in time order, if error_of_time_order() is too large for that.
+void require_usable_order(double rounding_error);
+
+// Returns the log probability of the box, without its widening. `share` is the fraction
 // of the job's progress that this box stands for.
 Estimate sample_box(const StateSpace& space, const Box& box, const BoxOptions& options,
                     double share);

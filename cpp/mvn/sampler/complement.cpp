@@ -21,10 +21,8 @@ constexpr double kRequiredError = 6e-3;
 // Runs independent replicates of ForcedExits, whose variance gives the error of their mean.
 class ExitReplicates {
  public:
-  // Neglecting a correlation moves the result by at most some hundred times that correlation, so a
-  // threshold of 1e-4 times the tolerance keeps the bias to a few percent of the tolerance.
   ExitReplicates(const StateSpace& space, const Exits& exits, const BoxOptions& options)
-      : plan_(space, exits, 1e-4 * std::min(options.tolerance, 1e-3)), options_(options) {
+      : plan_(space, exits, options.tolerance), options_(options) {
     extend(1, 0);
   }
 
@@ -47,8 +45,8 @@ class ExitReplicates {
         return done * 1.1 *
                std::max(std::pow(sampling_error_ / wanted, 2), unseen_error() / wanted);
       };
-      const double per_block = kReplicates * plan_.work_per_block();
-      double wanted = std::min(blocks_for(aim), work_limit() / per_block);
+      const double per_block = kReplicates * plan_.work_per_block(plan_.exits_per_block);
+      double wanted = std::min(blocks_for(aim), work_limit(options_, 0) / per_block);
       if (sampling_error_ > kRequiredError) {
         wanted =
             std::max(wanted, std::min(blocks_for(kRequiredError), extended_limit() / per_block));
@@ -68,7 +66,6 @@ class ExitReplicates {
  private:
   static constexpr Index kReplicates = 32;
 
-  double work_limit() const { return options_.insist ? kInsistentWork : kUsualWork; }
   double extended_limit() const {
     return std::max(kExtendedWork, 1e5 * static_cast<double>(plan_.process.length()));
   }
@@ -89,7 +86,8 @@ class ExitReplicates {
 
   // Adds `count` blocks to each replicate. Together they take a systematic sample of the exits.
   void extend(Index count, double share) {
-    const double work = static_cast<double>(kReplicates * count) * plan_.work_per_block();
+    const double work =
+        static_cast<double>(kReplicates * count) * plan_.work_per_block(plan_.exits_per_block);
     const Workload load{kReplicates, work * kNanosecondsPerDraw, plan_.bytes_per_worker()};
     parallel(load, [&](Tasks& tasks) {
       const auto forced = std::make_unique<ForcedExits>(plan_);
@@ -101,7 +99,7 @@ class ExitReplicates {
         for (Index block = 0; block < count; ++block) {
           const double offset = (static_cast<double>(block) + shift) / static_cast<double>(count);
           sum += forced->run_block(stream, offset);
-          poller.tick(static_cast<Index>(plan_.work_per_block()));
+          poller.tick(static_cast<Index>(plan_.work_per_block(plan_.exits_per_block)));
         }
         sums_[*replicate] += sum;
         add_progress(share / kReplicates);
@@ -132,7 +130,7 @@ Estimate one_minus_box(const StateSpace& space, const Box& box, const BoxOptions
                        double share) {
   const auto run = [&](double tolerance, double part) {
     const Estimate inside = sample_box(space, box, {options.key, tolerance, options.insist}, part);
-    const double log_inside = inside.value + box.log_width_ratio;
+    const double log_inside = inside.value - box.log_widening();
     const double value = log_one_minus_exp(log_inside);
     const double lowest = log_one_minus_exp(std::min(log_inside + inside.error, 0.0));
     return std::pair(Estimate{value, std::max(value - lowest, 0x1p-52)}, inside.error);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "base/runtime/parallel.hpp"
 
@@ -16,8 +17,10 @@ TSEXTEND_INLINE auto is_outside(Doubles x, const Interval& limits) {
 
 }  // namespace
 
-ForcingPlan::ForcingPlan(const StateSpace& space, const Exits& exits, double negligible)
-    : exits(exits), process(space, exits.box.given), negligible(negligible) {
+// Neglecting a correlation moves the result by at most some hundred times that correlation, so a
+// threshold of 1e-4 times the tolerance keeps the bias to a few percent of the tolerance.
+ForcingPlan::ForcingPlan(const StateSpace& space, const Exits& exits, double tolerance)
+    : exits(exits), process(space, exits.box.given), negligible(1e-4 * std::min(tolerance, 1e-3)) {
   const Box& box = exits.box;
   double least = 1;
   polling_for(box.size(), [&](Index i) {
@@ -38,13 +41,14 @@ ForcingPlan::ForcingPlan(const StateSpace& space, const Exits& exits, double neg
   exits_per_block = kGroupSize * std::max<Index>(1, static_cast<Index>(worthwhile / kGroupSize));
 }
 
-double ForcingPlan::work_per_block() const {
+double ForcingPlan::work_per_block(Index forced) const {
   const auto length = static_cast<double>(process.length());
   const auto order = static_cast<double>(process.rotations().order());
   const auto near = static_cast<double>(reach);
-  const auto count = static_cast<double>(exits_per_block);
+  const auto count = static_cast<double>(forced);
   const double limited_share = static_cast<double>(exits.box.size()) / length;
-  const double covered = std::min(count * near, near * (count / kGroupSize - 1) + length);
+  const double covered =
+      std::min(count * near, near * std::max(0.0, count / kGroupSize - 1) + length);
   // The terms are for the free paths, the covariances and the forcing.
   return length * (8 + 2 * order) + covered * (5 + 4 * order) + count * (80 + near * limited_share);
 }
@@ -82,7 +86,7 @@ ForcedExits::Row ForcedExits::outside_before(Index value) const {
 // there. The forced value is therefore put at the quantile v^2 of the tail, counted from the limit,
 // with an importance weight of 2 v. Across the paths, v is a shifted lattice under the tent
 // transformation, so the weights have a mean of exactly 1.
-double ForcedExits::force(const Exits::Exit& exit, const Neighbourhood& near,
+double ForcedExits::force(const Exits::Exit& exit, const Neighbourhood& near, Score score,
                           double uniform) const {
   const double deviation = plan_.exits.deviations[exit.value];
   TruncatedNormal<Doubles> mirrored_tail{};
@@ -99,7 +103,8 @@ double ForcedExits::force(const Exits::Exit& exit, const Neighbourhood& near,
     const Doubles value = -exit.sign * deviation * mirrored_tail.quantile<Sides::kOne>();
     weights[v] = 2 * folded;
     coefficients[v] = (value - free_[exit.value][v]) / deviation / deviation;
-    counts[v] = 1 + before[v] + (outside_counts_.back()[v] - through[v]);
+    counts[v] = 1 + before[v];
+    if (score == Score::kShare) counts[v] += outside_counts_.back()[v] - through[v];
   }
   std::array<decltype(Doubles{} < 0), kVectors> nearby{};  // a true comparison counts -1
   const auto count_between = [&](Index begin, Index end) TSEXTEND_LAMBDA {
@@ -112,15 +117,17 @@ double ForcedExits::force(const Exits::Exit& exit, const Neighbourhood& near,
     }
   };
   count_between(near.begin, exit.value);
-  count_between(exit.value + 1, near.end);
+  if (score == Score::kShare) count_between(exit.value + 1, near.end);
   Doubles sums{};
   for (int v = 0; v < kVectors; ++v) {
-    sums += weights[v] / (counts[v] - __builtin_convertvector(nearby[v], Doubles));
+    const Doubles outside = counts[v] - __builtin_convertvector(nearby[v], Doubles);
+    sums += score == Score::kShare ? weights[v] / outside : (outside == 1 ? weights[v] : Doubles{});
   }
   return sum_of_lanes(sums);
 }
 
-double ForcedExits::force_group(std::span<const Exits::Exit> group, RandomStream& stream) {
+void ForcedExits::force_group(RandomStream& stream, std::span<const Exits::Exit> group, Score score,
+                              std::span<double> sums) {
   const Index size = std::ssize(group);
   const std::vector<double>& deviations = plan_.exits.deviations;
   std::array<Index, kGroupSize> exit_times{};
@@ -154,37 +161,45 @@ double ForcedExits::force_group(std::span<const Exits::Exit> group, RandomStream
   const auto uniforms = std::array{next_uniforms(stream), next_uniforms(stream)};
   const auto first = std::bit_cast<std::array<double, kGroupSize>>(firsts);
   const auto last = std::bit_cast<std::array<double, kGroupSize>>(lasts);
-  double sum = 0;
   Poller poller;
   for (Index k = 0; k < size; ++k) {
     const auto own = static_cast<double>(group[k].value);
     const Neighbourhood near{covariances, k, static_cast<Index>(std::min(first[k], own)),
                              static_cast<Index>(std::max(last[k], own)) + 1};
-    sum += force(group[k], near, uniforms[k / 8][k % 8]);
+    sums[k] += force(group[k], near, score, uniforms[k / 8][k % 8]) / kPathsPerBlock;
     poller.tick(near.end - near.begin);
   }
-  return sum;
+}
+
+void ForcedExits::force_all(RandomStream& stream, std::span<const Exits::Exit> exits, Score score,
+                            std::span<double> sums) {
+  draw_free_paths(stream);
+  const auto time_of = [&](Index k) { return box_.times[exits[k].value]; };
+  Index first = 0;
+  Poller poller;
+  for (Index end = 1; end <= std::ssize(exits); ++end, poller.tick(plan_.reach)) {
+    const bool is_last = end == std::ssize(exits);
+    if (is_last || end - first == kGroupSize || time_of(end) - time_of(end - 1) > plan_.reach) {
+      force_group(stream, exits.subspan(first, end - first), score, sums.subspan(first));
+      first = end;
+    }
+  }
 }
 
 double ForcedExits::run_block(RandomStream& stream, double offset) {
-  draw_free_paths(stream);
   const auto count = static_cast<double>(plan_.exits_per_block);
-  std::array<Exits::Exit, kGroupSize> group{};
-  Index size = 0;
-  double sum = 0;
-  Poller poller;
-  for (Index k = 0; k < plan_.exits_per_block; ++k, poller.tick(plan_.reach)) {
-    const Exits::Exit exit = plan_.exits.at((static_cast<double>(k) + offset) / count);
-    const bool is_far =
-        size > 0 && box_.times[exit.value] - box_.times[group[size - 1].value] > plan_.reach;
-    if (size == kGroupSize || is_far) {
-      sum += force_group(std::span(group).first(size), stream);
-      size = 0;
-    }
-    group[size++] = exit;
-  }
-  sum += force_group(std::span(group).first(size), stream);
-  return sum / (count * kPathsPerBlock);
+  std::vector<Exits::Exit> exits(plan_.exits_per_block);
+  polling_for(plan_.exits_per_block, [&](Index k) {
+    exits[k] = plan_.exits.at((static_cast<double>(k) + offset) / count);
+  });
+  std::vector<double> shares(exits.size());
+  force_all(stream, exits, Score::kShare, shares);
+  return std::accumulate(shares.begin(), shares.end(), 0.0) / count;
+}
+
+void ForcedExits::add_first_exits(RandomStream& stream, std::span<const Exits::Exit> exits,
+                                  std::span<double> sums) {
+  force_all(stream, exits, Score::kIsFirst, sums);
 }
 
 }  // namespace tsextend

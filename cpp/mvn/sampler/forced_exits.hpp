@@ -29,16 +29,15 @@ namespace tsextend {
 
 // Holds the process and the sizes of a block, which all threads share.
 struct ForcingPlan {
-  // Correlations below `negligible` are treated as zero.
-  ForcingPlan(const StateSpace& space, const Exits& exits, double negligible);
+  ForcingPlan(const StateSpace& space, const Exits& exits, double tolerance);
 
-  // Returns the approximate cost of a block, in the units of work.hpp.
-  double work_per_block() const;
+  // Returns the approximate cost of a block with this many exits, in the units of work.hpp.
+  double work_per_block(Index forced) const;
   double bytes_per_worker() const;
 
   const Exits& exits;
   ConditionalProcess process;
-  double negligible;
+  double negligible;           // correlations below this are treated as zero
   double negligible_per_step;  // the same, relative to one-step standard deviations
   Index reach;                 // the number of positions that forcing the median exit moves
   Index exits_per_block;       // the number of exits that each block is forced through
@@ -55,16 +54,27 @@ class ForcedExits {
   // of Exits::at(), and `offset` gives the first as a fraction of their spacing.
   double run_block(RandomStream& stream, double offset);
 
+  // Draws a block of paths. For each of the exits, which must be in time order, it adds to `sums`
+  // the fraction of the paths on which that exit is the first.
+  void add_first_exits(RandomStream& stream, std::span<const Exits::Exit> exits,
+                       std::span<double> sums);
+
  private:
   static constexpr int kVectors = kPathsPerBlock / kDoubleLanes;
   using Row = std::array<Doubles, kVectors>;  // one number for each path
 
+  // What a forced path scores: 1 / S, or whether no earlier value is outside.
+  enum class Score : std::uint8_t { kShare, kIsFirst };
+
+  // Draws a block of paths, and adds their mean score at each exit to `sums`.
+  void force_all(RandomStream& stream, std::span<const Exits::Exit> exits, Score score,
+                 std::span<double> sums);
   void draw_free_paths(RandomStream& stream);
   // Returns, for each free path, how many limited values before this one are outside.
   Row outside_before(Index value) const;
-  // Returns the sum of force() over exits that are close enough to share one pass for their
-  // covariances.
-  double force_group(std::span<const Exits::Exit> group, RandomStream& stream);
+  // Does that for exits that are close enough to share one pass for their covariances.
+  void force_group(RandomStream& stream, std::span<const Exits::Exit> group, Score score,
+                   std::span<double> sums);
 
   // The limited values from `begin` up to `end` move with the forced one. Their covariances with it
   // are in this column of `covariances`.
@@ -74,8 +84,9 @@ class ForcedExits {
     Index begin;
     Index end;
   };
-  // Forces every path of the block through the exit, and returns the weighted sum of 1 / S.
-  double force(const Exits::Exit& exit, const Neighbourhood& near, double uniform) const;
+  // Forces every path of the block through the exit, and returns the weighted sum of the scores.
+  double force(const Exits::Exit& exit, const Neighbourhood& near, Score score,
+               double uniform) const;
 
   const ForcingPlan& plan_;
   const Box& box_;

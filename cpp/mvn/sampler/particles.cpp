@@ -190,7 +190,7 @@ void Particles<V>::reset(Index count, Index order, bool keeps_history) {
 
 template <class V>
 double Particles<V>::run(const Proposal& proposal, RandomStream stream, PointRange points,
-                         double share) {
+                         double share, double* curve) {
   const InnovationsForm& form = proposal.form;
   const bool keeps_history = !proposal.regressions.empty();
   reset(points.count, form.order, keeps_history);
@@ -218,6 +218,11 @@ double Particles<V>::run(const Proposal& proposal, RandomStream stream, PointRan
       const bool is_one_sided = step.limits.lower == -kInfinity || step.limits.upper == kInfinity;
       is_one_sided ? draw<Sides::kOne>(step, lattice, is_last)
                    : draw<Sides::kTwo>(step, lattice, is_last);
+      if (curve != nullptr) {
+        const Weights weights = normalise_weights();
+        log_total += weights.log_scale;
+        curve[dimension] = log_total + weights.log_mean;
+      }
     } else {
       std::fill_n(row(kValue), vectors_, V{});
     }

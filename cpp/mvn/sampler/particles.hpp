@@ -27,8 +27,10 @@ class Particles {
  public:
   // Returns the logarithm of the estimate, without the proposal's constant. There is a particle for
   // each of the points. `stream` gives the lattice's shifts, and `share` is the fraction of the
-  // job's progress that this call stands for.
-  double run(const Proposal& proposal, RandomStream stream, PointRange points, double share);
+  // job's progress that this call stands for. If `curve` is not null, it receives the same
+  // logarithm after each limited value.
+  double run(const Proposal& proposal, RandomStream stream, PointRange points, double share,
+             double* curve = nullptr);
 
  private:
   using T = Element<V>;

@@ -17,8 +17,9 @@ namespace {
 constexpr Index kFewestReplicates = 16;
 constexpr Index kMostReplicates = 32;
 
-// Returns the logarithm of the mean of independent estimates, given their logarithms.
-Estimate combine(std::vector<double> logs) {
+}  // namespace
+
+Estimate log_of_mean(std::vector<double> logs) {
   const auto count = static_cast<double>(logs.size());
   const Moments of_logs = sample_moments(logs);
   // Over many steps the estimates become log-normal. Once they are widely spread, their mean
@@ -40,8 +41,6 @@ Estimate combine(std::vector<double> logs) {
   const Moments plain = sample_moments(logs);
   return {top + std::log(plain.mean), 3 * std::sqrt(plain.variance / count) / plain.mean};
 }
-
-}  // namespace
 
 Moments sample_moments(std::span<const double> values) {
   const auto count = static_cast<double>(values.size());
@@ -142,10 +141,10 @@ void Replicates::refine(double share) {
   run<Doubles>(next, share);
 }
 
-double Replicates::sampling_error() const { return combine(log_sums_).error; }
+double Replicates::sampling_error() const { return log_of_mean(log_sums_).error; }
 
 Estimate Replicates::estimate() const {
-  Estimate result = combine(log_sums_);
+  Estimate result = log_of_mean(log_sums_);
   result.value = std::min(result.value - std::log(points_) + proposal_.log_constant, 0.0);
   // By the rule of three, an event that no point has met may still have a probability of 3 /
   // points, unless breaking any limit is rarer still.

@@ -18,6 +18,9 @@ namespace tsextend {
 // Returns the mean and the unbiased variance. Equal values give a variance of exactly zero.
 Moments sample_moments(std::span<const double> values);
 
+// Returns the logarithm of the mean of independent estimates, given their logarithms.
+Estimate log_of_mean(std::vector<double> logs);
+
 class Replicates {
  public:
   Replicates(const Proposal& proposal, const Key& key, double tolerance);

@@ -2,6 +2,8 @@
 // particle, so that no result depends on a clock. A thread makes some 3e8 draws in a second.
 #pragma once
 
+#include "mvn/box/problem.hpp"
+
 namespace tsextend {
 
 inline constexpr double kNanosecondsPerDraw = 3;
@@ -12,10 +14,12 @@ inline constexpr double kUsualWork = 3e8;
 inline constexpr double kExtendedWork = 2e9;
 inline constexpr double kInsistentWork = 3e10;
 
-// A log probability, and three standard errors of it.
-struct Estimate {
-  double value;
-  double error;
-};
+// An estimate with a larger error than this, about 3% of the probability, gets more work.
+inline constexpr double kImpreciseError = 0.03;
+
+inline double work_limit(const BoxOptions& options, double error) {
+  if (options.insist) return kInsistentWork;
+  return error > kImpreciseError ? kExtendedWork : kUsualWork;
+}
 
 }  // namespace tsextend

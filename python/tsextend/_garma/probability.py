@@ -1,8 +1,8 @@
 """Computes the probability that a GARMA series stays within limits.
 
-That is the multivariate normal integral P(lower[t] < y[t] <= x[t] for all t), over a box. The core
-estimates it by sequential importance sampling, which on a short series is Genz's integration with
-tilting. docs/methods.md describes the steps.
+That is the multivariate normal integral P(lower[t] < y[t] <= x[t] for all t), over a box. At orders
+up to (2, 2) the core integrates it by a recursion over time. Otherwise it uses sequential importance
+sampling, which on a short series is Genz's integration with tilting. docs/methods.md describes both.
 """
 
 from typing import Literal, NamedTuple, overload
@@ -31,6 +31,7 @@ class BoxOptions(NamedTuple):
     tolerance: float  # the error to aim for
     insist: bool  # whether to pursue it far beyond the usual amount of work
     complement: bool
+    cumulative: bool
 
 
 # fmt: off
@@ -38,15 +39,17 @@ class BoxOptions(NamedTuple):
 def pGARMA(
     x: Data, cond: ArrayLike = ..., mean: ArrayLike = ..., errorvar: ArrayLike = ...,
     ar: ArrayLike = ..., ma: ArrayLike = ..., log: bool = ..., *, lower: Data | None = ...,
-    complement: bool = ..., rtol: float | None = ..., return_error: Literal[False] = ...,
-    axis: int | str = ..., rng: Seed = ..., workers: int | None = ..., progress: bool = ...,
+    complement: bool = ..., cumulative: bool = ..., rtol: float | None = ...,
+    return_error: Literal[False] = ..., axis: int | str = ..., rng: Seed = ...,
+    workers: int | None = ..., progress: bool = ...,
 ) -> FloatOrArray: ...
 @overload
 def pGARMA(
     x: Data, cond: ArrayLike = ..., mean: ArrayLike = ..., errorvar: ArrayLike = ...,
     ar: ArrayLike = ..., ma: ArrayLike = ..., log: bool = ..., *, lower: Data | None = ...,
-    complement: bool = ..., rtol: float | None = ..., return_error: Literal[True],
-    axis: int | str = ..., rng: Seed = ..., workers: int | None = ..., progress: bool = ...,
+    complement: bool = ..., cumulative: bool = ..., rtol: float | None = ...,
+    return_error: Literal[True], axis: int | str = ..., rng: Seed = ...,
+    workers: int | None = ..., progress: bool = ...,
 ) -> tuple[FloatOrArray, FloatOrArray]: ...
 # fmt: on
 def pGARMA(
@@ -60,6 +63,7 @@ def pGARMA(
     *,
     lower: Data | None = None,
     complement: bool = False,
+    cumulative: bool = False,
     rtol: float | None = None,
     return_error: bool = False,
     axis: int | str = -1,
@@ -69,8 +73,10 @@ def pGARMA(
 ) -> FloatOrArray | tuple[FloatOrArray, FloatOrArray]:
     """Return ``P(lower < Y <= x)`` for a stationary Gaussian ARMA series ``Y``, or its complement.
 
-    Up to two limited values, and independent ones, are worked out exactly. The rest is estimated by
-    importance sampling, with a relative error that holds far into the tails.
+    Up to two limited values, and independent ones, are worked out exactly. Models with at most two
+    AR and two MA coefficients are integrated by deterministic quadrature. Higher orders, and boxes
+    that the quadrature cannot resolve, are estimated by importance sampling. Every method keeps
+    its relative error far into the tails.
 
     Parameters
     ----------
@@ -93,15 +99,20 @@ def pGARMA(
     complement : bool
         Whether to return the probability that at least one free value lies outside its limits.
         Unlike one minus the box, it keeps its relative error however small it is.
+    cumulative : bool
+        Whether to return a probability for every time, in the shape of `x`. Entry ``t`` counts the
+        limits up to and including ``t``, and is conditional on all the conditioning values.
     rtol : float, optional
-        The error to reach, with a warning if it is missed. By default the aim is 1e-3 within a
-        bounded amount of work, and only an error above 0.1 is warned of.
+        The error to reach, with a warning if it is missed. By default the aim is 1e-8 for AR(1),
+        1e-4 for other quadrature and 1e-3 for sampling, within a bounded amount of work. Only an
+        error above 0.1 is then warned of.
     return_error : bool
         Whether to return the error too.
     axis : int or str
         The axis of `x` along which time runs. For xarray it may be a dimension's name.
     rng : seed, optional
-        Whatever `numpy.random.default_rng` takes. The default makes equal calls agree.
+        Whatever `numpy.random.default_rng` takes. The default makes equal calls agree. Only
+        sampling uses it.
     workers : int, optional
         The most threads to use; -1 means all cores. By default ``OMP_NUM_THREADS``, or all cores.
     progress : bool
@@ -110,11 +121,12 @@ def pGARMA(
     Returns
     -------
     value : float or numpy.ndarray
-        One value for each series. A series with no free value gives 1, or 0 as a complement, with
-        a warning.
+        One value for each series, or for each time with `cumulative`. A series with no free value
+        gives 1, or 0 as a complement, with a warning.
     error : float or numpy.ndarray
-        Only with `return_error`. Three standard errors of the log probability, which is a relative
-        error of the probability.
+        Only with `return_error`. The error of the log probability, which is a relative error of
+        the probability. For quadrature it comes from comparing two grids, and for sampling it is
+        three standard errors.
 
     Examples
     --------
@@ -127,17 +139,26 @@ def pGARMA(
 
     >>> print(f"{ts.pGARMA(np.full(100, 8), ar=0.5, complement=True):.1e}")
     2.1e-10
+
+    The average run length of a chart with limits at three standard deviations:
+
+    >>> limit = 3 / np.sqrt(1 - 0.5**2)
+    >>> staying = ts.pGARMA(np.full(10_000, limit), lower=-limit, ar=0.5, cumulative=True)
+    >>> print(f"{1 + staying.sum():.4f}")
+    396.2805
     """
     own, limits = as_lower(lower, as_series(x, axis))
     mask = as_cond(cond, own)
     series, model = with_models(own, ar, ma, mean, errorvar)
     in_logs, with_error = as_flag(log, "log"), as_flag(return_error, "return_error")
-    leaving = as_flag(complement, "complement")
+    leaving, over_time = as_flag(complement, "complement"), as_flag(cumulative, "cumulative")
     aim = _USUAL_AIM if rtol is None else as_real(rtol, "rtol", positive=True)
     threads = as_workers(workers)
     require_stationary(model, threads)
     with Progress("pGARMA", as_flag(progress, "progress")) as on_progress:
-        options = BoxOptions(as_key(rng), aim, insist=rtol is not None, complement=leaving)
+        options = BoxOptions(
+            as_key(rng), aim, insist=rtol is not None, complement=leaving, cumulative=over_time
+        )
         values, errors, without_free_values = core.log_probability(
             model,
             series.data,
@@ -150,16 +171,17 @@ def pGARMA(
 
     own.check_fill_values(threads, limits=mask is None)
     warn_without_free_values(without_free_values, leaving)
-    missed = errors > (_USUAL_WARNING if rtol is None else aim)
+    largest = errors.max(axis=-1) if over_time else errors
+    missed = largest > (_USUAL_WARNING if rtol is None else aim)
     if missed.any():
         fix = f"rtol={aim:g} is missed, so raise it or accept this error"
         fix = "pass rtol to work on it for longer" if rtol is None else fix
         warn(
             f"the log probability of {which_series(missed.reshape(series.batch_shape))} has an "
-            f"error of up to {errors[missed].max():.2g}; {fix}"
+            f"error of up to {largest[missed].max():.2g}; {fix}"
         )
     if not in_logs:
         with np.errstate(under="ignore"):
             np.exp(values, out=values)
-    value = series.per_series(values)
-    return (value, series.per_series(errors)) if with_error else value
+    shaped = series.along_time if over_time else series.per_series
+    return (shaped(values), shaped(errors)) if with_error else shaped(values)

@@ -56,6 +56,8 @@ def as_lower(lower: object, series: Series) -> tuple[Series, Array | None]:
     if lower is None:
         return series, None
     limits = _matched(lower, "lower", series)
+    if limits.ndim == 0 or (series.axis == -1 and limits.shape == series.data.shape):
+        return series, limits
     try:
         upper, limits = np.broadcast_arrays(np.moveaxis(series.data, -1, series.axis), limits)
     except ValueError:
@@ -71,6 +73,8 @@ def _matched(value: object, name: str, series: Series) -> Array:
     """Return an argument that goes with x, in its unit and with any named axes in its order."""
     if type(value) is np.ndarray:
         return as_array(value, name)
+    if isinstance(value, float) and series.unit is None:
+        return np.array(value)
     container = open_container(value, name)
     array = as_array(in_unit(container, name, series.unit), name)
     ours, theirs = series.axes, container.axes

@@ -1,7 +1,10 @@
 """Checks single numbers, flags and seeds."""
 
+import functools
 import math
 import numbers
+import os
+import struct
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -116,7 +119,13 @@ def as_workers(value: object) -> int | None:
 
 def as_key(rng: object) -> Key:
     """Draw the 256-bit key from which the core derives all the random streams of one call."""
-    seed = rng if rng is None or type(rng) is int else as_scalar(rng, "rng")
+    if rng is None:
+        return list(struct.unpack("4Q", os.urandom(32)))
+    if type(rng) is int and rng >= 0:
+        return list(_key_of_integer(rng))
+    if type(rng) is np.random.Generator:
+        return _next_key(rng)
+    seed = as_scalar(rng, "rng")
     try:
         generator = np.random.default_rng(seed)
     except (TypeError, ValueError) as error:
@@ -124,5 +133,18 @@ def as_key(rng: object) -> Key:
         raise kind(
             f"rng must be None, a whole number from 0 up or a NumPy Generator, not {shown(rng)}"
         ) from error
-    key: Key = generator.integers(2**64, size=4, dtype=np.uint64).tolist()
+    return _next_key(generator)
+
+
+@functools.lru_cache(maxsize=64)
+def _key_of_integer(seed: int) -> tuple[int, ...]:
+    return tuple(np.random.PCG64(seed).random_raw(4).tolist())
+
+
+def _next_key(generator: "np.random.Generator") -> Key:
+    # The default generator's raw words are the same numbers, and come ten times sooner.
+    source = generator.bit_generator
+    is_default = type(source) is np.random.PCG64
+    words = source.random_raw(4) if is_default else generator.integers(2**64, size=4, dtype="u8")
+    key: Key = words.tolist()
     return key
