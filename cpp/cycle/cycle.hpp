@@ -15,14 +15,33 @@
 // frequencies, and its null distribution comes from permuting the residuals of the baseline.
 #pragma once
 
+#include <cstdint>
+#include <vector>
+
 #include "cycle/model/options.hpp"
 #include "engine/run/engine.hpp"
 
 namespace tsextend {
 
+// The caller's arrays, for those fields that it wants.
 struct CycleOutputs {
-  CycleFit* fits;
-  CycleCurve* curve;  // null unless it is wanted, which needs a single series
+  template <class Owner>
+  struct Column {
+    double Owner::* field;
+    double* array;
+    Index stride;  // from one series to the next
+  };
+
+  void write(Index series, const CycleFit& fit) const {
+    for (const auto& [field, array, stride] : fields) array[series * stride] = fit.*field;
+    for (const auto& [field, array, stride] : checks) array[series * stride] = fit.checks.*field;
+    if (failures != nullptr) failures[series] = static_cast<std::uint8_t>(fit.failure);
+  }
+
+  std::vector<Column<CycleFit>> fields;
+  std::vector<Column<CycleChecks>> checks;
+  std::uint8_t* failures = nullptr;
+  CycleCurve* curve = nullptr;  // null unless it is wanted, which needs a single series
 };
 
 // Tests each series, in which NaN marks a gap. Returns how many draws it has put in the null

@@ -7,6 +7,7 @@
 
 #include "base/runtime/machine.hpp"
 #include "cycle/draws/likelihood_ratio.hpp"
+#include "cycle/draws/table_draws.hpp"
 #include "cycle/draws/terms.hpp"
 #include "cycle/noise/red_noise.hpp"
 #include "cycle/observed.hpp"
@@ -58,8 +59,15 @@ class CycleMaximum final : public Statistic {
 
     std::optional<Observed> prepare(Index series, Index slot) override {
       const TrialFrequencies& trials = shared_.trials_[shared_.trials_.size() > 1 ? series : 0];
-      return observer_.observe(series, trials, shared_.slots_[slot], shared_.out_.fits[series],
-                               shared_.out_.curve);
+      ExchangeableResiduals& prepared = shared_.slots_[slot];
+      std::optional<Observed> observed = observer_.observe(series, trials, prepared, fit_, shared_.out_.curve);
+      shared_.out_.write(series, fit_);
+      if (observed && shared_.options_.is_tested) observed->table_key = TableDraws::key_of(prepared);
+      return observed;
+    }
+
+    TablePrefilter* table_prefilter(Index slot) override {
+      return table_.start(shared_.slots_, slot) ? &table_ : nullptr;
     }
 
     bool prefilter(Index slot, Permutations& permutations, Index count, Estimates& out) override {
@@ -76,7 +84,9 @@ class CycleMaximum final : public Statistic {
    private:
     CycleMaximum& shared_;
     CycleDraws draws_;
+    TableDraws table_;
     CycleObserver observer_;
+    CycleFit fit_;
   };
 
   bool has_one_design() const;
@@ -147,7 +157,8 @@ Costs CycleMaximum::costs() const {
     costs.bytes_per_worker += 300 * length * (8 + degrees);
     costs.bytes_per_slot += 8 * m * (6 + options_.trend);
   }
-  if (!has_one_design()) costs.bytes_per_slot += static_cast<Index>(design);
+  // A small design is not worth a pass over the batch to see whether all series share it.
+  if (design < 8192 || !has_one_design()) costs.bytes_per_slot += static_cast<Index>(design);
   return costs;
 }
 

@@ -57,7 +57,7 @@ Observed CycleObserver::search_white(const std::shared_ptr<SharedDesign>& shared
       std::ranges::find_if(power, [&](double each) { return each >= largest - tolerance; });
   const ChosenFrequency chosen =
       choose_frequency(design, tested.residuals(), of_values_.residuals(), power,
-                       best - power.begin(), draws_.basis());
+                       best - power.begin(), draws_.basis(), options_.has_notes ? Rival::kSought : Rival::kIgnored);
   std::tie(fit.frequency, fit.rival) = std::pair(chosen.frequency, chosen.rival);
   Observed observed{design.size(), largest, tolerance};
   if (design.blocks.size() > 1) observed.own_arrangements = arrangement_count(design.blocks);
@@ -93,7 +93,7 @@ void CycleObserver::describe_curve(const Sampling& sampling, CycleCurve& curve) 
     curve.baselines[row_.values.positions[i]] = level_of(estimator_.baseline()[i]);
 }
 
-std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequencies& trials,
+std::optional<Observed> CycleObserver::observe_any(Index series, const TrialFrequencies& trials,
                                                ExchangeableResiduals& out, CycleFit& fit,
                                                CycleCurve* curve) {
   row_.read(input_, series);
@@ -113,7 +113,8 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
     std::tie(fit.lowest, fit.highest) = std::pair(trials.lowest, trials.highest);
   if (curve != nullptr) {
     require_memory(48 * static_cast<double>(trials.count), "the power at this many frequencies");
-    polling_for(trials.count, [&](Index i) { curve->frequencies.push_back(trials[i]); });
+    curve->frequencies.resize(trials.count);
+    polling_for(trials.count, [&](Index i) { curve->frequencies[i] = trials[i]; });
     curve->power.assign(trials.count, kMissing);
   }
   const std::shared_ptr<SharedDesign> shared = designs_.find(row_, trials);
@@ -129,6 +130,7 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
 
   if (options_.ranks) ranker_.begin(row_.values.values);
   first_value_ = row_.values.values[0];
+  if (trials.count == 1) given_values_ = row_.values.values;
   const double of_largest = relative_rounding(row_.values.values);
   scale_ = standardise(row_.values, /*centred=*/true);
   if (scale_.size == 0) return give_up(FailureReason::kConstant);
@@ -143,7 +145,8 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   const BaselineFit& tested = options_.ranks ? of_ranks_ : of_values_;
   const std::span<double> power = curve != nullptr ? curve->power : std::span<double>();
   const bool is_red = shared->noise->is_estimated();
-  if (!is_red) out.set(shared, tested, row_.inverse_errors);
+  out.shared = shared;  // This keeps the design alive for later series.
+  if (!is_red && options_.is_tested) out.set(shared, tested, row_.inverse_errors);
   const Observed observed = is_red ? search_red(shared, out, fit, power)
                                    : search_white(shared, tested, rounding, fit, power);
 
@@ -163,6 +166,67 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
   }
   if (curve != nullptr) describe_curve(design.sampling, *curve);
   return observed;
+}
+
+Observed CycleObserver::observe_lane(const Cosinor& cosinor, Index lane, std::span<const double> values,
+                                     ExchangeableResiduals& out, CycleFit& fit) {
+  const Design& design = cosinor.shared_design()->design;
+  cosinor.write_estimates(lane, fit);
+  if (!options_.is_tested) return {design.size(), cosinor.power(lane), 0};
+  cosinor.write_residuals(lane, of_values_.z);
+  of_values_.set_whitening(design.uniform);
+  out.set(cosinor.shared_design(), of_values_, {});
+  const double value_error = relative_rounding(values) * cosinor.relative_size(lane);
+  return {design.size(), cosinor.power(lane), tie_tolerance(design, cosinor.power(lane), value_error)};
+}
+
+void CycleObserver::fit_rows_from(Index first) {
+  const SeriesView& x = *input_.x;
+  const Index length = x.length();
+  double* scratch = table_.scratch.reserve(kDoubleLanes * length);
+  for (Index i = 0; i < kDoubleLanes; ++i) {
+    table_.rows[i] = x.read(std::min(first + i, x.count() - 1), 0, length, scratch + i * length);
+  }
+  Doubles* values = table_.cosinor.values();
+  const Index* places = table_.places.data();
+  read_across<Doubles>(table_.rows, length, [&](Index t, Doubles across) TSEXTEND_LAMBDA { values[places[t]] = across; });
+  table_.cosinor.fit();
+  table_.fitted = {first, first + kDoubleLanes};
+}
+
+std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequencies& trials,
+                                               ExchangeableResiduals& out, CycleFit& fit,
+                                               CycleCurve* curve) {
+  if (!table_.places.empty()) {
+    if (series < table_.fitted.begin || series >= table_.fitted.end) fit_rows_from(series);
+    if (const Index lane = series - table_.fitted.begin; table_.cosinor.stands(lane)) {
+      if (!std::exchange(table_.gave_last_fit, true)) fit = table_.fit;
+      return observe_lane(table_.cosinor, lane, std::span(table_.rows[lane], table_.places.size()), out, fit);
+    }
+  }
+  table_.gave_last_fit = false;
+  const std::optional<Observed> observed = observe_any(series, trials, out, fit, curve);
+  if (!observed || !Cosinor::serves(cycle_)) return observed;
+
+  const bool shares_design = input_.times->is_repeated() && input_.groups == nullptr && !options_.ranks &&
+                             row_.values.count == row_.values.length();
+  if (shares_design && !options_.has_notes && curve == nullptr && table_.places.empty()) {
+    table_.cosinor.set_design(cycle_);
+    table_.fit = fit;
+    table_.places.resize(row_.values.count);
+    for (Index i = 0; i < row_.values.count; ++i) table_.places[row_.values.positions[i]] = i;
+  }
+  // The two fits differ by rounding, and a series must not get one in a table and the other alone.
+  alone_.set_design(cycle_);
+  std::ranges::transform(given_values_, alone_.values(), splat<Doubles, double>);
+  alone_.fit();
+  if (!alone_.stands(0)) return observed;
+  if (options_.ranks) {
+    alone_.write_estimates(0, fit);
+    return observed;
+  }
+  if (curve != nullptr) curve->power[0] = alone_.power(0);
+  return observe_lane(alone_, 0, given_values_, out, fit);
 }
 
 }  // namespace tsextend

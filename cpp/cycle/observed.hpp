@@ -4,7 +4,9 @@
 
 #include <optional>
 
+#include "base/simd/tile.hpp"
 #include "cycle/checks/assumptions.hpp"
+#include "cycle/fit/cosinor.hpp"
 #include "cycle/fit/estimates.hpp"
 #include "cycle/fit/red_analysis.hpp"
 #include "cycle/series/ranks.hpp"
@@ -23,11 +25,19 @@ class CycleObserver {
         red_(draws),
         checker_(options, draws) {}
 
-  // Returns nothing if the series cannot be tested. `curve` may be null.
+  // Returns nothing if the series cannot be tested. `curve` may be null, and `fit` must be the same object in every call.
   std::optional<Observed> observe(Index series, const TrialFrequencies& trials,
                                   ExchangeableResiduals& out, CycleFit& fit, CycleCurve* curve);
 
  private:
+  // Does that for any model.
+  std::optional<Observed> observe_any(Index series, const TrialFrequencies& trials,
+                                  ExchangeableResiduals& out, CycleFit& fit, CycleCurve* curve);
+  // Does it for a series whose cosinor has been fitted in this lane.
+  Observed observe_lane(const Cosinor& cosinor, Index lane, std::span<const double> values,
+                                     ExchangeableResiduals& out, CycleFit& fit);
+  void fit_rows_from(Index first);
+
   // These find the statistic and the frequency, under independent noise and under estimated noise.
   // They leave the fit of the baseline in of_values_.
   Observed search_white(const std::shared_ptr<SharedDesign>& shared, const BaselineFit& tested,
@@ -58,6 +68,20 @@ class CycleObserver {
   WaveFit cycle_;
   AssumptionChecker checker_;
   CycleEstimator estimator_;
+
+  std::vector<double> given_values_;  // before they are standardised
+  Cosinor alone_;
+  // Once one complete row has shown that a cosinor serves the shared times, the later rows are
+  // fitted a vector at a time.
+  struct {
+    std::vector<Index> places;  // of each position of x in the design; empty until then
+    CycleFit fit;               // that row's, for the fields that depend only on the times
+    bool gave_last_fit = false;
+    Cosinor cosinor;
+    IndexRange fitted{0, 0};
+    RowPointers<Doubles, const double> rows{};
+    Buffer<double> scratch;
+  } table_;
 };
 
 }  // namespace tsextend

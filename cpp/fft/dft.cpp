@@ -59,4 +59,39 @@ void Dft::forward(double* data) const {
   polling_for(size, [&](Index i) { data[i] = copy[i]; });
 }
 
+struct LaneDft::Plan {
+  Plan(Index rows, Index columns) : of_column(rows), of_row(columns), roots(rows * columns) {}
+
+  pocketfft::detail::cfftp<double> of_column;
+  pocketfft::detail::cfftp<double> of_row;
+  pocketfft::detail::sincos_2pibyn<double> roots;
+};
+
+LaneDft::LaneDft(Index length) {
+  // Up to here, the values and pocketfft's copy of them take a quarter of a megabyte. Beyond it the
+  // matrix is nearly square, since each of its transforms allocates such a copy.
+  constexpr Index kLongestWhole = (Index{1} << 16) / sizeof(Doubles);
+  for (Index rows = 2; length > kLongestWhole && rows * rows <= length; ++rows) {
+    if (length % rows == 0) rows_ = static_cast<std::uint32_t>(rows);
+  }
+  columns_ = length / rows_;
+  plan_ = std::make_shared<Plan>(rows_, columns_);
+}
+
+void LaneDft::forward(Doubles* data) const {
+  using Value = pocketfft::detail::cmplx<Doubles>;
+  auto* values = reinterpret_cast<Value*>(data);
+  std::vector<Value> column(rows_);
+  Poller poller;
+  for (Index c = 0; c < columns_ && rows_ > 1; ++c, poller.tick(Index{16} * rows_)) {
+    for (Index r = 0; r < rows_; ++r) {
+      column[r] = values[r * columns_ + c];
+      __builtin_prefetch(&values[r * columns_ + std::min(c + 2, columns_ - 1)]);
+    }
+    plan_->of_column.exec(column.data(), 1.0, true);
+    for (Index r = 0; r < rows_; ++r) values[r * columns_ + c] = column[r].special_mul<true>(plan_->roots[r * c]);
+  }
+  for (Index r = 0; r < rows_; ++r, poller.tick(16 * columns_)) plan_->of_row.exec(values + r * columns_, 1.0, true);
+}
+
 }  // namespace tsextend

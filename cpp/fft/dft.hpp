@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "base/index.hpp"
+#include "base/simd/lanes.hpp"
 
 namespace tsextend {
 
@@ -25,6 +25,32 @@ class Dft {
   struct Plan;
   Index length_;
   bool is_complex_;
+  std::shared_ptr<Plan> plan_;
+};
+
+// The same for complex series of one length, with a different series in each lane.
+//
+// A long transform would run through memory once for each of its radices. So the values are taken
+// as a matrix, whose columns and then rows are transformed within the cache (Bailey, "FFTs in
+// external or hierarchical memory", 1990). That leaves the result transposed.
+class LaneDft {
+ public:
+  // The length should have no prime factor above 5.
+  explicit LaneDft(Index length);
+
+  // Each value is a vector of real parts and then one of imaginary parts.
+  void forward(Doubles* data) const;
+
+  // Returns the position at which forward() leaves a frequency.
+  Index slot(Index frequency) const {
+    const auto number = static_cast<std::uint32_t>(frequency);
+    return Index{number % rows_} * columns_ + number / rows_;
+  }
+
+ private:
+  struct Plan;
+  std::uint32_t rows_ = 1;
+  Index columns_ = 0;
   std::shared_ptr<Plan> plan_;
 };
 

@@ -58,6 +58,9 @@ def intensity(
 def spectrum_test(
     x: Array, statistic: FourierMaximum, draws: Draws, frequencies: int, progress: _Progress, /
 ) -> Counts: ...
+
+FOR_NOTES: list[str]  # the columns of the table "for_notes"
+
 def cycle_test(
     x: Array,
     times: Array,

@@ -62,8 +62,7 @@ TEST_CASE("a seed gives the same counts everywhere") {
         CycleOptions options;
         options.period_range = {35, 95};
         options.is_red = is_red;
-        CycleFit fit;
-        cycle_test({views.data(), &views[1]}, options, draws, {&fit, nullptr}, counts);
+        cycle_test({views.data(), &views[1]}, options, draws, {}, counts);
       }));
     }
   }

@@ -9,7 +9,7 @@ from reference import run_python
 import tsextend as ts
 
 EVERYTHING = """
-import tsextend as ts
+import itertools, tsextend as ts
 def everything():
     x = ts.rGARMA(20, 600, ar=0.5, rng=1)
     gappy = np.where(np.arange(600) % 3, x, np.nan)
@@ -22,8 +22,10 @@ def everything():
         yield ts.dGARMA(gappy, log=True, **model)
         yield ts.rGARMA(20, 600, gappy[0], rng=1, **model)
     for length in (2, 100, 200):
-        yield ts.pGARMA(np.ones(length), ar=0.5, rtol=0.1)
-        yield ts.pGARMA(np.full(length, 5), ar=0.5, rtol=0.1, complement=True)
+        for ar, curve in itertools.product(([0.5], [0.5, 0.1], [0.5, 0, 0.1]), (False, True)):
+            options = {"ar": ar, "rtol": 0.1, "cumulative": curve}
+            yield ts.pGARMA(np.ones(length), **options)
+            yield ts.pGARMA(np.full(length, 5), **options, complement=True)
     for length in (7, 100, 599):
         yield ts.intensity(x[:, :length])
         for options in ({}, {"fit_ar": 2}, {"ar": 0.5}):
@@ -46,7 +48,7 @@ def total():
     [
         "ts.spectrum_test(np.arange(100) % 7, 1e12)",
         "ts.spectrum_test(np.arange(100) % 7, 1e4, workers=1)",
-        "ts.pGARMA(np.zeros(5000), ar=0.9, rtol=1e-9)",
+        "ts.pGARMA(np.zeros(5000), ar=[0.9, 0, 0.01], rtol=1e-9)",
         "ts.intensity(np.arange(600_011) % 7)",
         "ts.dGARMA([1, 2, 3], ar=0.5)",
     ],

@@ -32,8 +32,8 @@ SIGNATURES = {
     ts.ARMA_acf: "n, ar=(), ma=(), corr=False",
     ts.ARMA_var: "n, condvals=None, ar=(), ma=(), corr=False",
     ts.dGARMA: f"x, cond=False, {MODEL}, log=False, *, axis=-1, workers=None",
-    ts.pGARMA: f"x, cond=False, {MODEL}, log=False, *, lower=None, complement=False, rtol=None, "
-    "return_error=False, axis=-1, rng=0, workers=None, progress=True",
+    ts.pGARMA: f"x, cond=False, {MODEL}, log=False, *, lower=None, complement=False, "
+    "cumulative=False, rtol=None, return_error=False, axis=-1, rng=0, workers=None, progress=True",
     ts.rGARMA: SAMPLE,
     ts.ARMA_predict: f"x, {MODEL}, *, axis=-1, workers=None",
     ts.ARMA_residuals: f"x, {MODEL}, *, axis=-1, workers=None",

@@ -10,6 +10,7 @@ import types
 
 import numpy as np
 import pytest
+from reference import sampled
 from reference import run_python
 
 import tsextend as ts
@@ -40,14 +41,16 @@ BROKEN_STDERR = {
     "call",
     [
         lambda **options: ts.spectrum_test(ts.rGARMA(1, 100, rng=1)[0], 6e6, **options),
-        lambda **options: ts.pGARMA(np.zeros(300), ar=0.8, rtol=3e-3, **options),
-        lambda **options: ts.pGARMA(np.full(10000, 9), ar=0.8, complement=True, **options),
+        lambda **options: ts.pGARMA(np.zeros(300), ar=[0.8, 0, 0.01], rtol=3e-3, **options),
+        lambda **options: ts.pGARMA(np.full(10000, 9), ar=[0.8, 0, 0.01], complement=True, **options),
+        lambda **options: ts.pGARMA(np.sin(np.arange(5000)), ar=[0.8, -0.2], ma=0.5, **options),
+        lambda **options: ts.pGARMA(np.ones(99), ar=[0.8, 0, 0.01], cumulative=True, **options),
         lambda **options: ts.spectrum_test(
             [ts.datasets.sunspots()] * 20, 99, refine=True, **options
         ),
         lambda **options: ts.ARMA_fit(ts.rGARMA(1000, 100, rng=1), 2, 2, **options),
     ],
-    ids=["spectrum_test", "pGARMA", "complement", "refine", "ARMA_fit"],
+    ids=["spectrum_test", "pGARMA", "complement", "quadrature", "curve", "refine", "ARMA_fit"],
 )
 def test_a_bar_appears_on_stderr_only_when_it_is_due(call, monkeypatch, capsys):
     monkeypatch.setattr(_progress, "_DELAY_SECONDS", 1e6)
@@ -134,7 +137,7 @@ def uneven_errors(**options):
     "call",
     [
         lambda **options: ts.pGARMA(
-            ts.datasets.garma_series()[1], ar=[0.8, -0.2], ma=[0.6, 0.3], rtol=2e-5, **options
+            ts.datasets.garma_series()[1], ar=sampled([0.8, -0.2]), ma=[0.6, 0.3], rtol=2e-5, **options
         ),
         uneven_errors,
     ],

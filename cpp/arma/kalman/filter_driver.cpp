@@ -1,6 +1,6 @@
 // Lanes are filled in one of three ways. Series with the same gaps share one table of gains. Series
 // with different gaps each carry their own gains. And one long series is cut into overlapping
-// pieces.
+// pieces, unless it is a complete autoregression (see autoregressive.hpp).
 #include "arma/kalman/filter_driver.hpp"
 
 #include <algorithm>
@@ -10,6 +10,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "arma/kalman/autoregressive.hpp"
 #include "arma/kalman/tile_filter.hpp"
 #include "base/compensated_sum.hpp"
 #include "base/runtime/parallel.hpp"
@@ -83,7 +84,8 @@ class Driver {
     parallel({count, nanoseconds(count)}, [&](Tasks& tasks) {
       while (const auto series = tasks.next()) {
         std::optional<Sums<double>> sums;
-        if (is_long) sums = in_pieces(*series);
+        if (is_long) sums = without_recursion(*series);
+        if (is_long && !sums) sums = in_pieces(*series);
         if (!sums) sums = alone(*series);
         sink(*series, 1, &*sums);
       }
@@ -141,6 +143,14 @@ class Driver {
     Tile<double> tile(space_.process, input_);
     tile.origin(0) = {series, 0};
     return with_own_gains(tile);
+  }
+
+  std::optional<Sums<double>> without_recursion(Index series) const {
+    std::optional<Sums<double>> sums = autoregressive_sums(space_, input_, series, space_.order);
+    if (!sums) return std::nullopt;
+    Tile<double> tile(space_.process, input_);
+    tile.origin(0) = {series, 0};
+    return *sums += TileFilter<double, Order>(space_, tile).run(0, space_.order);
   }
 
   // Returns false at the first tile in which a series departs from the shared pattern of gaps.

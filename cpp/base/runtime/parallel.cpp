@@ -171,6 +171,7 @@ void parallel(const Workload& load, const std::function<void(Tasks&)>& worker) {
   };
 
   std::vector<std::thread> threads;
+  std::atomic<bool> are_started = false;
   current.in_loop = true;
   guarded([&] {
     try {
@@ -179,14 +180,19 @@ void parallel(const Workload& load, const std::function<void(Tasks&)>& worker) {
           current = {.job = &job, .is_worker = true, .in_loop = true};
           set_float_mode(mode);
           guarded([&] { worker(tasks); });
+          // A thread that has ended can no longer be moved, so it waits until it has been.
+          while (!are_started) std::this_thread::yield();
           completion.finish_one();
         });
+        start_elsewhere(threads.back());
       }
     } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads will do
     }
+    are_started = true;
     worker(tasks);
     completion.wait_for(threads.size());
   });
+  are_started = true;
   for (std::thread& thread : threads) thread.join();
   current.in_loop = false;
   completion.rethrow();

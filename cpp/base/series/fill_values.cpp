@@ -76,6 +76,23 @@ bool has_suspect_extreme(Index /*start*/, Index size, const double* values) {
          is_fill_value(greatest);
 }
 
+// Returns whether some short series all lie strictly between the fill values. For each by itself,
+// finding the extremes among the lanes would take longer than the scan.
+bool are_all_moderate(const SeriesView& x, IndexRange rows) {
+  const Index size = x.length();
+  if (size < kDoubleLanes || size > kScanLength) return false;
+  std::array<double, kScanLength> scratch;
+  decltype(Doubles{} < 0) outside{};
+  for (Index series = rows.begin; series < rows.end; ++series) {
+    const double* values = x.read(series, 0, size, scratch.data());
+    for (Index i = 0; i < size; i += kDoubleLanes) {
+      const auto some = load<Doubles>(values + std::min(i, size - kDoubleLanes));
+      outside |= (some <= kHighestNegativeFill) | (some >= kLowestPositiveFill);
+    }
+  }
+  return !any(outside);
+}
+
 std::optional<FillValue> first_fill_value(const SeriesView& x, Index series, bool limits,
                                           Poller& poller) {
   if (!any_chunk(x, series, poller, has_suspect_extreme)) return std::nullopt;
@@ -113,8 +130,9 @@ std::vector<FillValue> find_fill_values(const SeriesView& x, bool limits) {
   parallel({ceil_div(x.count(), rows), 0.3 * values}, [&](Tasks& tasks) {
     Poller poller;
     while (const auto task = tasks.next()) {
-      for (Index series = *task * rows; series < std::min(x.count(), (*task + 1) * rows);
-           ++series) {
+      const IndexRange range{*task * rows, std::min(x.count(), (*task + 1) * rows)};
+      if (are_all_moderate(x, range)) continue;
+      for (Index series = range.begin; series < range.end; ++series) {
         if (const auto found = first_fill_value(x, series, limits, poller)) {
           const std::scoped_lock guard(lock);
           all.push_back(*found);

@@ -4,9 +4,11 @@
 #include <array>
 #include <bit>
 #include <cmath>
+#include <numeric>
 
 #include "base/runtime/machine.hpp"
 #include "base/runtime/parallel.hpp"
+#include "base/simd/dot.hpp"
 
 namespace tsextend {
 namespace {
@@ -14,27 +16,40 @@ namespace {
 constexpr Index kChunk = 1024;
 constexpr Index kReadAtOnce = 256;
 
-// Sums in chunks, so that rounding grows far more slowly than the length.
+// Sums in chunks, so that rounding grows far more slowly than the length. Partial sums shorten the
+// wait for each addition.
 template <class Term>
 double sum_of(Index count, Term term) {
   double total = 0;
   Poller poller;
   for (Index start = 0; start < count; start += kChunk, poller.tick(kChunk)) {
-    double sum = 0;
-    for (Index i = start; i < std::min(count, start + kChunk); ++i) sum += term(i);
-    total += sum;
+    const Index end = std::min(count, start + kChunk);
+    std::array<double, 4> sums{};
+    Index i = start;
+    for (; i + 4 <= end; i += 4) unrolled<4>([&](auto k) { sums[k] += term(i + k); });
+    for (; i < end; ++i) sums[0] += term(i);
+    total += (sums[0] + sums[2]) + (sums[1] + sums[3]);
   }
   return total;
 }
 
-// Multiplies by a power of two, exactly, to bring the largest value near 1.
+double largest_size(std::span<const double> values) {
+  Doubles lanes{};
+  const Index whole = std::ssize(values) / kDoubleLanes;
+  polling_for(whole, [&](Index v) { lanes = larger(abs(load<Doubles>(&values[v * kDoubleLanes])), lanes); });
+  double largest = std::ranges::max(std::bit_cast<std::array<double, kDoubleLanes>>(lanes));
+  for (const double value : values.subspan(whole * kDoubleLanes)) largest = std::max(largest, std::abs(value));
+  return largest;
+}
+
+// If the squares of the values could overflow or underflow, this multiplies them by a power of two,
+// exactly, to bring the largest near 1.
 Scale rescale(std::vector<double>& values) {
-  double* x = values.data();
-  double largest = 0;
-  polling_for(std::ssize(values), [&](Index i) { largest = std::max(largest, std::abs(x[i])); });
-  const int exponent = largest > 0 ? std::clamp(std::ilogb(largest), -1000, 1000) : 0;
+  const double largest = largest_size(values);
+  if (largest == 0 || (largest > 1e-100 && largest < 1e100)) return {largest, 0, 0};
+  const int exponent = std::clamp(std::ilogb(largest), -1000, 1000);
   const double factor = std::ldexp(1.0, -exponent);
-  polling_for(std::ssize(values), [&](Index i) { x[i] *= factor; });
+  polling_for(std::ssize(values), [&](Index i) { values[i] *= factor; });
   return {largest * factor, exponent, 0};
 }
 
@@ -54,57 +69,61 @@ void centre(double* x, Index count) {
 void Observations::read(const SeriesView& x, Index series) {
   const Index m = x.length();
   parts = x.is_complex() ? 2 : 1;
-  count = 0;
-  values.clear();
-  values.reserve(parts * m);
-  positions.clear();
-  positions.reserve(m);
-  std::vector<double> imaginary;
-  std::vector<std::uint32_t> gaps;
+  values.resize(parts * m);
+  positions.resize(m);
+  // The positions of the gaps are written from the end, and so must be reversed afterwards.
+  Index observed = 0;
+  Index first_gap = m;
   std::array<std::array<double, kReadAtOnce>, 2> scratch;
   Poller poller;
   for (Index start = 0; start < m; start += kReadAtOnce, poller.tick(kReadAtOnce)) {
     const Index size = std::min(kReadAtOnce, m - start);
     std::array<const double*, 2> chunk{};
+    bool are_finite = true;
     for (int which = 0; which < parts; ++which) {
       chunk[which] = x.read(series, start, size, scratch[which].data(), which);
+      if (std::isfinite(sum_of_squares(chunk[which], size))) continue;
+      are_finite = false;
       x.require_no_infinity(series, start, size, chunk[which]);
+    }
+    if (are_finite) {
+      for (int which = 0; which < parts; ++which) std::copy_n(chunk[which], size, &values[which * m + observed]);
+      std::iota(&positions[observed], &positions[observed] + size, static_cast<std::uint32_t>(start));
+      observed += size;
+      continue;
     }
     for (Index i = 0; i < size; ++i) {
       const bool missing = std::isnan(chunk[0][i]) || std::isnan(chunk[parts - 1][i]);
-      (missing ? gaps : positions).push_back(static_cast<std::uint32_t>(start + i));
-      if (missing) continue;
-      values.push_back(chunk[0][i]);
-      if (parts == 2) imaginary.push_back(chunk[1][i]);
+      for (int which = 0; which < parts; ++which) values[which * m + observed] = chunk[which][i];
+      positions[missing ? --first_gap : observed++] = static_cast<std::uint32_t>(start + i);
     }
   }
-  count = std::ssize(positions);
-  values.insert(values.end(), imaginary.begin(), imaginary.end());
-  positions.insert(positions.end(), gaps.begin(), gaps.end());
+  count = observed;
+  std::reverse(positions.begin() + count, positions.end());
+  values.erase(values.begin() + (parts - 1) * m + count, values.end());
+  values.erase(values.begin() + count, values.end() - Index{parts - 1} * count);
 }
 
 double relative_rounding(std::span<const double> values) {
-  double largest = 0;
   bool are_whole = true;
   bool fit_a_float = true;
   // whether some value uses a float's last bits, as one that was rounded to it does
   bool uses_last_bits = false;
-  polling_for(std::ssize(values), [&](Index i) {
+  Poller poller;
+  for (Index i = 0; i < std::ssize(values) && (are_whole || fit_a_float); ++i, poller.tick(1)) {
     const double size = std::abs(values[i]);
-    largest = std::max(largest, size);
-    if (!are_whole && !fit_a_float) return;
     const auto single = static_cast<float>(std::min<double>(size, 1e38));
     const bool is_whole = size < 0x1p49 && size == static_cast<double>(static_cast<Index>(size));
     are_whole = are_whole && is_whole;
     fit_a_float = fit_a_float && single == size;
     uses_last_bits =
         uses_last_bits || (!is_whole && std::bit_cast<std::uint32_t>(single) % 16 != 0);
-  });
+  }
   // Whole numbers are exact. Otherwise the error is half a unit in the last place of the largest
   // value.
   if (are_whole) return 0;
   int exponent = 0;
-  return (fit_a_float && uses_last_bits ? 0x1p-25 : 0x1p-54) / std::frexp(largest, &exponent);
+  return (fit_a_float && uses_last_bits ? 0x1p-25 : 0x1p-54) / std::frexp(largest_size(values), &exponent);
 }
 
 Scale standardise(Observations& series, bool centred) {
@@ -112,15 +131,14 @@ Scale standardise(Observations& series, bool centred) {
   const Scale before = rescale(series.values);
   for (int which = 0; centred && which < series.parts; ++which)
     centre(series.part(which), series.count);
-  const Scale after = rescale(series.values);
-  if (after.size == 0) return {0, 0, 0};
   double* x = series.values.data();
   const Index size = std::ssize(series.values);
   const auto freedom = static_cast<double>(series.count - (centred ? 1 : 0));
-  const double deviation = std::sqrt(sum_of(size, [&](Index i) { return x[i] * x[i]; }) / freedom);
+  const double squares = sum_of(size, [&](Index i) { return x[i] * x[i]; });
+  if (squares == 0) return {0, 0, 0};
+  const double deviation = std::sqrt(squares / freedom);
   polling_for(size, [&](Index i) { x[i] /= deviation; });
-  return {deviation, before.exponent + after.exponent,
-          std::ldexp(before.size / deviation, -after.exponent)};
+  return {deviation, before.exponent, before.size / deviation};
 }
 
 void Observations::keep_first(Index most) {

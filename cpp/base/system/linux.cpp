@@ -1,4 +1,5 @@
 // The functions of system.hpp on Linux.
+#include <pthread.h>
 #include <sched.h>
 #include <sys/mman.h>
 
@@ -38,6 +39,18 @@ double allowed_cores() {
 }
 
 double allowed_bytes() { return std::min(posix::allowed_bytes(), group_limits().bytes); }
+
+// Linux often queues a new thread behind its busy parent, above all in a virtual machine, and moves
+// it to an idle core only milliseconds later. Briefly forbidding the parent's core moves it at once.
+void start_elsewhere(std::thread& thread) {
+  cpu_set_t allowed;
+  const int core = sched_getcpu();
+  if (core < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  cpu_set_t others = allowed;
+  CPU_CLR(core, &others);
+  if (pthread_setaffinity_np(thread.native_handle(), sizeof others, &others) != 0) return;
+  pthread_setaffinity_np(thread.native_handle(), sizeof allowed, &allowed);
+}
 
 std::int64_t process_number() { return getpid(); }
 

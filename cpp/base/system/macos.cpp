@@ -10,6 +10,8 @@ double allowed_cores() { return std::thread::hardware_concurrency(); }
 
 double allowed_bytes() { return posix::allowed_bytes(); }
 
+void start_elsewhere(std::thread& /*thread*/) {}
+
 std::int64_t process_number() { return getpid(); }
 
 void* allocate_aligned(std::size_t bytes, std::size_t alignment) {

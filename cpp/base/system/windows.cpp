@@ -27,6 +27,8 @@ double allowed_bytes() {
   return static_cast<double>(std::min(status.ullTotalPhys, status.ullTotalVirtual));
 }
 
+void start_elsewhere(std::thread& /*thread*/) {}
+
 std::int64_t process_number() { return GetCurrentProcessId(); }
 
 // Huge pages need a privilege here, so their alignment would only waste memory.

@@ -159,13 +159,15 @@ double AssumptionChecker::search_own_cycles(const std::shared_ptr<SharedDesign>&
 CycleChecks AssumptionChecker::check(const std::shared_ptr<SharedDesign>& shared,
                                      const WaveFit& of_values, const Residuals& tested) {
   const Design& design = shared->design;
-  if (options_.ranks) of_ranks_.fit(shared, tested, of_values.frequency(), draws_.basis());
-  const WaveFit& cycle = options_.ranks ? of_ranks_ : of_values;
   CycleChecks out{.groups_score = 0};
   // Ranks grow with the size of their group, so the groups are compared by their values.
   const GroupComparison comparison = groups_.compare(of_values);
   out.groups_vary = comparison.degrees > 0 &&
                     chi_squared_score(comparison.statistic, comparison.degrees) > kSuspect;
+  if (!options_.has_notes) return out;
+
+  if (options_.ranks) of_ranks_.fit(shared, tested, of_values.frequency(), draws_.basis());
+  const WaveFit& cycle = options_.ranks ? of_ranks_ : of_values;
 
   if (!check_own_cycles(cycle, tested, comparison, 1, out)) {
     const Dependence dependence = check_residuals(cycle, tested, cycle.residuals.data(),

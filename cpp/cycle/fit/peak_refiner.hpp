@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "cycle/periodogram/sinusoid_basis.hpp"
 
@@ -27,8 +28,16 @@ class PeakRefiner {
   Trial refined(double frequency);
 
  private:
+  // Up to this multiple of its least value, the variance inflation rules no frequency out.
+  static constexpr double kHarmlessInflation = 4;
   static constexpr Index kSide = 4;
   static constexpr Index kPoints = 2 * kSide;
+
+  // Interpolates the power at four points about the centre, `step` apart. Returns the maximum of
+  // that cubic, if it lies among them and nothing there calls for care.
+  std::optional<Trial> top_of_cubic(double centre, double step);
+  // Finds the same as refined(), for a peak of any shape.
+  Trial searched(double frequency);
 
   // Evaluates kSide points on each side of the centre, `step` apart.
   void around(const Trial& centre, double step, std::array<Trial, kPoints + 1>& out);

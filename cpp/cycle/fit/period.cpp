@@ -225,7 +225,7 @@ class PeakChooser {
 
 ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
                                  const Residuals& values, std::span<const double> power, Index best,
-                                 SinusoidBasis& basis) {
+SinusoidBasis& basis, Rival rival) {
   if (design.trials.count == 1) return {design.trials[0], kMissing};
   PeakChooser chooser(design, tested, power, best, basis);
   chooser.prefer_a_multiple();
@@ -235,7 +235,7 @@ ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
       tested.z == values.z || !design.trials.is_grid()
           ? chooser.chosen().frequency
           : PeakRefiner(design, values, basis).refined(chooser.start()).frequency;
-  return {frequency, chooser.rival()};
+  return {frequency, rival == Rival::kSought ? chooser.rival() : kMissing};
 }
 
 }  // namespace tsextend

@@ -17,6 +17,8 @@
 
 namespace tsextend {
 
+enum class Rival : std::uint8_t { kSought, kIgnored };
+
 struct ChosenFrequency {
   double frequency;
   double rival;  // an unrelated frequency that fits about as well, or NaN
@@ -27,6 +29,6 @@ struct ChosenFrequency {
 // tested, then give its exact frequency.
 ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
                                  const Residuals& values, std::span<const double> power, Index best,
-                                 SinusoidBasis& basis);
+SinusoidBasis& basis, Rival rival = Rival::kSought);
 
 }  // namespace tsextend

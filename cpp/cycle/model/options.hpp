@@ -28,6 +28,7 @@ struct CycleOptions {
   bool ranks = false;
   bool is_red = false;
   bool is_tested = true;     // whether any permutations are drawn
+  bool has_notes = true;     // whether to find the checks and the rival, which serve only a report
   bool shares_times = true;  // if so, times that allow no cycle are an error
 };
 

@@ -14,7 +14,7 @@ static_assert(kOfBaseline + SumLayout::kWeights == kOfWeights);
 GridEquations::GridEquations(const Design& design)
     : design_(design), layout_(design), plan_(design.trials, design.size(), sum_count()) {}
 
-// Planning a sum takes about 30 ns for each time.
+// Planning a sum takes up to about 30 ns for each time.
 double GridEquations::nanoseconds() const {
   const Index of_baseline = layout_.terms() * design_.harmonics;
   const Index mean_support = design_.size() * design_.baseline().layers() / layout_.terms();
@@ -26,7 +26,7 @@ double GridEquations::nanoseconds() const {
 void GridEquations::plan_sums() {
   const std::vector<double>& times = design_.sampling.times;
   const Index n = design_.size();
-  require_memory(150 * static_cast<double>(n * design_.columns()), "this many harmonics");
+  require_memory(24 * static_cast<double>(n * design_.columns()), "this many harmonics");
   for (Index k = 1; k <= design_.columns(); ++k) {
     std::vector<double> multiple = times;
     for (double& time : multiple) time *= static_cast<double>(k);

@@ -8,16 +8,16 @@
 #include "base/runtime/buffer.hpp"
 #include "base/runtime/parallel.hpp"
 #include "cycle/model/phasor.hpp"
-#include "cycle/periodogram/spreading.hpp"
+#include "cycle/periodogram/wide_kernel.hpp"
 #include "fft/dft.hpp"
 
 namespace tsextend {
 
 struct TrigSumPlan::Work {
   Buffer<double> shifted;  // real parts, and then imaginary ones
-  Buffer<double> cells;
-  std::optional<Dft> dft;
-  std::vector<double> gains;
+  Buffer<Phasor<Doubles>> cells;
+  std::optional<LaneDft> dft;
+  std::vector<double> gains;  // by distance from the middle of a lane's frequencies
 };
 
 namespace {
@@ -25,42 +25,16 @@ namespace {
 using Work = TrigSumPlan::Work;
 
 constexpr Index kSet = 64;  // the frequencies that share one phase shift of the coefficients
-// With twice as many cells as frequencies, a kernel this wide is accurate to about 1e-14.
-constexpr int kWideTaps = 16;
 
-class ShiftedSums : public TrigSums {
+class SumsAtTimes : public TrigSums {
  protected:
-  ShiftedSums(const TrialFrequencies& grid, Index chunk, std::vector<double> times,
+  SumsAtTimes(const TrialFrequencies& grid, Index chunk, std::vector<double> times,
               std::shared_ptr<Work> work)
       : grid_(grid),
         chunk_(chunk),
         size_(std::ssize(times)),
         times_(std::move(times)),
         work_(std::move(work)) {}
-
-  // Multiplies each c_t by exp(2 pi i f t), where f lies `number` steps into the grid. That moves f
-  // to frequency 0.
-  Phasor<const double*> shifted(double number, const double* coefficients,
-                                IndexRange values) const {
-    const auto frequency = splat<Doubles>(grid_.lowest + number * grid_.step());
-    double* re = work_->shifted.reserve(2 * (size_ + kDoubleLanes));
-    double* im = re + size_ + kDoubleLanes;
-    const auto shift = [&](Index t, Doubles time, Doubles coefficient) TSEXTEND_LAMBDA {
-      const Phasor<Doubles> unit = phasor(frequency, time);
-      store(re + t, unit.re * coefficient);
-      store(im + t, unit.im * coefficient);
-    };
-    Index t = values.begin;
-    for (; t + kDoubleLanes <= values.end; t += kDoubleLanes) {
-      shift(t, load<Doubles>(&times_[t]), load<Doubles>(coefficients + t));
-    }
-    if (t == values.end) return {re, im};
-    const auto rest = [&](const double* all) TSEXTEND_LAMBDA {
-      return lanes_of([&](Index i) { return all[std::min(t + i, values.end - 1)]; });
-    };
-    shift(t, rest(times_.data()), rest(coefficients));
-    return {re, im};
-  }
 
   TrialFrequencies grid_;
   Index chunk_;
@@ -71,11 +45,11 @@ class ShiftedSums : public TrigSums {
 
 // Direct products with a table of phasors, for the kSet frequencies around a shifted centre. The
 // frequencies at +d and -d from the centre have conjugate phasors, so they share four real sums.
-class DirectSums final : public ShiftedSums {
+class DirectSums final : public SumsAtTimes {
  public:
   DirectSums(const TrialFrequencies& grid, Index chunk, std::vector<double> times,
              std::shared_ptr<Work> work)
-      : ShiftedSums(grid, chunk, std::move(times), std::move(work)),
+      : SumsAtTimes(grid, chunk, std::move(times), std::move(work)),
         steps_(size_ * kSet / 2 / kDoubleLanes) {
     Phasor<Doubles>* step = steps_.data();
     for (Index first = 0; first < kSet / 2; first += kAtOnce) {
@@ -120,71 +94,148 @@ class DirectSums final : public ShiftedSums {
   }
 
  private:
+  // Multiplies each c_t by exp(2 pi i f t), where f lies `number` steps into the grid. That moves f
+  // to frequency 0.
+  Phasor<const double*> shifted(double number, const double* coefficients,
+                                IndexRange values) const {
+    const auto frequency = splat<Doubles>(grid_.lowest + number * grid_.step());
+    double* re = work_->shifted.reserve(2 * (size_ + kDoubleLanes));
+    double* im = re + size_ + kDoubleLanes;
+    const auto shift = [&](Index t, Doubles time, Doubles coefficient) TSEXTEND_LAMBDA {
+      const Phasor<Doubles> unit = phasor(frequency, time);
+      store(re + t, unit.re * coefficient);
+      store(im + t, unit.im * coefficient);
+    };
+    Index t = values.begin;
+    for (; t + kDoubleLanes <= values.end; t += kDoubleLanes) {
+      shift(t, load<Doubles>(&times_[t]), load<Doubles>(coefficients + t));
+    }
+    if (t == values.end) return {re, im};
+    const auto rest = [&](const double* all) TSEXTEND_LAMBDA {
+      return lanes_of([&](Index i) { return all[std::min(t + i, values.end - 1)]; });
+    };
+    shift(t, rest(times_.data()), rest(coefficients));
+    return {re, im};
+  }
+
   static constexpr int kVectors = 2;
   static constexpr Index kAtOnce = Index{kVectors} * kDoubleLanes;
   Buffer<Phasor<Doubles>> steps_;
 };
 
-class NufftSums final : public ShiftedSums {
+// Each lane has its own part of the chunk, and shifts the coefficients to the middle of that part.
+// The lanes then share the kernel's taps, and one FFT of vectors transforms them all.
+class NufftSums final : public SumsAtTimes {
  public:
   NufftSums(const TrialFrequencies& grid, Index chunk, std::vector<double> times,
             std::shared_ptr<Work> work)
-      : ShiftedSums(grid, chunk, std::move(times), std::move(work)), footprints_(size_) {
-    const Spreading<kWideTaps> spreading(grid.step(), chunk, 2 * chunk);
-    for (Poller poller; const double& time : times_) {
-      footprints_[&time - times_.data()] = spreading.footprint(time);
-      poller.tick(100);
-    }
+      : SumsAtTimes(grid, chunk, std::move(times), std::move(work)),
+        part_(chunk / kDoubleLanes),
+        cells_(2 * part_) {
     if (work_->dft) return;
-    work_->dft.emplace(2 * chunk, /*is_complex=*/true);
-    polling_for(chunk, [&](Index i) { work_->gains.push_back(spreading.gain(i)); });
+    work_->dft.emplace(cells_);
+    work_->gains.resize(round_up(part_ / 2 + 1, kDoubleLanes));
+    for (Index i = 0; i <= part_ / 2; i += kDoubleLanes) {
+      const Doubles distances = smaller(lane_numbers<Doubles>() + static_cast<double>(i), splat<Doubles>(part_ / 2));
+      store(&work_->gains[i], 1 / WideKernel::get().transform(distances / static_cast<double>(cells_)));
+    }
   }
 
   void compute(Index first, const double* coefficients, IndexRange values,
                double* out) const override {
-    const auto [re, im] =
-        shifted(static_cast<double>(first) + static_cast<double>(chunk_) / 2, coefficients, values);
-    const Index length = 2 * chunk_;
-    double* __restrict cells = work_->cells.reserve(2 * (length + kWideTaps));
-    std::fill_n(cells, 2 * (length + kWideTaps), 0);
-    for (Index t = values.begin; t < values.end; ++t) {
-      const auto& [cell, taps] = footprints_[t];
-      for (Index i = 0; i < kWideTaps; ++i) {
-        cells[2 * (cell + i)] += re[t] * taps[i];
-        cells[2 * (cell + i) + 1] += im[t] * taps[i];
-      }
+    Phasor<Doubles>* cells = work_->cells.reserve(cells_ + kTaps);
+    std::fill_n(cells, cells_ + kTaps, Phasor<Doubles>{});
+    const Doubles middles = lanes_of([&](Index lane) { return first + lane * part_ + part_ / 2; });
+    for (Index start = values.begin; start < values.end; start += kAtOnce) {
+      spread(grid_.lowest + middles * grid_.step(), coefficients, {start, std::min(values.end, start + kAtOnce)}, cells);
+      if (start / kAtOnce % 1024 == 1023) check_interrupt();
     }
-    for (Index i = 0; i < Index{2} * kWideTaps; ++i) cells[i] += cells[2 * length + i];
-    work_->dft.value().forward(cells);
-    for (Index i = 0; i < chunk_; ++i) {
-      const double* sum = cells + 2 * (i - chunk_ / 2 + (i < chunk_ / 2 ? length : 0));
-      out[i] = sum[0] * work_->gains[i];
-      out[chunk_ + i] = sum[1] * work_->gains[i];
+    for (Index i = 0; i < kTaps; ++i) cells[i] = {cells[i].re + cells[cells_ + i].re, cells[i].im + cells[cells_ + i].im};
+    const LaneDft& dft = work_->dft.value();
+    dft.forward(&cells->re);
+
+    for (Index i = 0; i < part_; i += kDoubleLanes) {
+      std::array<Doubles, kDoubleLanes> re;
+      std::array<Doubles, kDoubleLanes> im;
+      unrolled<kDoubleLanes>([&](auto k) TSEXTEND_LAMBDA {
+        const Index distance = i + k - part_ / 2;
+        const Phasor<Doubles>& sum = cells[dft.slot(distance < 0 ? distance + cells_ : distance)];
+        re[k] = sum.re * work_->gains[std::abs(distance)];
+        im[k] = sum.im * work_->gains[std::abs(distance)];
+      });
+      transpose(re);
+      transpose(im);
+      unrolled<kDoubleLanes>([&](auto lane) TSEXTEND_LAMBDA {
+        store(out + lane * part_ + i, re[lane]);
+        store(out + chunk_ + lane * part_ + i, im[lane]);
+      });
     }
     check_interrupt();
   }
 
  private:
-  Buffer<Footprint<kWideTaps>> footprints_;
+  static constexpr Index kTaps = WideKernel::kTaps;
+  static constexpr Index kAtOnce = 32;
+
+  // Each stage is a loop of its own, so that the latencies of neighbouring values overlap.
+  void spread(Doubles frequencies, const double* coefficients, IndexRange values, Phasor<Doubles>* cells) const {
+    const double* times = &times_[values.begin];
+    std::array<Phasor<Doubles>, kAtOnce> shifted;
+    for (Index t = 0; t < values.size(); ++t) {
+      const auto [re, im] = phasor(frequencies, splat<Doubles>(times[t]));
+      shifted[t] = {re * coefficients[values.begin + t], im * coefficients[values.begin + t]};
+    }
+    const WideKernel& kernel = WideKernel::get();
+    const double step = grid_.step();
+    std::array<Index, kAtOnce> starts;
+    alignas(Doubles) std::array<std::array<double, kTaps>, kAtOnce> taps;
+    for (Index t = 0; t < values.size(); ++t) {
+      const double cycles = -step * times[t];
+      const double position = (cycles - std::nearbyint(cycles)) * static_cast<double>(cells_);
+      const double next = std::ceil(position);
+      starts[t] = static_cast<Index>(next) - kTaps / 2;
+      if (starts[t] < 0) starts[t] += cells_;
+      store(taps[t].data(), kernel.taps(next - position));
+    }
+    for (Index t = 0; t < values.size(); ++t) {
+      Phasor<Doubles>* cell = cells + starts[t];
+      const auto [re, im] = shifted[t];
+      for (const double tap : taps[t]) {
+        *cell = {cell->re + re * tap, cell->im + im * tap};
+        ++cell;
+      }
+    }
+  }
+
+  Index part_;   // the frequencies of one lane
+  Index cells_;  // of the grid that the values are spread onto
 };
+
+// Returns the least number from `wanted` up that has no prime factor above 5.
+Index smooth_number(Index wanted) {
+  for (;; ++wanted) {
+    Index rest = wanted;
+    for (const Index prime : {2, 3, 5}) {
+      while (rest % prime == 0) rest /= prime;
+    }
+    if (rest == 1) return wanted;
+  }
+}
 
 }  // namespace
 
 TrigSumPlan::TrigSumPlan(const TrialFrequencies& grid, Index size, Index sums)
     : grid_(grid), uses_nufft_(size > 256), work_(std::make_shared<Work>()) {
   // The NUFFT overtakes direct sums at about 256 values. Its chunks are long enough that spreading
-  // costs less than the FFT, as long as their sums take at most 64 MB. A chunk's length is rounded
-  // up to three significant bits, so that the FFT is fast.
-  const Index wanted =
-      uses_nufft_ ? std::clamp<Index>((Index{1} << 22) / sums, kSet, 3 * size) : 8 * kSet;
-  const Index even = std::max(kSet, ceil_div(grid.count, ceil_div(grid.count, wanted)));
-  chunk_ = round_up(
-      even, std::max<Index>(kSet, static_cast<Index>(std::bit_floor<std::uint64_t>(even)) / 4));
+  // costs less than the FFT, as long as their sums take at most 64 MB.
+  const Index wanted = uses_nufft_ ? std::clamp<Index>((Index{1} << 22) / sums, kSet, 6 * size) : 8 * kSet;
+  const Index sets = ceil_div(ceil_div(grid.count, ceil_div(grid.count, wanted)), kSet);
+  chunk_ = kSet * (uses_nufft_ ? smooth_number(sets) : sets);
 }
 
 double TrigSumPlan::nanoseconds(Index values) const {
   const auto size = static_cast<double>(values);
-  const double each = uses_nufft_ ? 25 + 15 * size / static_cast<double>(chunk_) : 1 + 0.15 * size;
+  const double each = uses_nufft_ ? 8 + 30 * size / static_cast<double>(chunk_) : 1 + 0.15 * size;
   return each * static_cast<double>(round_up(grid_.count, uses_nufft_ ? chunk_ : kSet));
 }
 

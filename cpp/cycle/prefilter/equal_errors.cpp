@@ -42,29 +42,40 @@ float CyclePrefilter::product_margin(const Design& design) {
       detrending_error(design.refitted_layers()));
 }
 
-void CyclePrefilter::run(const PrefilterTables& tables, const PermutedView& draws, Bounds* out) {
+void CyclePrefilter::largest_of_products(const PrefilterTables& tables, const PermutedView& draws, Floats* out) {
   const Design& design = tables.design;
-  with_harmonics(design.harmonics, [&](auto harmonics) {
-    if (tables.nufft) {
-      each_chunk(tables, draws, [&](Index vector, IndexRange numbers, const FloatsPair* cells) {
-        bound_chunk(tables, harmonics, numbers, cells, out[vector]);
-      });
-    }
-    const auto margin = splat<Floats>(product_margin(design));
-    each_panel(tables, draws.vectors, [&](const Panel& panel, Index vector) {
-      Floats* sums = sums_.reserve(4 * panel.frequencies * harmonics);
+  std::fill_n(out, draws.vectors, Floats{});
+  each_panel(tables, [&](const Panel& panel) {
+    if (design.harmonics == 1 && panel.columns.is_short()) return panel.columns.largest_pairs(draws, out);
+    for (Index vector = 0; vector < draws.vectors; vector += 2) {
+      Floats* sums = sums_.reserve(2 * panel.frequencies * design.columns());
       panel.columns.multiply(draws.part(vector, 2), {0, design.size()}, sums);
-      FloatsPair most{};
+      FloatsPair most{out[vector], out[vector + 1]};
       for (Index i = 0; i < panel.frequencies; ++i) {
         FloatsPair power{};
-        for (Index j = 0; j < 2 * harmonics; ++j, sums += 2)
+        for (Index j = 0; j < design.columns(); ++j, sums += 2)
           power = power + FloatsPair{sums[0] * sums[0], sums[1] * sums[1]};
         most = larger(most, power);
       }
-      out[vector].include(most.re, margin);
-      out[vector + 1].include(most.im, margin);
-    });
+      out[vector] = most.re;
+      out[vector + 1] = most.im;
+    }
   });
+}
+
+void CyclePrefilter::run(const PrefilterTables& tables, const PermutedView& draws, Bounds* out) {
+  if (tables.nufft) {
+    with_harmonics(tables.design.harmonics, [&](auto harmonics) {
+      each_chunk(tables, draws, [&](Index vector, IndexRange numbers, const FloatsPair* cells) {
+        bound_chunk(tables, harmonics, numbers, cells, out[vector]);
+      });
+    });
+  }
+  if (tables.by_products.empty()) return;
+  Floats* most = largest_.reserve(draws.vectors);
+  largest_of_products(tables, draws, most);
+  const auto margin = splat<Floats>(product_margin(tables.design));
+  for (Index vector = 0; vector < draws.vectors; ++vector) out[vector].include(most[vector], margin);
 }
 
 }  // namespace tsextend

@@ -91,7 +91,7 @@ void CyclePrefilter::find_peaks(const PrefilterTables& tables, const PermutedVie
     }
     const Index* number = tables.by_products.data();
     const float margin = product_margin(design);
-    each_panel(tables, 2, [&](const Panel& panel, Index /*vector*/) {
+    each_panel(tables, [&](const Panel& panel) {
       Floats* sums = sums_.reserve(4 * panel.frequencies * harmonics);
       panel.columns.multiply(draws, {0, design.size()}, sums);
       for (Index i = 0; i < panel.frequencies; ++i, ++number, sums += 4 * harmonics) {

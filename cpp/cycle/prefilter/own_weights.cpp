@@ -155,7 +155,8 @@ void CyclePrefilter::run(const PrefilterTables& tables, const WeightedDraws& dra
   equations_.reserve(design.columns());
   with_harmonics(design.harmonics, [&](auto harmonics) {
     if (tables.nufft) transform(tables, harmonics, draws, out);
-    each_panel(tables, draws.weights.vectors, [&](const Panel& panel, Index vector) {
+    each_panel(tables, [&](const Panel& panel) {
+for (Index vector = 0; vector < draws.weights.vectors; vector += 2)
       multiply(design, panel, harmonics, draws, vector, out);
     });
   });

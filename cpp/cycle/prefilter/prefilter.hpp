@@ -39,19 +39,21 @@ class CyclePrefilter {
   void find_peaks(const PrefilterTables& tables, const PermutedView& draws,
                   const float* const* weights, Index* out);
 
- private:
+  // Writes the largest power among the frequencies that take direct products, under equal errors.
+  void largest_of_products(const PrefilterTables& tables, const PermutedView& draws, Floats* out);
   // Returns the most that the root of a power from direct products can be off.
   static float product_margin(const Design& design);
+
+ private:
 
   // Calls body(vector, frequencies, cells) for each chunk of the grid and each vector of draws,
   // with the transform of each harmonic in turn in `cells`.
   template <class Body>
   void each_chunk(const PrefilterTables& tables, const PermutedView& draws, Body body);
 
-  // Calls body(panel, vector) for each panel, and for the first vector of each pair. Panels that
-  // the tables could not keep are built again.
+  // Calls body(panel) for each panel. Panels that the tables could not keep are built again.
   template <class Body>
-  void each_panel(const PrefilterTables& tables, Index vectors, Body body);
+  void each_panel(const PrefilterTables& tables, Body body);
 
   template <class Count>
   void transform(const PrefilterTables& tables, Count harmonics, const WeightedDraws& draws,
@@ -61,6 +63,7 @@ class CyclePrefilter {
                 const WeightedDraws& draws, Index vector, Bounds* out);
 
   Buffer<Floats> sums_;
+  Buffer<Floats> largest_;
   Buffer<FloatsPair> cells_;
   NormalEquations<Floats> equations_;
   Panel spare_panel_;
@@ -103,16 +106,14 @@ void CyclePrefilter::each_chunk(const PrefilterTables& tables, const PermutedVie
 }
 
 template <class Body>
-void CyclePrefilter::each_panel(const PrefilterTables& tables, Index vectors, Body body) {
+void CyclePrefilter::each_panel(const PrefilterTables& tables, Body body) {
   const Index capacity = tables.source.panel_capacity();
   std::span<const Index> rest = tables.by_products;
   for (Index number = 0; !rest.empty(); ++number) {
     const Index size = std::min(capacity, std::ssize(rest));
     const bool is_kept = number < std::ssize(tables.panels);
     if (!is_kept) spare_panel_.build(tables.source, rest.first(size), basis_);
-    for (Index vector = 0; vector < vectors; vector += 2) {
-      body(is_kept ? tables.panels[number] : spare_panel_, vector);
-    }
+    body(is_kept ? tables.panels[number] : spare_panel_);
     poller_.tick(size * tables.design.size());
     rest = rest.subspan(size);
   }

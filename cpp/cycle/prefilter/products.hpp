@@ -22,6 +22,12 @@ class PackedMatrix {
   // sums of row r go to out[2 r] and out[2 r + 1].
   void multiply(const PermutedView& pair, IndexRange values, Floats* out) const;
 
+  // Returns whether largest_pairs() can take the matrix, whose sums must need only one run.
+  bool is_short() const;
+  // Takes the rows in pairs, and raises out[v] to the largest sum of the squares of a pair's two
+  // products with vector v. The view has an even number of vectors.
+  void largest_pairs(const PermutedView& view, Floats* out) const;
+
   // No sum is off by more than this many roundings of the sum of the sizes of its terms: one for
   // each term of a run, one for each run, and three for the two conversions to float and the
   // product.

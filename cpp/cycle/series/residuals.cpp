@@ -22,9 +22,9 @@ bool BaselineFit::fit(const Whitening& given, const double* values, double round
   return has_residuals;
 }
 
-void ExchangeableResiduals::set(std::shared_ptr<SharedDesign> of_series, const BaselineFit& fit,
+void ExchangeableResiduals::set(const std::shared_ptr<SharedDesign>& of_series, const BaselineFit& fit,
                                 const std::vector<double>& own_inverse_errors) {
-  shared = std::move(of_series);
+  shared = of_series;
   const Index n = design().size();
   const bool is_weighted = noise().has_own_weights();
   residuals = fit.z;
@@ -38,7 +38,7 @@ void ExchangeableResiduals::set(std::shared_ptr<SharedDesign> of_series, const B
     for (Index i = 0; i < n; ++i) out[i] = static_cast<float>(value(i));
     std::fill_n(out + n, kTablePadding, 0);
   };
-  keep(kNumbers, [](Index i) { return i; });
+  keep(kNumbers, [](Index i) { return static_cast<std::int32_t>(i); });
   const std::vector<double>& scale = fit.whitening().scale();
   keep(kResiduals, [&](Index i) { return fit.z[i] * (is_weighted ? scale[i] : 1); });
   if (!is_weighted) return;

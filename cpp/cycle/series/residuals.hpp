@@ -26,6 +26,8 @@ struct BaselineFit {
     return fit(*model.fit({values, inverse_errors}, own_).whitening, values, rounding);
   }
 
+  // This is for a caller that has written `z` itself.
+  void set_whitening(const Whitening& given) { whitening_ = &given; }
   const Whitening& whitening() const { return *whitening_; }
   Residuals residuals() const { return {whitening_, z.data()}; }
 
@@ -40,7 +42,7 @@ struct BaselineFit {
 // What the draws of one series permute.
 struct ExchangeableResiduals {
   // Takes the fit of the baseline to the series' values, or to their ranks.
-  void set(std::shared_ptr<SharedDesign> of_series, const BaselineFit& fit,
+  void set(const std::shared_ptr<SharedDesign>& of_series, const BaselineFit& fit,
            const std::vector<double>& own_inverse_errors);
 
   const Design& design() const { return shared->design; }

@@ -7,11 +7,13 @@
 
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "base/runtime/parallel.hpp"
 #include "engine/run/kept_draws.hpp"
 #include "engine/run/statistic.hpp"
 #include "engine/run/stopping.hpp"
+#include "engine/run/table.hpp"
 
 namespace tsextend {
 
@@ -55,17 +57,29 @@ class Counter {
   // Unless `statistics` is null, it receives the most accurate value that is known of each draw.
   std::uint64_t exceedances(const SeriesTest& test, Index size, double* statistics);
 
-  // Does the same, and stores draws in the null distribution. `first` is the number of the block's
+  // Computes the `doubtful` draws in double precision, and returns the exceedances among them.
+  std::uint64_t settle(const SeriesTest& test, std::uint64_t doubtful, double* statistics);
+
+  // Does what exceedances() does, and stores draws in the null distribution. `first` is the number of the block's
   // first draw.
   std::uint64_t keep_exceedances(const SeriesTest& test, const KeptDraws& kept, Index first,
                                  Index size);
   void count_one(const SeriesTest& test, Tally& tally, Index begin, Index end, Index uses);
+  // Moves to the block of draws that starts at `first`.
+  void draw_block(const SeriesTest& test, Index first, Index uses);
+  // Puts the `open` tests of a group into the table, and returns false if they cannot share one.
+  bool fill_table(TestGroup group, std::span<const Tally> tallies, Index open);
+  void count_table(TestGroup group, std::span<Tally> tallies, Index begin, Index end);
+  void report_if_due(const SeriesTest& test);
   void report(const SeriesTest& test);
 
   Permutations permutations_;
   Estimates estimates_{};
   const BatchPlan& plan_;
   std::unique_ptr<Evaluator> evaluator_;
+  Table table_;
+  std::vector<Index> in_table_;  // the tests of the current group that the table holds
+  std::vector<TableRow> rows_;
   Poller poller_;
   Index slot_ = -1;  // the slot whose values permutations_ holds
   Index draws_per_report_;

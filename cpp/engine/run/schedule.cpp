@@ -21,8 +21,10 @@
 namespace tsextend {
 namespace {
 
-// The prepared series of a sub-batch take about 16 MB.
+// The prepared series of a sub-batch take at most about 16 MB. Short series stop at a smaller number
+// for each thread, so that their slots are used again while they are still in the cache.
 constexpr Index kSubbatchBytes = Index{1} << 24;
+constexpr Index kSubbatchSeries = 1024;
 // With this many tests in a group, generating the permutations is a negligible part of the work.
 constexpr Index kGroupSize = 64;
 // in nanoseconds; a shorter task would not repay its overhead
@@ -32,12 +34,27 @@ auto group_key(const SeriesTest* test) {
   return std::tuple(test->observed.size, test->total, test->is_enumerated);
 }
 
+auto sort_key(const SeriesTest* test) {
+  return std::tuple(group_key(test), reinterpret_cast<std::uintptr_t>(test->observed.table_key));
+}
+
+// Returns whether the sorted tests begin with enough that can share a table.
+bool begins_with_table(TestGroup sorted) {
+  return sorted[0]->observed.table_key != nullptr && std::ssize(sorted) >= Table::kFewestSeries &&
+         sort_key(sorted[0]) == sort_key(sorted[Table::kFewestSeries - 1]);
+}
+
 std::vector<TestGroup> form_groups(TestGroup sorted) {
   std::vector<TestGroup> groups;
   while (!sorted.empty()) {
+    const bool is_table = begins_with_table(sorted);
+    const auto belongs = [&](Index i) {
+      if (is_table) return sort_key(sorted[i]) == sort_key(sorted[0]);
+      return group_key(sorted[i]) == group_key(sorted[0]) && !begins_with_table(sorted.subspan(i));
+    };
     Index size = 1;
-    const Index most = std::min(kGroupSize, std::ssize(sorted));
-    while (size < most && group_key(sorted[size]) == group_key(sorted[0])) ++size;
+    const Index most = std::min(is_table ? Table::kMostSeries : kGroupSize, std::ssize(sorted));
+    while (size < most && belongs(size)) ++size;
     groups.push_back(sorted.first(size));
     sorted = sorted.subspan(size);
   }
@@ -143,13 +160,13 @@ void run_rounds(const BatchPlan& plan, std::span<SeriesTest> subbatch) {
   for (SeriesTest& test : subbatch) {
     if (test.total > 0) open.push_back(&test);
   }
-  std::ranges::stable_sort(open, {}, group_key);
+  if (!std::ranges::is_sorted(open, {}, sort_key)) std::ranges::stable_sort(open, {}, sort_key);
   while (true) {
     std::erase_if(open, [&](const SeriesTest* test) {
       if (!test->count.is_finished()) return false;
       const double done =
           static_cast<double>(test->count.draws()) / static_cast<double>(test->total);
-      add_progress((1 - done) * plan.share_per_series);
+      if (done < 1) add_progress((1 - done) * plan.share_per_series);
       return true;
     });
     if (open.empty()) return;
@@ -183,7 +200,7 @@ std::optional<Index> arrangements(const Observed& observed, Index sims) {
 // allows.
 Index subbatch_size(const Costs& costs) {
   const Index usual = ceil_div(kSubbatchBytes, costs.bytes_per_slot);
-  if (usual >= 1024) return usual;
+  if (usual >= kSubbatchSeries) return std::min(usual, kSubbatchSeries * available_workers());
   const auto most = static_cast<Index>(std::min(allowed_bytes() / 16, 1e9)) / costs.bytes_per_slot;
   return std::max(usual, std::min<Index>(available_workers(), most));
 }
@@ -195,16 +212,18 @@ void prepare_subbatch(const BatchPlan& plan, Index first, std::span<SeriesTest> 
   parallel({ceil_div(size, per_task), each * static_cast<double>(size)}, [&](Tasks& tasks) {
     const std::unique_ptr<Evaluator> evaluator = plan.statistic.evaluator();
     while (const auto task = tasks.next()) {
+      double finished = 0;
       for (Index slot = *task * per_task; slot < std::min(size, (*task + 1) * per_task); ++slot) {
         subbatch[slot] = {};
         const std::optional<Observed> observed = evaluator->prepare(first + slot, slot);
-        if (!observed || plan.options.sims == 0) add_progress(plan.share_per_series);
+        if (!observed || plan.options.sims == 0) ++finished;
         if (!observed) continue;
         const std::optional<Index> all = arrangements(*observed, plan.options.sims);
         const Index total = all.value_or(plan.options.sims);
         subbatch[slot] = {
             slot, *observed, total, all.has_value(), {plan.options, total, all.has_value()}};
       }
+      add_progress(finished * plan.share_per_series);
     }
   });
 }
@@ -255,7 +274,7 @@ Index count_permutations(Statistic& statistic, const DrawOptions& options,
   if (count == 0) return 0;
   const BatchPlan plan{statistic, statistic.costs(), options, out.null_distribution,
                        share_of_draws(options) / static_cast<double>(count)};
-  std::vector<SeriesTest> slots(std::min(count, subbatch_size(plan.costs)));
+  std::vector<SeriesTest> slots(count == 1 ? 1 : std::min(count, subbatch_size(plan.costs)));
   statistic.make_slots(std::ssize(slots));
   for (Index first = 0; first < count; first += std::ssize(slots)) {
     const auto subbatch = std::span(slots).first(std::min(std::ssize(slots), count - first));

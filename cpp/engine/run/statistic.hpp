@@ -3,9 +3,11 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 
 #include "engine/permute/permutations.hpp"
 #include "engine/rare/terms.hpp"
@@ -29,7 +31,39 @@ struct Observed {
   // If values move only within exchangeability blocks, this is the number of arrangements. In an
   // enumeration, the statistic must then construct each arrangement from its number.
   std::optional<double> own_arrangements = std::nullopt;
+
+  // Series with the same key can share a table (see table.hpp). One with no key cannot be in any.
+  const void* table_key = nullptr;
 };
+
+// One series of a table. A draw is surely an exceedance if the prefilter's result is above `upper`,
+// and surely none if it is below `lower`.
+struct TableRow {
+  // The thresholds are given by their square roots. Squaring them rounds outwards.
+  TableRow(const float* values, double root_of_lower, double root_of_upper)
+      : values(values),
+        lower(static_cast<float>(root_of_lower * std::abs(root_of_lower) * (1 - 0x1p-22))),
+        upper(static_cast<float>(root_of_upper * root_of_upper * (1 + 0x1p-22))) {}
+
+  const float* values;
+  float lower;
+  float upper;
+};
+
+// The prefilter of the series that share one key, with a different series in each lane.
+class TablePrefilter {
+ public:
+  virtual ~TablePrefilter() = default;
+
+  virtual TableRow row(Index slot, const Observed& observed) const = 0;
+  // Returns the position of a draw that each row of the input must hold.
+  virtual std::span<const std::uint32_t> positions() const = 0;
+  // Writes an increasing function of the statistic, for each vector of series.
+  virtual void largest(const PermutedView& series, Floats* out) = 0;
+};
+
+// The tile of a table of longer series would not stay in the cache.
+inline constexpr Index kLongestInTable = 256;
 
 // The statistics of a block of draws in single precision, and a bound on the error of each.
 struct Estimates {
@@ -53,6 +87,10 @@ class Evaluator {
 
   // Computes one draw in double precision, which decides whatever the prefilter leaves in doubt.
   virtual double exact(Index slot, Permutations& permutations, Index lane) = 0;
+
+  // Returns the prefilter for the key of this slot, or null if it has none. It is valid until the
+  // next call.
+  virtual TablePrefilter* table_prefilter(Index /*slot*/) { return nullptr; }
 };
 
 // Rough costs, which shape the schedule and never change a result.

@@ -13,6 +13,8 @@
 #include <numbers>
 #include <vector>
 
+#include "base/simd/vector_math.hpp"
+
 namespace tsextend {
 
 class KaiserBessel {
@@ -52,6 +54,13 @@ class KaiserBessel {
     const double scaled = std::numbers::pi * width_ * frequency;
     const double root = std::sqrt(beta_ * beta_ - scaled * scaled);
     return series_[0] * width_ * std::sinh(root) / root;
+  }
+
+  Doubles transform(Doubles frequency) const {
+    const Doubles scaled = std::numbers::pi * width_ * frequency;
+    const Doubles root = sqrt(beta_ * beta_ - scaled * scaled);
+    const Doubles rising = exp_lanes(root);
+    return series_[0] * width_ * (rising - 1 / rising) / (2 * root);
   }
 
   // Returns a bound on the relative error of interpolating a complex exponential, as a root mean

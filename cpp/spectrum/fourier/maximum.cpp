@@ -51,16 +51,20 @@ class FourierMaximum::ThreadState final : public Evaluator {
 
     Symmetry symmetry = series.count == series.length() ? Symmetry::kRotations : Symmetry::kNone;
     if (order > 0) symmetry = Symmetry::kNotEnumerable;
-    return Observed{series.count, largest, tolerance, symmetry};
+    const bool fits_table = symmetry == Symmetry::kRotations && series.parts == 1 &&
+                            series.count <= kLongestInTable && shared_.prefilter_.power;
+    return Observed{.size = series.count, .value = largest, .tolerance = tolerance, .symmetry = symmetry,
+                    .table_key = fits_table ? &shared_ : nullptr};
   }
 
   bool prefilter(Index slot, Permutations& permutations, Index count, Estimates& out) override {
     const ExchangeableSeries& prepared = shared_.slots_[slot];
     if (!shared_.prefilter_.power || !prepared.noise.is_smooth) return false;
-    if (!prefilter_) prefilter_.emplace(*shared_.prefilter_.power);
-    prefilter_->estimate(prepared, permutations, count, out);
+    own_prefilter().estimate(prepared, permutations, count, out);
     return true;
   }
+
+  TablePrefilter* table_prefilter(Index /*slot*/) override { return &own_prefilter(); }
 
   double exact(Index slot, Permutations& permutations, Index lane) override {
     const ExchangeableSeries& prepared = shared_.slots_[slot];
@@ -75,13 +79,15 @@ class FourierMaximum::ThreadState final : public Evaluator {
   }
 
  private:
+  Prefilter& own_prefilter() {
+    return prefilter_ ? *prefilter_ : prefilter_.emplace(*shared_.prefilter_.power, shared_.slots_);
+  }
+
   // Writes the outputs of the series whose transform the periodogram holds. Its peak is the first
   // intensity that reaches the threshold.
   void describe(Index row, const ExchangeableSeries& prepared, double threshold) {
     const SpectrumOutputs& out = shared_.out_;
-    Index peak = band_.first;
-    Poller poller;
-    for (; periodogram_.intensity(peak) < threshold; poller.tick(1)) ++peak;
+    const Index peak = periodogram_.first_reaching(threshold, band_.first);
     out.peak[row] = peak;
     const NoiseMisfit misfit = noise_check_.check(row, prepared.series, periodogram_, peak);
     out.misfit_score[row] = misfit.score;

@@ -1,6 +1,7 @@
 #include "spectrum/fourier/noise_check.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <numbers>
@@ -37,10 +38,10 @@ double frequency_near(const Periodogram& periodogram, Index peak, Index length) 
 bool stands_out(const Periodogram& periodogram, Index place, Index last) {
   constexpr Index kNeighbours = 8;
   constexpr double kLeastRatio = 2.8;
-  std::vector<double> near;
+  std::array<double, 2 * kNeighbours + 1> stored{};
   const Index first = std::max<Index>(1, std::min(place - kNeighbours, last - 2 * kNeighbours));
-  for (Index j = first; j <= std::min(last, first + 2 * kNeighbours); ++j)
-    near.push_back(periodogram.intensity(j));
+  const auto near = std::span(stored).first(std::min(last - first + 1, std::ssize(stored)));
+  for (Index j = first; double& each : near) each = periodogram.intensity(j++);
   const auto middle = near.begin() + std::ssize(near) / 2;
   std::ranges::nth_element(near, middle);
   return periodogram.intensity(place) > kLeastRatio * *middle;
@@ -52,7 +53,7 @@ std::vector<double> spectral_lines(const Periodogram& periodogram, Index peak, I
   constexpr Index kMostLines = 8;
   const Index last = length / 2;
   std::vector<std::pair<double, Index>> maxima;
-  polling_for(last, [&](Index i) {
+  polling_for(length < kValuesForALine ? 0 : last, [&](Index i) {
     const Index j = i + 1;
     const double height = periodogram.intensity(j);
     if (j > 1 && std::abs(j - peak) > 1 && height > periodogram.intensity(j - 1) &&
@@ -90,20 +91,20 @@ NoiseMisfit NoiseCheck::misfit_of(const Observations& series, double bias) {
   const Index fitted = reader_.fitted_order();
   const Index lags = reader_.whitens() ? std::min(fitted + kFurtherLags, count / 3) : 1;
   NoiseMisfit misfit;
-  std::vector<double> deviates;
+  deviates_.clear();
   Poller poller;
   for (Index lag = 1; lag <= lags && variance > 0; ++lag, poller.tick(length)) {
     const double pairs = has_gaps ? dot(values + length, values + length + lag, length - lag)
                                   : n - static_cast<double>(lag);
     if (pairs < 3) continue;
     const double correlation = dot(values, values + lag, length - lag) / pairs / variance + bias;
-    deviates.push_back(std::sqrt(pairs) * correlation);
+    deviates_.push_back(std::sqrt(pairs) * correlation);
     if (std::abs(correlation) > std::abs(misfit.correlation))
       misfit.correlation = std::clamp(correlation, -1.0, 1.0);
   }
-  if (deviates.empty()) return {};
-  misfit.score = reader_.whitens() ? whiteness_score(deviates, static_cast<double>(fitted))
-                                   : std::abs(deviates[0]);
+  if (deviates_.empty()) return {};
+  misfit.score = reader_.whitens() ? whiteness_score(deviates_, static_cast<double>(fitted))
+                                   : std::abs(deviates_[0]);
   return misfit;
 }
 

@@ -42,6 +42,7 @@ class NoiseCheck {
   Observations cleaned_;
   OrthonormalColumns columns_;
   std::vector<double> in_time_;
+  std::vector<double> deviates_;
 };
 
 }  // namespace tsextend

@@ -21,7 +21,7 @@ void Periodogram::compute(const Observations& series, const double* values) {
   count_ = static_cast<double>(k);
 }
 
-double Periodogram::power(Index frequency) const {
+inline double Periodogram::power(Index frequency) const {
   const double* data = transform_.data();
   Index first = 2 * frequency;
   if (!dft_.is_complex()) {
@@ -37,10 +37,16 @@ double Periodogram::intensity(Index frequency) const {
   return std::sqrt(power(frequency) / count_);
 }
 
+Index Periodogram::first_reaching(double intensity, Index from) const {
+  const double least = intensity * std::abs(intensity) * count_;
+  Poller poller;
+  for (; power(from) < least; poller.tick(1)) ++from;
+  return from;
+}
+
 double Periodogram::largest(Band band) const {
   double most = 0;
-  polling_for(band.last - band.first + 1,
-              [&](Index i) { most = std::max(most, power(band.first + i)); });
+  polling_for(band.size(), [&](Index i) { most = larger(power(band.first + i), most); });
   return std::sqrt(most / count_);
 }
 

@@ -19,6 +19,8 @@ class Periodogram {
   // Returns |DFT| / sqrt(the number of observed values), at any Fourier index below the length.
   double intensity(Index frequency) const;
   double largest(Band band) const;
+  // Returns the first index from `from` on with at least this intensity. There must be one.
+  Index first_reaching(double intensity, Index from) const;
 
  private:
   double power(Index frequency) const;

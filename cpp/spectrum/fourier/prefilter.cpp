@@ -20,8 +20,8 @@ FloatsPair refit_margin(const Observations& series, FloatsPair roundings) {
 
 }  // namespace
 
-Prefilter::Prefilter(const BandPower& power)
-    : power_(power),
+Prefilter::Prefilter(const BandPower& power, std::span<const ExchangeableSeries> slots)
+    : power_(power), slots_(slots),
       // The transform's error is power.roundings() times the norm of its output, which is at most
       // sqrt(length) after the division by sqrt(count). Eight more roundings cover the conversion
       // to float (1), the squared modulus (2), the scaling (2), the square root (1) and the
@@ -58,6 +58,20 @@ PermutedView Prefilter::refit(const ExchangeableSeries& prepared, const Permuted
   margins[0] += extra.re;
   margins[1] += extra.im;
   return {{&z->re, refitted_offsets_.data()}, 1, 2};
+}
+
+TableRow Prefilter::row(Index slot, const Observed& observed) const {
+  const double root = std::sqrt(static_cast<double>(observed.size));
+  return {slots_[slot].single_part(0), (observed.value - observed.tolerance - margin_) * root,
+          (observed.value + margin_) * root};
+}
+
+void Prefilter::largest(const PermutedView& series, Floats* out) {
+  constexpr Index kAtOnce = kBlockSize / kFloatLanes;
+  for (Index first = 0; first < series.vectors; first += kAtOnce) {
+    const PermutedView part = series.part(first, kAtOnce);
+    power_.largest({part, part}, work_.data(), out + first);
+  }
 }
 
 void Prefilter::estimate(const ExchangeableSeries& prepared, Permutations& permutations,

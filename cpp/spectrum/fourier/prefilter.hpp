@@ -8,16 +8,21 @@
 
 namespace tsextend {
 
-class Prefilter {
+class Prefilter final : public TablePrefilter {
  public:
   // Past this length the error bound is wide and the lanes take hundreds of megabytes a thread.
   static constexpr Index kMaxLength = 1 << 20;
 
-  explicit Prefilter(const BandPower& power);
+  Prefilter(const BandPower& power, std::span<const ExchangeableSeries> slots);
 
   // Estimates at least the first `count` draws of the block.
   void estimate(const ExchangeableSeries& prepared, Permutations& permutations, Index count,
                 Estimates& out);
+
+  // A table holds real series without gaps or a fitted noise model.
+  TableRow row(Index slot, const Observed& observed) const override;
+  std::span<const std::uint32_t> positions() const override { return power_.times(); }
+  void largest(const PermutedView& series, Floats* out) override;
 
  private:
   // Returns, for each input of the transform, which observed value goes there. Gaps read the row of
@@ -30,6 +35,7 @@ class Prefilter {
                      Floats* margins);
 
   const BandPower& power_;
+  std::span<const ExchangeableSeries> slots_;
   float margin_;
   Buffer<FloatsPair> work_;
 

@@ -37,6 +37,11 @@ class Settings(NamedTuple):
     draws: Draws
     periods: list[float]  # These are as given, since 1 / (1 / period) may round differently.
 
+    def without_notes(self) -> "Settings":
+        """Return the settings that leave out the checks of the assumptions."""
+        search = self.statistic.search._replace(has_notes=False)
+        return self._replace(statistic=self.statistic._replace(search=search))
+
 
 def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Settings:
     """Check the arguments against each other and the samples."""
@@ -120,7 +125,7 @@ def _is_red(noise: object, ranks: bool) -> bool:
 
 
 def _may_be_enumerated(samples: Samples, sims: int) -> bool:
-    observed = ~np.isnan(samples.series.data)
+    observed = samples.series.data == samples.series.data
     sizes = [np.count_nonzero(observed)]
     if samples.groups is not None:
         sizes = np.unique(samples.groups[observed], return_counts=True)[1].tolist()

@@ -21,6 +21,7 @@ class Search(NamedTuple):
     is_red: bool
     is_tested: bool  # whether any permutations are drawn
     shares_times: bool
+    has_notes: bool = True  # whether to run the checks that only a report needs
 
 
 class CycleMaximum(NamedTuple):
@@ -64,4 +65,5 @@ class CycleMaximum(NamedTuple):
 
 
 def _like_data(values: Array, data: Array) -> Array:
-    return values.reshape(data.shape) if values.ndim > 1 else np.broadcast_to(values, data.shape)
+    is_shared = values.ndim == 1 < data.ndim
+    return np.broadcast_to(values, data.shape) if is_shared else values.reshape(data.shape)

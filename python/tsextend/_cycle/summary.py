@@ -12,16 +12,9 @@ from .._engine.draws import Counts
 from .._engine.pvalues import common_fields
 from .._input.arguments.samples import Samples
 from .._input.values.scalars import as_name
-from .._results.cycle_test import ESTIMATES, SCORES, Curve, CycleDetails, CycleTest
+from .._results.cycle_test import ESTIMATES, CycleDetails, CycleTest
+from .notes import pending_notes
 from .settings import KEPT_DRAWS, Settings
-
-# The note on the least p-value that a design allows is worked out only up to this many values.
-_LONGEST_SHORT_DESIGN = 16
-
-# The core gives these fields of CycleDetails under the same names.
-_OF_SEARCH = ("lowest", "highest", "trials", "rival")
-_OF_TIMES = ("span", "lattice_step", "groups", "smallest_group")
-_OF_RESIDUALS = ("autocorrelation", "trend_power", "multiple", "degrees", "noise_components")
 
 
 def summarise(samples: Samples, settings: Settings, counts: Counts, name: object) -> CycleTest:
@@ -32,7 +25,7 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: object
     """
     series, search = samples.series, settings.statistic.search
     untestable = np.isnan(counts["statistic"])
-    if untestable.any():
+    if np.count_nonzero(untestable):
         # These are the sinusoids, the trend, the intercept, and a frequency that is searched for.
         terms = 2 * search.harmonics + search.trend + (1 if settings.periods else 2)
         of_groups = "" if samples.groups is None else " and a baseline for each further group"
@@ -42,7 +35,7 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: object
             + (series.axis_hint(at_least=terms + 1) if series.length <= terms else "")
         )
     # The rank is the number of the cycle's columns that the times can tell from the baseline.
-    if settings.periods and not untestable.all() and not counts["rank"][~untestable].any():
+    if settings.periods and np.fmax.reduce(counts["rank"]) == 0:
         _warn_of_invisible_periods(settings.periods, samples)
     each, one = series.per_series, not series.batch_shape
     clock = samples.clock
@@ -65,14 +58,9 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: object
         calendar=clock.calendar,
         time_scale=clock.scale,
         date_digits=clock.digits,
-        is_even=samples.times.ndim == 1 and _is_even(samples.times),
-        **{field: each(counts[field]) for field in (*_OF_SEARCH, *_OF_TIMES, *_OF_RESIDUALS)},
-        variance_inflation=each(counts["variance_inflation"]),
         failure_reason=each(counts["failure_reason"]),
-        scores={name: each(counts[f"{name}_score"]) for name in SCORES},
         similar_labels=samples.similar_labels,
-        short_design=_short_design(samples),
-        curve=_curve(samples, counts) if one and not untestable.any() else None,
+        pending=pending_notes(samples, settings.statistic, settings.draws, counts),
     )
     return CycleTest(
         **{field: each(counts[field]) for field in ESTIMATES},
@@ -106,8 +94,10 @@ def _periods(frequencies: Floats, settings: Settings) -> Floats:
     The core returns a listed frequency unchanged, so it can be looked up by equality.
     """
     if not settings.periods:
-        shortest, longest = settings.statistic.search.period_range or (0, np.inf)
-        return np.clip(1 / frequencies, shortest, longest)
+        ends = settings.statistic.search.period_range
+        return 1 / frequencies if ends is None else (1 / frequencies).clip(*ends)
+    if len(settings.periods) == 1:
+        return 0 * frequencies + settings.periods[0]
     falling = np.sort(settings.periods)[::-1]
     found = falling.take(np.searchsorted(1 / falling, frequencies), mode="clip")
     return np.where(np.isnan(frequencies), np.nan, found)
@@ -120,38 +110,9 @@ def _thinned(null: Floats) -> Floats:
     return np.sort(null)[(2 * np.arange(KEPT_DRAWS) + 1) * len(null) // (2 * KEPT_DRAWS)]
 
 
-def _is_even(times: Floats) -> bool:
-    """Return whether the distinct times are evenly spaced, to within 0.1% of a step."""
-    ordered = np.sort(times).astype(float, copy=False)
-    steps = ordered[1:] - ordered[:-1]
-    steps = steps[steps > 0]
-    return bool(steps.size == 0 or np.abs(steps - steps[0]).max() <= 1e-3 * steps[0])
-
-
-def _short_design(samples: Samples) -> list[tuple[float, float]]:
-    """Return the group and the time of each value, if they are shared and few enough to matter."""
-    times, groups = samples.times, samples.groups
-    is_shared = times.ndim == 1 and (groups is None or groups.ndim == 1)
-    if times.shape[-1] > _LONGEST_SHORT_DESIGN or not is_shared:
-        return []
-    labels = [0] * len(times) if groups is None else groups.tolist()
-    return [(g, t) for g, t in zip(labels, times.tolist(), strict=True) if g == g and t == t]
-
-
 def _utc_offset(origin: np.datetime64 | None, zone: datetime.tzinfo | None) -> float | None:
     if origin is None or zone is None:
         return None
     universal: datetime.datetime = origin.astype(datetime.datetime)
     offset = zone.fromutc(universal.replace(tzinfo=zone)).utcoffset()
     return None if offset is None else offset.total_seconds()
-
-
-def _curve(samples: Samples, counts: Counts) -> dict[str, Floats]:
-    observed = ~np.isnan(counts["baselines"])
-    curve = Curve(
-        times=samples.times[observed].astype(float),
-        values=samples.series.data[observed].astype(float),
-        baselines=counts["baselines"][observed],
-        **{field: counts[field] for field in ("centre", "coefficients", "nodes", "levels")},
-    )
-    return curve._asdict()

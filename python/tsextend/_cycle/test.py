@@ -108,12 +108,15 @@ def cycle_test(
     given = Arguments(**locals())
     # These are loaded by the first call, so that other users do not wait for them.
     from .._input.arguments.samples import as_samples
+    from .notes import can_wait
     from .settings import as_settings
     from .summary import summarise
 
     samples = as_samples(x, times, errors, groups, axis)
     with Progress("cycle_test", as_flag(progress, "progress")) as on_progress:
         settings = as_settings(samples, given, as_workers(workers))
+        if can_wait(samples.series, settings.statistic):
+            settings = settings.without_notes()
         counts = settings.statistic.run(samples.series.data, settings.draws, on_progress)
     samples.series.check_fill_values(settings.draws.workers)
     return summarise(samples, settings, counts, name)

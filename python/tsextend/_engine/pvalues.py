@@ -29,30 +29,51 @@ _ROUGH_ERROR = 0.3
 
 def common_fields(counts: Counts, stop_after: int | None, series: Series) -> dict[str, Any]:
     """Return the fields that every test's result has, and warn of rough refined p-values."""
-    draws, exceedances, exact = counts["draws"], counts["exceedances"], counts["exact"]
+    # For one series these are Python's numbers, whose arithmetic is ten times quicker.
+    draws, exceedances, exact, statistic, estimate = (
+        series.per_series(counts[name])
+        for name in ("draws", "exceedances", "exact", "statistic", "estimate")
+    )
+    nobs = series.per_series(counts["observed"].astype(np.int64))
+    refined = estimate == estimate
+    fields = {"statistic": statistic, "sims": draws, "exact": exact, "refined": refined}
+    if not np.count_nonzero(counts["draws"]):
+        return fields | dict.fromkeys(("pvalue", "pvalue_se", "qvalue"), estimate) | {"nobs": nobs}
+
     # The observed arrangement counts as one more draw, if the number of random draws was fixed.
-    joined = ~exact if stop_after is None else ~exact & (exceedances != stop_after)
+    is_random = exact ^ True
+    joined = is_random & (exceedances != (stop_after or -1))
     pvalue = (exceedances + joined) / (draws + joined)
-    pvalue[draws == 0] = np.nan
-    error = np.sqrt(~exact * pvalue * (1 - pvalue) / np.maximum(draws, 1))
-    refined = ~np.isnan(counts["estimate"])
-    if refined.any():
-        estimate, its_error = counts["estimate"], counts["estimate_error"]
-        # An estimate that is only an upper bound may be larger than the counted p-value.
-        scale = np.where(its_error >= estimate, np.minimum(1, pvalue / estimate), 1)
-        pvalue = np.where(refined, estimate * scale, pvalue)
-        error = np.where(refined, its_error * scale, error)
-        rough = is_rough(refined, pvalue, error)
-        if rough.any():
-            warn(
-                f"the refined p-value of {which_series(rough.reshape(series.batch_shape))} is "
-                "rough, because the rare-event sampler did not mix within its limit of work; check "
-                "pvalue_se, and repeat the test with another rng"
-            )
-    fields = {"statistic": counts["statistic"], "pvalue": pvalue, "pvalue_se": error}
-    fields |= {"qvalue": _benjamini_hochberg(pvalue), "sims": draws, "exact": exact}
-    fields |= {"refined": refined, "nobs": counts["observed"].astype(np.int64)}
-    return {name: series.per_series(values) for name, values in fields.items()}
+    if series.batch_shape:
+        pvalue[draws == 0] = np.nan
+    error = np.sqrt(is_random * pvalue * (1 - pvalue) / (draws + (draws == 0)))
+    if np.count_nonzero(refined):
+        its_error = series.per_series(counts["estimate_error"])
+        pvalue, error = _with_refined(pvalue, error, estimate, its_error)
+    if series.batch_shape:
+        qvalue = _benjamini_hochberg(pvalue.ravel()).reshape(series.batch_shape)
+    else:
+        qvalue, pvalue, error = float(pvalue), float(pvalue), float(error)
+    return fields | {"pvalue": pvalue, "pvalue_se": error, "qvalue": qvalue, "nobs": nobs}
+
+
+def _with_refined(
+    pvalue: FloatOrArray, error: FloatOrArray, estimate: FloatOrArray, its_error: FloatOrArray
+) -> tuple[Floats, Floats]:
+    """Return the p-values and their errors, with the estimates where there are any."""
+    refined = ~np.isnan(estimate)
+    # An estimate that is only an upper bound may be larger than the counted p-value.
+    scale = np.where(its_error >= estimate, np.minimum(1, pvalue / estimate), 1)
+    pvalues = np.where(refined, estimate * scale, pvalue)
+    errors = np.where(refined, its_error * scale, error)
+    rough = is_rough(refined, pvalues, errors)
+    if rough.any():
+        warn(
+            f"the refined p-value of {which_series(rough)} is rough, because the rare-event "
+            "sampler did not mix within its limit of work; check pvalue_se, and repeat the test "
+            "with another rng"
+        )
+    return pvalues, errors
 
 
 def is_rough(refined: BoolOrArray, pvalue: FloatOrArray, error: FloatOrArray) -> Array:

@@ -25,7 +25,8 @@ FORMAT = 5
 _RENAMED = {"_obstacle": "_failure_reason", "_amplification": "_variance_inflation"}
 
 # The details are a named tuple of what reports and plots need beyond the public fields. They
-# always include `name` and `labels`.
+# always include `name` and `labels`. A field `pending` may hold a function that gives others
+# when they are first needed.
 Details = TypeVar("Details", bound=Any)
 
 
@@ -42,12 +43,13 @@ class Result(Generic[Details]):
 
     def __post_init__(self) -> None:
         for value in (*vars(self).values(), *self._details):
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+            if type(value) is np.ndarray:
+                value.setflags(write=False)
 
     def __getstate__(self) -> dict[str, Any]:
         fields = {name: value for name, value in vars(self).items() if name != "_details"}
-        fields |= {f"_{name}": value for name, value in self._details._asdict().items()}
+        fields |= {f"_{name}": value for name, value in details_of(self)._asdict().items()}
+        fields.pop("_pending", None)
         return {"format": FORMAT, "fields": {name: pack(v) for name, v in fields.items()}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -63,7 +65,8 @@ class Result(Generic[Details]):
             fields["_labels"] = Labels((None,), (fields["_labels"],))
         fields = {_RENAMED.get(name, name): value for name, value in fields.items()}
         fields = self._upgraded(fields, version)
-        details = self._DETAILS(*(fields.pop(f"_{name}") for name in self._DETAILS._fields))
+        stored = (name for name in self._DETAILS._fields if name != "pending")
+        details = self._DETAILS(**{name: fields.pop(f"_{name}") for name in stored})
         public = {name: value for name, value in fields.items() if not name.startswith("_")}
         vars(self).update(public, _details=details)
         self.__post_init__()
@@ -164,7 +167,10 @@ class ResultForEachSeries(Result[Details]):
 
 def details_of(result: Result[Details]) -> Details:
     """Return what a result keeps for its report and its plot."""
-    return result._details  # noqa: SLF001
+    details: Details = vars(result)["_details"]
+    if getattr(details, "pending", None) is not None:
+        details = vars(result)["_details"] = details._replace(**details.pending(), pending=None)
+    return details
 
 
 def _display() -> ModuleType:

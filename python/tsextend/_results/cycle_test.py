@@ -2,6 +2,8 @@
 
 import dataclasses
 import datetime
+from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from .._base.labels import Labels
 from .._base.libraries import is_a
 from .._base.messages import warn
 from .._base.types import BoolOrArray, Data, FloatOrArray, Floats, IntOrArray
+from .base import details_of
 from .permutation_test import FIRST_COLUMNS, LAST_COLUMNS, PermutationTest
 
 # The core gives these fields under the same names.
@@ -73,30 +76,34 @@ class CycleDetails(NamedTuple):
     calendar: str | None  # of cftime dates
     time_scale: str | None  # of astropy dates
     date_digits: str | None  # the format of dates that were written as numbers
-    is_even: bool  # whether the distinct times are evenly spaced
+    failure_reason: IntOrArray | None  # a FailureReason, or None before format 4
+    similar_labels: tuple[str, str] | None  # two groups that differ only in spaces or case
+
+    # Until `details_of` is first called, this function stands in for all the fields below.
+    pending: Callable[[], dict[str, Any]] | None = None
+
+    is_even: bool = False  # whether the distinct times are evenly spaced
 
     # The fields from here to `scores` have one value for each series; see CycleFit in the core.
-    lowest: FloatOrArray  # the lowest trial frequency
-    highest: FloatOrArray
-    trials: FloatOrArray  # the number of trial frequencies
-    span: FloatOrArray  # from the first observed time to the last
-    rival: FloatOrArray  # another frequency that fits about as well, or NaN
-    autocorrelation: FloatOrArray  # of the residuals, from one time to the next
-    trend_power: FloatOrArray  # the power that one more degree of trend would have
-    multiple: FloatOrArray  # the multiple of the period that the score "multiple" tests
-    degrees: FloatOrArray  # the residual degrees of freedom, with replicates counted as one value
-    noise_components: FloatOrArray  # of the red noise: 0 if it is white, and else 1 or 2
-    lattice_step: FloatOrArray  # the step of a regular grid that holds all the times, or 0
-    groups: FloatOrArray  # the number of groups
-    smallest_group: FloatOrArray  # the number of values in it
-    variance_inflation: FloatOrArray  # of the cycle's coefficients, over that at ideal times
-    failure_reason: IntOrArray | None  # a FailureReason, or None before format 4
-    scores: dict[str, FloatOrArray]  # one for each name in SCORES
+    lowest: FloatOrArray = np.nan  # the lowest trial frequency
+    highest: FloatOrArray = np.nan
+    trials: FloatOrArray = np.nan  # the number of trial frequencies
+    span: FloatOrArray = np.nan  # from the first observed time to the last
+    rival: FloatOrArray = np.nan  # another frequency that fits about as well, or NaN
+    autocorrelation: FloatOrArray = np.nan  # of the residuals, from one time to the next
+    trend_power: FloatOrArray = np.nan  # the power that one more degree of trend would have
+    multiple: FloatOrArray = np.nan  # the multiple of the period that the score "multiple" tests
+    degrees: FloatOrArray = np.nan  # the residual degrees of freedom, with replicates counted as one value
+    noise_components: FloatOrArray = np.nan  # of the red noise: 0 if it is white, and else 1 or 2
+    lattice_step: FloatOrArray = np.nan  # the step of a regular grid that holds all the times, or 0
+    groups: FloatOrArray = np.nan  # the number of groups
+    smallest_group: FloatOrArray = np.nan  # the number of values in it
+    variance_inflation: FloatOrArray = np.nan  # of the cycle's coefficients, over that at ideal times
+    scores: Mapping[str, FloatOrArray] = MappingProxyType({})  # one for each name in SCORES
 
-    similar_labels: tuple[str, str] | None  # two groups that differ only in spaces or case
-    short_design: list[tuple[float, float]]  # each value's group and time, or else empty
+    short_design: Sequence[tuple[float, float]] = ()  # each value's group and time, or else empty
 
-    curve: dict[str, Floats] | None  # the fields of a Curve, for one testable series
+    curve: dict[str, Floats] | None = None  # the fields of a Curve, for one testable series
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -217,7 +224,7 @@ class CycleTest(PermutationTest[CycleDetails]):
         >>> result.predict([8, 10]).round(6)
         array([ 3., -1.])
         """
-        details = self._details
+        details = details_of(self)
         if np.ndim(self.statistic):
             raise ValueError(
                 "predict needs the fit, which a batch does not keep; test that series alone"

@@ -154,6 +154,8 @@ def _coefficients(value: Any, name: str) -> Any:
     """Return the coefficients of one polynomial as a list, and those of many as an array."""
     if value is None:
         return []
+    if isinstance(value, float):
+        return [float(value)]
     is_plain = type(value) in (tuple, list) and set(map(type, value)) <= {float}
     found: Any = value if is_plain else np.atleast_1d(as_array(value, name))
     if (order := len(found) if is_plain else found.shape[-1]) > MAX_ORDER:

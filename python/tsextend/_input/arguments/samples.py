@@ -92,9 +92,11 @@ def as_samples(
 
 def _layout(x: object, axis: Any) -> _Layout:
     rows = listed_rows(x)
+    if rows is None:
+        return _Layout(read_series(x, axis))
     is_last = np.ndim(axis) == 0 and axis in (-1, 1)
-    is_even = rows is None or len(set(map(len, rows))) == 1
-    if rows is None or (is_even and (not is_last or _is_plain_table(x, rows))):
+    is_even = len(set(map(len, rows))) == 1
+    if is_even and (not is_last or _is_plain_table(x, rows)):
         return _Layout(read_series(x, axis))
     if not is_last:
         raise ValueError(

@@ -9,6 +9,8 @@ from ..._base.libraries import is_a
 
 def listed_rows(value: Any) -> list[Any] | None:
     """Return the items of a sequence of series, or None if it is anything else."""
+    if type(value) is np.ndarray and value.dtype.kind != "O":
+        return None
     if is_a(value, "pandas.GroupBy"):
         raise TypeError("a groupby is not a list of series; pass the columns of its `.agg(list)`")
     if is_a(value, "polars.Series") and is_a(value.dtype, "polars.List", "polars.Array"):

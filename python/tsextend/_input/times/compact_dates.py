@@ -25,6 +25,7 @@ _FORMS = {
     "%Y%m%d%H%M%S": _Form(10, 1700, 0.003),
 }
 _LAST_YEAR = 2199
+_LEAST_DATE = min(form.first_year * 10**form.digits for form in _FORMS.values())
 
 # Numbers are read as dates only if the chance that all are dates by accident is below this.
 _MOST_CHANCE = 0.002
@@ -32,6 +33,8 @@ _MOST_CHANCE = 0.002
 
 def form_of_size(number: float) -> str | None:
     """Return the format of the dates that are as large as this number, if there is one."""
+    if number < _LEAST_DATE:
+        return None
     for name, form in _FORMS.items():
         if form.first_year <= number / 10**form.digits < _LAST_YEAR + 1:
             return name
@@ -41,7 +44,7 @@ def form_of_size(number: float) -> str | None:
 def with_compact_dates(rows: list[Times]) -> list[Times]:
     """Turn numbers into dates if, in all of these rows together, they can only be dates."""
     form = _compact_form([times.values for times in rows if times.kind == "numbers"])
-    return [as_dates(times, form) for times in rows]
+    return rows if form is None else [as_dates(times, form) for times in rows]
 
 
 def _compact_form(arrays: list[Array]) -> str | None:

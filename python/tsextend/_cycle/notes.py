@@ -1,0 +1,101 @@
+"""Gathers what only the report, the plot and the predictions of a cycle test need.
+
+A program often reads only the fields of a result, so this work waits until the result is first
+printed, plotted or stored. In a table of short series, the checks of the assumptions take many times
+longer than the fits, and they wait too. The report is the same either way.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._base.types import Array, Floats
+from .._engine.draws import Counts, Draws
+from .._input.arguments.samples import Samples
+from .._input.arguments.series import Series
+from .._results.cycle_test import SCORES
+from .._simd import core
+from .statistic import CycleMaximum
+
+_OF_CURVE = ("baselines", "centre", "coefficients", "nodes", "levels")
+
+# The note on the least p-value that a design allows is worked out only up to this many values.
+_LONGEST_SHORT_DESIGN = 16
+
+# Running the checks later means fitting every series again. Within these limits that takes about a
+# second at most, and the copy takes at most 16 MB.
+_FEWEST_SERIES = 32
+_MOST_VALUES = 2 * 10**6
+_MOST_TRIALS_BY_VALUES = 10**5
+
+
+def can_wait(series: Series, statistic: CycleMaximum) -> bool:
+    """Return whether the checks of a batch are better left until a report needs them."""
+    data, search = series.data, statistic.search
+    if not _FEWEST_SERIES * series.length <= data.size <= _MOST_VALUES:
+        return False
+    if search.is_red or statistic.errors is not None or statistic.groups is not None:
+        return False
+    return search.shares_times and statistic.work(data)[0] * series.length <= _MOST_TRIALS_BY_VALUES
+
+
+def pending_notes(
+    samples: Samples, statistic: CycleMaximum, draws: Draws, counts: Counts
+) -> Callable[[], dict[str, Any]]:
+    """Return the function that gives the last fields of CycleDetails.
+
+    It holds copies of what it needs, since the caller may go on to change its arrays.
+    """
+    shape, table = samples.series.batch_shape, counts.get("for_notes")
+    times, groups = (
+        each.copy() if each is not None and each.ndim == 1 else None
+        for each in (samples.times, samples.groups)
+    )
+    is_shared = times is not None and (groups is None) == (samples.groups is None)
+    data = samples.series.data.copy() if table is None or not shape else None
+    fit = {name: counts[name] for name in _OF_CURVE} if "nodes" in counts else None
+    search = statistic.search
+
+    def find() -> dict[str, Any]:
+        found = table
+        if found is None:
+            assert data is not None and times is not None
+            again = CycleMaximum(times, None, None, search._replace(has_notes=True))
+            found = again.run(data, draws._replace(sims=0, end=0), None)["for_notes"]
+        columns = found.T.reshape(-1, *shape) if shape else found[0].tolist()
+        fields = dict(zip(core.FOR_NOTES, columns, strict=True))
+        scores = {name: fields.pop(f"{name}_score") for name in SCORES}
+        return fields | {
+            "scores": scores,
+            "is_even": times is not None and _is_even(times),
+            "short_design": _short_design(times, groups) if is_shared else [],
+            "curve": _curve(times, data, fit),
+        }
+
+    return find
+
+
+def _is_even(times: Floats) -> bool:
+    """Return whether the distinct times are evenly spaced, to within 0.1% of a step."""
+    ordered = np.sort(times).astype(float, copy=False)
+    steps = ordered[1:] - ordered[:-1]
+    steps = steps[steps > 0]
+    return bool(steps.size == 0 or np.abs(steps - steps[0]).max() <= 1e-3 * steps[0])
+
+
+def _short_design(times: Any, groups: Array | None) -> list[tuple[float, float]]:
+    """Return the group and the time of each value, if they are few enough to matter."""
+    if len(times) > _LONGEST_SHORT_DESIGN:
+        return []
+    labels = [0] * len(times) if groups is None else groups.tolist()
+    return [(g, t) for g, t in zip(labels, times.tolist(), strict=True) if g == g and t == t]
+
+
+def _curve(times: Any, values: Any, fit: Counts | None) -> dict[str, Floats] | None:
+    """Return the fields of a Curve, if the result is of one series that could be tested."""
+    if fit is None or not fit["nodes"].size:
+        return None
+    observed = ~np.isnan(fit["baselines"])
+    given = {"times": times, "values": values, "baselines": fit["baselines"]}
+    return fit | {name: each[observed].astype(float) for name, each in given.items()}
