@@ -33,7 +33,7 @@ double real_pass_cost(const Split& split) {
 }
 
 // A large prime is a matrix product, so its cost for each value is linear in the prime.
-double prime_cost(Index prime) { return 0.8 * static_cast<double>(prime) + 16; }
+double prime_cost(Index prime) { return static_cast<double>(prime) + 12; }
 
 Index largest_prime_factor(Index n) { return prime_factors(n).back(); }
 

@@ -34,23 +34,25 @@ class Interpolated final : public BandPower {
   }
 
   const Times& times() const override { return times_; }
-  Index work_size() const override {
-    return transform_->work_size() + ceil_div(transform_->vectors() * parts_ * rows(), 2);
-  }
+  Index work_size() const override { return together() * transform_->work_size() + ceil_div(transform_->vectors() * parts_ * rows(), 2); }
   double roundings() const override { return roundings_; }
 
   void largest(const PermutedSeries& view, FloatsPair* work, Floats* out) const override {
-    Floats* tile = &work[transform_->work_size()].re;
-    for (Index first = 0; first < view.real.vectors; first += transform_->vectors()) {
-      const PermutedSeries part = view.part(first, transform_->vectors());
-      const Index vectors = part.real.vectors;
-      const PermutedView real = scale(part.real, tile);
-      transform_->forward(
-          {real, parts_ == 2 ? scale(part.imaginary, tile + vectors * rows()) : real}, work);
-      if (vectors == 1) interpolate<1>(work, out + first);
-      for (Index i = 0; i + 1 < vectors; i += 2) {
-        interpolate<2>(work + i * transform_->slot_count(), out + first + i);
+    const Index size = transform_->work_size();
+    Floats* tile = &work[together() * size].re;
+    const Index at_once = transform_->vectors();
+    for (Index first = 0; first < view.real.vectors; first += together() * at_once) {
+      Index done = 0;
+      for (Index turn = 0; turn < together(); ++turn) {
+        const PermutedSeries part = view.part(first + done, at_once);
+        const Index vectors = part.real.vectors;
+        const PermutedView real = scale(part.real, tile);
+        transform_->forward({real, parts_ == 2 ? scale(part.imaginary, tile + vectors * rows()) : real}, work + turn * size);
+        done += vectors;
       }
+      const Index stride = together() == 2 ? size : transform_->slot_count();
+      if (done == 1) interpolate<1>(work, stride, out + first);
+      for (Index i = 0; i + 1 < done; i += 2) interpolate<2>(work + i * stride, stride, out + first + i);
     }
   }
 
@@ -62,6 +64,9 @@ class Interpolated final : public BandPower {
     std::array<Twiddle, 2> weights;
   };
 
+  // The number of transforms that run before their spectra are interpolated. Loading the weights
+  // limits the speed unless two vectors share them, which pays while both stay in the cache.
+  Index together() const { return transform_->vectors() == 1 && rows() <= kLongestCached ? 2 : 1; }
   Index rows() const { return std::ssize(times_) + 1; }
 
   // Plans the division by the kernel's transform. The series is centred on time 0, where that
@@ -135,13 +140,13 @@ class Interpolated final : public BandPower {
     return {{tile, offsets_.data()}, rows(), view.vectors};
   }
 
-  // Writes the largest interpolated power for each of `Vectors` consecutive spectra.
+  // Writes the largest interpolated power for each of `Vectors` spectra that lie `stride` apart.
   template <int Vectors>
-  void interpolate(const FloatsPair* spectrum, Floats* out) const {
+  void interpolate(const FloatsPair* spectrum, Index stride, Floats* out) const {
     std::array<const std::byte*, Vectors> starts;
     std::array<Floats, Vectors> maximum{};
     for (int v = 0; v < Vectors; ++v) {
-      starts[v] = reinterpret_cast<const std::byte*>(spectrum + v * transform_->slot_count());
+      starts[v] = reinterpret_cast<const std::byte*>(spectrum + v * stride);
     }
     constexpr Index kTapsAhead = Index{8} * kTaps;
     const bool is_long = rows() > kLongestCached && std::ssize(taps_) > kTapsAhead;
@@ -187,9 +192,7 @@ class Interpolated final : public BandPower {
 Oversampling choose_oversampling(const PowerProblem& problem, Planner& planner, double rival_cost) {
   const auto length = static_cast<double>(problem.length);
   const double fraction = static_cast<double>(problem.band.size()) / length;
-  // A long spectrum no longer fits the first-level cache.
-  const double miss_cost = problem.length > 700 ? 4 : 0;
-  const double tap_cost = (problem.is_complex ? 6 : 3) + fraction * (2.4 * kTaps + 3) + miss_cost;
+  const double tap_cost = (problem.is_complex ? 6 : 3) + fraction * (2.4 * kTaps + 3);
   Oversampling best{0, rival_cost};
   if (prime_factors(problem.length).back() <= kMaxRadix) return best;
   // The candidates are a power of two times a product of small odd primes.

@@ -18,7 +18,7 @@ from .._input.arguments.conditions import as_condvals
 from .._input.arguments.models import Model, Models, as_models, joint_shape
 from .._input.arguments.series import Series
 from .._input.containers.quantities import unit_of
-from .._input.values.scalars import MAX_COUNT, MAX_LENGTH, Key, as_integer, as_key, as_workers
+from .._input.values.scalars import MAX_COUNT, MAX_LENGTH, REAL_TYPES, Key, as_integer, as_key, as_workers
 from .._simd import core
 
 
@@ -63,6 +63,8 @@ def as_sample_model(
     """Return the model in the unit of the draws: that of the conditions, or else its own."""
     if given is not None and given.unit is not None:
         return as_models(ar, ma, mean, errorvar, given.unit, "condvals")
+    if type(mean) in REAL_TYPES and type(errorvar) in REAL_TYPES:
+        return as_models(ar, ma, mean, errorvar)
     unit = unit_of(mean)
     if unit is None and (square := unit_of(errorvar)) is not None:
         unit = square**0.5

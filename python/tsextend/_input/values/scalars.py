@@ -46,6 +46,8 @@ def _unwrap(value: object, name: str, kind: str) -> Any:
 
 def as_integer(value: object, name: str, least: int, most: int) -> int:
     """Return a whole number from `least` to `most`, which may be given as a float."""
+    if type(value) is int and least <= value <= most:
+        return value
     if type(value) is not int:
         value = _unwrap(value, name, "a whole number")
         if value != value or abs(value) == math.inf or value != int(value):
