@@ -65,14 +65,12 @@ py::tuple bound_predict(const py::handle& parameters, const py::array& x, Worker
   return py::make_tuple(means, variances);
 }
 
-py::array_t<double> bound_simulate(const py::handle& parameters, const py::handle& rows,
+py::array_t<double> bound_simulate(const py::handle& parameters, const Key& key, Index first_row,
+                                   Index rows, Index length,
                                    const std::optional<py::array>& condvals, Workers workers) {
   const Models models = to_models(parameters);
   const auto conditions = to_view("condvals", condvals);
-  const Sample sample{.key = field<Key>(rows, "key"),
-                      .first_row = field<Index>(rows, "first_row"),
-                      .rows = field<Index>(rows, "rows"),
-                      .length = field<Index>(rows, "length")};
+  const Sample sample{key, first_row, rows, length};
   auto result = allocate<double>({sample.rows, sample.length});
   double* out = result.mutable_data();
   run(workers, py::none(), [&] { simulate(models, sample, or_null(conditions), out); });

@@ -19,20 +19,52 @@ CycleOptions to_cycle_options(const py::handle& search) {
           .ranks = field<bool>(search, "ranks"),
           .is_red = field<bool>(search, "is_red"),
           .is_tested = field<bool>(search, "is_tested"),
-.has_notes = field<bool>(search, "has_notes"),
+          .has_notes = field<bool>(search, "has_notes"),
           .shares_times = field<bool>(search, "shares_times")};
 }
 
 using Field = std::pair<const char*, double CycleFit::*>;
 using Check = std::pair<const char*, double CycleChecks::*>;
 
-constexpr std::array kEstimates{Field{"observed", &CycleFit::observed}, Field{"rank", &CycleFit::rank}, Field{"frequency", &CycleFit::frequency}, Field{"amplitude", &CycleFit::amplitude}, Field{"peak_time", &CycleFit::peak_time}, Field{"baseline", &CycleFit::baseline}, Field{"period_se", &CycleFit::period_error}, Field{"amplitude_se", &CycleFit::amplitude_error}, Field{"peak_time_se", &CycleFit::peak_time_error}, Field{"timescale", &CycleFit::timescale}, Field{"white_share", &CycleFit::white_share}};
-constexpr std::array kOfNotes{Field{"lowest", &CycleFit::lowest}, Field{"highest", &CycleFit::highest}, Field{"trials", &CycleFit::trials}, Field{"noise_components", &CycleFit::noise_components}, Field{"span", &CycleFit::span}, Field{"rival", &CycleFit::rival}, Field{"variance_inflation", &CycleFit::variance_inflation}, Field{"lattice_step", &CycleFit::lattice_step}, Field{"groups", &CycleFit::groups}, Field{"smallest_group", &CycleFit::smallest_group}};
-constexpr std::array kChecks{Check{"autocorrelation_score", &CycleChecks::autocorrelation_score}, Check{"red_noise_score", &CycleChecks::red_noise_score}, Check{"timescales_score", &CycleChecks::timescales_score}, Check{"replicate_score", &CycleChecks::replicate_score}, Check{"spread_score", &CycleChecks::spread_score}, Check{"groups_score", &CycleChecks::groups_score}, Check{"trend_score", &CycleChecks::trend_score}, Check{"harmonics_score", &CycleChecks::harmonics_score}, Check{"multiple_score", &CycleChecks::multiple_score}, Check{"autocorrelation", &CycleChecks::autocorrelation}, Check{"degrees", &CycleChecks::degrees}, Check{"multiple", &CycleChecks::multiple}, Check{"trend_power", &CycleChecks::trend_power}};
+constexpr std::array kEstimates{Field{"observed", &CycleFit::observed},
+                                Field{"rank", &CycleFit::rank},
+                                Field{"frequency", &CycleFit::frequency},
+                                Field{"amplitude", &CycleFit::amplitude},
+                                Field{"peak_time", &CycleFit::peak_time},
+                                Field{"baseline", &CycleFit::baseline},
+                                Field{"period_se", &CycleFit::period_error},
+                                Field{"amplitude_se", &CycleFit::amplitude_error},
+                                Field{"peak_time_se", &CycleFit::peak_time_error},
+                                Field{"timescale", &CycleFit::timescale},
+                                Field{"white_share", &CycleFit::white_share}};
+constexpr std::array kOfNotes{Field{"lowest", &CycleFit::lowest},
+                              Field{"highest", &CycleFit::highest},
+                              Field{"trials", &CycleFit::trials},
+                              Field{"noise_components", &CycleFit::noise_components},
+                              Field{"span", &CycleFit::span},
+                              Field{"rival", &CycleFit::rival},
+                              Field{"variance_inflation", &CycleFit::variance_inflation},
+                              Field{"lattice_step", &CycleFit::lattice_step},
+                              Field{"groups", &CycleFit::groups},
+                              Field{"smallest_group", &CycleFit::smallest_group}};
+constexpr std::array kChecks{Check{"autocorrelation_score", &CycleChecks::autocorrelation_score},
+                             Check{"red_noise_score", &CycleChecks::red_noise_score},
+                             Check{"timescales_score", &CycleChecks::timescales_score},
+                             Check{"replicate_score", &CycleChecks::replicate_score},
+                             Check{"spread_score", &CycleChecks::spread_score},
+                             Check{"groups_score", &CycleChecks::groups_score},
+                             Check{"trend_score", &CycleChecks::trend_score},
+                             Check{"harmonics_score", &CycleChecks::harmonics_score},
+                             Check{"multiple_score", &CycleChecks::multiple_score},
+                             Check{"autocorrelation", &CycleChecks::autocorrelation},
+                             Check{"degrees", &CycleChecks::degrees},
+                             Check{"multiple", &CycleChecks::multiple},
+                             Check{"trend_power", &CycleChecks::trend_power}};
 
 CycleOutputs add_outputs(Index count, const CycleOptions& options, CountArrays& arrays) {
   CycleOutputs out;
-  for (const auto& [name, member] : kEstimates) out.fields.push_back({member, arrays.add<double>(name, {count}), 1});
+  for (const auto& [name, member] : kEstimates)
+    out.fields.push_back({member, arrays.add<double>(name, {count}), 1});
   if (options.has_notes) {
     // These share one table, since a short call would spend much of its time on making arrays.
     constexpr auto kWidth = std::ssize(kOfNotes) + std::ssize(kChecks);
@@ -74,7 +106,8 @@ py::dict bound_cycle_test(const py::array& x, const py::array& times,
   CycleCurve curve;
   if (wants_curve) out.curve = &curve;
   Index kept = 0;
-  run(field<Workers>(settings, "workers"), progress, [&] { kept = cycle_test(input, options, draws, out, arrays.outputs()); });
+  run(field<Workers>(settings, "workers"), progress,
+      [&] { kept = cycle_test(input, options, draws, out, arrays.outputs()); });
   if (wants_curve) add_curve(curve, arrays);
   return arrays.finish(kept);
 }

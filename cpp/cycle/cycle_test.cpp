@@ -60,9 +60,11 @@ class CycleMaximum final : public Statistic {
     std::optional<Observed> prepare(Index series, Index slot) override {
       const TrialFrequencies& trials = shared_.trials_[shared_.trials_.size() > 1 ? series : 0];
       ExchangeableResiduals& prepared = shared_.slots_[slot];
-      std::optional<Observed> observed = observer_.observe(series, trials, prepared, fit_, shared_.out_.curve);
+      std::optional<Observed> observed =
+          observer_.observe(series, trials, prepared, fit_, shared_.out_.curve);
       shared_.out_.write(series, fit_);
-      if (observed && shared_.options_.is_tested) observed->table_key = TableDraws::key_of(prepared);
+      if (observed && shared_.options_.is_tested)
+        observed->table_key = TableDraws::key_of(prepared);
       return observed;
     }
 

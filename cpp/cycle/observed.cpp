@@ -48,16 +48,16 @@ Observed CycleObserver::search_white(const std::shared_ptr<SharedDesign>& shared
                                      std::span<double> curve) {
   const Design& design = shared->design;
   const std::span<const double> power = draws_.power(shared, tested.residuals());
-  const double largest = std::ranges::max(power);
+  const double largest = largest_size(power);
   const double tolerance =
       tie_tolerance(design, largest, options_.ranks ? 0 : rounding / tested.norm);
   if (!curve.empty()) std::ranges::copy(power, curve.begin());
   // If several powers tie for the largest, the first is taken.
   const auto best =
       std::ranges::find_if(power, [&](double each) { return each >= largest - tolerance; });
-  const ChosenFrequency chosen =
-      choose_frequency(design, tested.residuals(), of_values_.residuals(), power,
-                       best - power.begin(), draws_.basis(), options_.has_notes ? Rival::kSought : Rival::kIgnored);
+  const ChosenFrequency chosen = choose_frequency(
+      design, tested.residuals(), of_values_.residuals(), power, best - power.begin(),
+      draws_.basis(), options_.has_notes ? Rival::kSought : Rival::kIgnored);
   std::tie(fit.frequency, fit.rival) = std::pair(chosen.frequency, chosen.rival);
   Observed observed{design.size(), largest, tolerance};
   if (design.blocks.size() > 1) observed.own_arrangements = arrangement_count(design.blocks);
@@ -94,8 +94,8 @@ void CycleObserver::describe_curve(const Sampling& sampling, CycleCurve& curve) 
 }
 
 std::optional<Observed> CycleObserver::observe_any(Index series, const TrialFrequencies& trials,
-                                               ExchangeableResiduals& out, CycleFit& fit,
-                                               CycleCurve* curve) {
+                                                   ExchangeableResiduals& out, CycleFit& fit,
+                                                   CycleCurve* curve) {
   row_.read(input_, series);
   fit = {.observed = static_cast<double>(row_.values.count),
          .trials = static_cast<double>(trials.count),
@@ -168,8 +168,9 @@ std::optional<Observed> CycleObserver::observe_any(Index series, const TrialFreq
   return observed;
 }
 
-Observed CycleObserver::observe_lane(const Cosinor& cosinor, Index lane, std::span<const double> values,
-                                     ExchangeableResiduals& out, CycleFit& fit) {
+Observed CycleObserver::observe_lane(const Cosinor& cosinor, Index lane,
+                                     std::span<const double> values, ExchangeableResiduals& out,
+                                     CycleFit& fit) {
   const Design& design = cosinor.shared_design()->design;
   cosinor.write_estimates(lane, fit);
   if (!options_.is_tested) return {design.size(), cosinor.power(lane), 0};
@@ -177,7 +178,8 @@ Observed CycleObserver::observe_lane(const Cosinor& cosinor, Index lane, std::sp
   of_values_.set_whitening(design.uniform);
   out.set(cosinor.shared_design(), of_values_, {});
   const double value_error = relative_rounding(values) * cosinor.relative_size(lane);
-  return {design.size(), cosinor.power(lane), tie_tolerance(design, cosinor.power(lane), value_error)};
+  return {design.size(), cosinor.power(lane),
+          tie_tolerance(design, cosinor.power(lane), value_error)};
 }
 
 void CycleObserver::fit_rows_from(Index first) {
@@ -189,7 +191,9 @@ void CycleObserver::fit_rows_from(Index first) {
   }
   Doubles* values = table_.cosinor.values();
   const Index* places = table_.places.data();
-  read_across<Doubles>(table_.rows, length, [&](Index t, Doubles across) TSEXTEND_LAMBDA { values[places[t]] = across; });
+  read_across<Doubles>(table_.rows, length, [&](Index t, Doubles across) TSEXTEND_LAMBDA {
+    values[places[t]] = across;
+  });
   table_.cosinor.fit();
   table_.fitted = {first, first + kDoubleLanes};
 }
@@ -201,15 +205,16 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
     if (series < table_.fitted.begin || series >= table_.fitted.end) fit_rows_from(series);
     if (const Index lane = series - table_.fitted.begin; table_.cosinor.stands(lane)) {
       if (!std::exchange(table_.gave_last_fit, true)) fit = table_.fit;
-      return observe_lane(table_.cosinor, lane, std::span(table_.rows[lane], table_.places.size()), out, fit);
+      return observe_lane(table_.cosinor, lane, std::span(table_.rows[lane], table_.places.size()),
+                          out, fit);
     }
   }
   table_.gave_last_fit = false;
   const std::optional<Observed> observed = observe_any(series, trials, out, fit, curve);
   if (!observed || !Cosinor::serves(cycle_)) return observed;
 
-  const bool shares_design = input_.times->is_repeated() && input_.groups == nullptr && !options_.ranks &&
-                             row_.values.count == row_.values.length();
+  const bool shares_design = input_.times->is_repeated() && input_.groups == nullptr &&
+                             !options_.ranks && row_.values.count == row_.values.length();
   if (shares_design && !options_.has_notes && curve == nullptr && table_.places.empty()) {
     table_.cosinor.set_design(cycle_);
     table_.fit = fit;

@@ -25,17 +25,18 @@ class CycleObserver {
         red_(draws),
         checker_(options, draws) {}
 
-  // Returns nothing if the series cannot be tested. `curve` may be null, and `fit` must be the same object in every call.
+  // Returns nothing if the series cannot be tested. `curve` may be null, and `fit` must be the same
+  // object in every call.
   std::optional<Observed> observe(Index series, const TrialFrequencies& trials,
                                   ExchangeableResiduals& out, CycleFit& fit, CycleCurve* curve);
 
  private:
   // Does that for any model.
   std::optional<Observed> observe_any(Index series, const TrialFrequencies& trials,
-                                  ExchangeableResiduals& out, CycleFit& fit, CycleCurve* curve);
+                                      ExchangeableResiduals& out, CycleFit& fit, CycleCurve* curve);
   // Does it for a series whose cosinor has been fitted in this lane.
   Observed observe_lane(const Cosinor& cosinor, Index lane, std::span<const double> values,
-                                     ExchangeableResiduals& out, CycleFit& fit);
+                        ExchangeableResiduals& out, CycleFit& fit);
   void fit_rows_from(Index first);
 
   // These find the statistic and the frequency, under independent noise and under estimated noise.

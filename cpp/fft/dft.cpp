@@ -5,6 +5,7 @@
 
 #include "base/runtime/buffer.hpp"
 #include "base/runtime/parallel.hpp"
+#include "base/simd/dot.hpp"
 
 namespace tsextend {
 namespace {
@@ -13,11 +14,37 @@ namespace {
 // a job must answer one. So it runs on a copy of the data, on a thread that can be abandoned.
 constexpr Index kMaxUninterrupted = 1 << 18;
 
+// Up to this length, a product with the matrix of a real transform takes less time than pocketfft
+// spends on allocating its scratch space.
+constexpr Index kLongestByMatrix = 32;
+
 }  // namespace
 
 struct Dft::Plan {
   std::optional<pocketfft::detail::pocketfft_r<double>> real;
   std::optional<pocketfft::detail::pocketfft_c<double>> complex;
+  // The transform of each unit vector, by vector of outputs and then by input. It is empty unless
+  // the series is short and real.
+  std::vector<Doubles> matrix;
+
+  void make_matrix(Index length) {
+    std::vector<Doubles> columns(ceil_div(length, kDoubleLanes) * length);
+    for (Index t = 0; t < length; ++t) {
+      std::array<double, kLongestByMatrix> unit{};
+      unit[t] = 1;
+      run(unit.data());
+      for (Index k = 0; k < length; k += kDoubleLanes)
+        columns[k / kDoubleLanes * length + t] = load<Doubles>(&unit[k]);
+    }
+    matrix = std::move(columns);
+  }
+
+  void multiply(double* data, Index length) const {
+    std::array<Doubles, kLongestByMatrix / kDoubleLanes> sums;
+    for (Index v = 0; v * kDoubleLanes < length; ++v)
+      sums[v] = dot(&matrix[v * length], data, length);
+    std::memcpy(data, sums.data(), length * sizeof(double));
+  }
 
   void run(double* data) const {
     if (real) real->exec(data, 1.0, true);
@@ -33,6 +60,7 @@ Dft::Dft(Index length, bool is_complex)
       plan->complex.emplace(length);
     } else {
       plan->real.emplace(length);
+      if (length <= kLongestByMatrix) plan->make_matrix(length);
     }
   };
   if (length <= kMaxUninterrupted) {
@@ -47,6 +75,7 @@ Dft::Dft(Index length, bool is_complex)
 }
 
 void Dft::forward(double* data) const {
+  if (!plan_->matrix.empty()) return plan_->multiply(data, length_);
   if (length_ <= kMaxUninterrupted) {
     plan_->run(data);
     return;
@@ -58,6 +87,10 @@ void Dft::forward(double* data) const {
   run_abandonable([plan = plan_, owned] { plan->run(owned->data()); });
   polling_for(size, [&](Index i) { data[i] = copy[i]; });
 }
+
+#ifdef POCKETFFT_NO_VECTORS  // It then takes its scratch space from malloc.
+static_assert(alignof(Doubles) <= alignof(std::max_align_t));
+#endif
 
 struct LaneDft::Plan {
   Plan(Index rows, Index columns) : of_column(rows), of_row(columns), roots(rows * columns) {}
@@ -85,13 +118,15 @@ void LaneDft::forward(Doubles* data) const {
   Poller poller;
   for (Index c = 0; c < columns_ && rows_ > 1; ++c, poller.tick(Index{16} * rows_)) {
     for (Index r = 0; r < rows_; ++r) {
-      column[r] = values[r * columns_ + c];
+      column[r] = {values[r * columns_ + c].r, values[r * columns_ + c].i};
       __builtin_prefetch(&values[r * columns_ + std::min(c + 2, columns_ - 1)]);
     }
     plan_->of_column.exec(column.data(), 1.0, true);
-    for (Index r = 0; r < rows_; ++r) values[r * columns_ + c] = column[r].special_mul<true>(plan_->roots[r * c]);
+    for (Index r = 0; r < rows_; ++r)
+      values[r * columns_ + c] = column[r].special_mul<true>(plan_->roots[r * c]);
   }
-  for (Index r = 0; r < rows_; ++r, poller.tick(16 * columns_)) plan_->of_row.exec(values + r * columns_, 1.0, true);
+  for (Index r = 0; r < rows_; ++r, poller.tick(16 * columns_))
+    plan_->of_row.exec(values + r * columns_, 1.0, true);
 }
 
 }  // namespace tsextend

@@ -8,7 +8,6 @@ from ._cycle.statistic import Search
 from ._engine.draws import Counts, Draws
 from ._fit.settings import FitOptions
 from ._garma.probability import BoxOptions
-from ._garma.simulation import Rows
 from ._input.arguments.models import Model, Models
 from ._input.values.fill_values import FillValues
 from ._spectrum.statistic import FourierMaximum
@@ -37,7 +36,14 @@ def log_density(
 def residuals(model: _Models, x: Array, workers: int | None, /) -> tuple[Floats, FillValues]: ...
 def predict(model: _Models, x: Array, workers: int | None, /) -> tuple[Floats, Floats]: ...
 def simulate(
-    model: _Models, rows: Rows, condvals: Array | None, workers: int | None, /
+    model: _Models,
+    key: list[int],
+    first_row: int,
+    rows: int,
+    length: int,
+    condvals: Array | None,
+    workers: int | None,
+    /,
 ) -> Floats: ...
 def log_probability(
     model: _Models,

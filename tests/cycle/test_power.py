@@ -128,3 +128,24 @@ def test_extreme_units_change_nothing(scale, rng):
     assert_allclose(scaled.power, plain.power, atol=1e-12)
     assert scaled.amplitude / scale == pytest.approx(plain.amplitude)
     assert scaled.period_se / scale == pytest.approx(plain.period_se)
+
+
+@pytest.mark.parametrize(("size", "per_value"), [(300, 0.1), (700, 4), (9000, 1)])
+def test_the_transform_keeps_thirteen_digits(size, per_value, rng, core):
+    """The second grid takes several chunks, and the third a transform by rows and columns."""
+    times, x = np.sort(rng.random(size)), rng.standard_normal(size)
+    result = ts.cycle_test(x, times, period_range=(1 / (per_value * size), 0.5), sims=0)
+    some = np.r_[0, rng.integers(len(result.power), size=40), -1]
+    expected = least_squares.power(x, times, result.frequencies[some])
+    assert_allclose(result.power[some], expected, rtol=0, atol=1e-13)
+
+
+@pytest.mark.parametrize(("oversample", "harmonics"), [(5, 1), (5, 2), (1.5, 1)])
+def test_the_frequency_is_the_top_of_its_peak(oversample, harmonics, rng, core):
+    times = np.sort(rng.uniform(0, 100, 60))
+    for period in rng.uniform(4, 20, 8):
+        x = np.sin(2 * np.pi * times / period) + 0.3 * rng.standard_normal(60)
+        found = ts.cycle_test(x, times, oversample=oversample, harmonics=harmonics, sims=0)
+        beside = found.frequency + np.array([-1e-5, 0, 1e-5])
+        low, middle, high = least_squares.power(x, times, beside, harmonics)
+        assert abs(1e-5 * (high - low) / (2 * middle - low - high) / 2) < 2e-8

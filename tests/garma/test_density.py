@@ -145,3 +145,20 @@ def test_bad_conditions_are_refused(x, cond, message):
     for function in (ts.dGARMA, ts.pGARMA):
         with pytest.raises(ValueError, match=message):
             function(x, cond, ar=0.5)
+
+
+@pytest.mark.parametrize("ar", [[], [0.9], [0.5, -0.3, 0.1, 0.05, 0.1]], ids=len)
+def test_a_long_autoregression_matches_its_differences(ar, rng, core):
+    model = {"ar": ar, "mean": 1e6, "errorvar": 4}
+    x, p = ts.rGARMA(1, 140_003, **model, rng=rng)[0], max(len(ar), 1)
+    errors = np.convolve(x - 1e6, np.r_[1, -np.array(ar)])[p : len(x)] / 2
+    expected = ts.dGARMA(x[:p], **model, log=True) + stats.norm.logpdf(errors).sum()
+    expected -= len(errors) * np.log(2)
+    assert ts.dGARMA(x, **model, log=True) == pytest.approx(expected, rel=1e-13)
+    assert_allclose(ts.ARMA_residuals(np.repeat(x, 2)[::2], **model)[p:], errors, atol=1e-13)
+    x[-1] = np.nan
+    expected -= stats.norm.logpdf(errors[-1]) - np.log(2)
+    assert ts.dGARMA(x, **model, log=True) == pytest.approx(expected, rel=1e-13)
+    x[100_000] = -9999
+    with pytest.warns(RuntimeWarning, match="-9999"):
+        ts.dGARMA(x[:-1], **model, log=True)

@@ -35,7 +35,8 @@ Sums<double> sum_stretch(const StateSpace& space, const double* x, Index size, K
   std::array<Doubles, kPartialSums> partial{};
   Index t = 0;
   for (; t + kValuesAtOnce <= size; t += kValuesAtOnce) {
-    unrolled<kPartialSums>([&](auto i) TSEXTEND_LAMBDA { add_error(t + Index{i} * kDoubleLanes, partial[i]); });
+    unrolled<kPartialSums>(
+        [&](auto i) TSEXTEND_LAMBDA { add_error(t + Index{i} * kDoubleLanes, partial[i]); });
   }
   double rest = 0;
   for (; t < size; ++t) add_error(t, rest);
@@ -46,9 +47,10 @@ Sums<double> sum_stretch(const StateSpace& space, const double* x, Index size, K
     peaks = larger(squares, peaks);
   }
   const double precision = 1 / (space.process.scale() * space.process.scale());
-  return {.squares = (sum_of_lanes(total) + rest) * precision,
-          .observed = static_cast<double>(size),
-          .peak = std::ranges::max(std::bit_cast<std::array<double, kDoubleLanes>>(peaks)) * precision};
+  return {
+      .squares = (sum_of_lanes(total) + rest) * precision,
+      .observed = static_cast<double>(size),
+      .peak = std::ranges::max(std::bit_cast<std::array<double, kDoubleLanes>>(peaks)) * precision};
 }
 
 }  // namespace
@@ -63,7 +65,8 @@ std::optional<Sums<double>> autoregressive_sums(const StateSpace& space, const F
   const Index order = space.order;
   std::vector<Sums<double>> of_tasks(ceil_div(length - first, kValuesInTask));
   std::atomic<bool> is_finite = true;
-  const double nanoseconds = static_cast<double>(length) * (0.1 + 0.05 * static_cast<double>(order));
+  const double nanoseconds =
+      static_cast<double>(length) * (0.1 + 0.05 * static_cast<double>(order));
   parallel({std::ssize(of_tasks), nanoseconds}, [&](Tasks& tasks) {
     std::vector<double> scratch(order + kStretch);
     for (auto task = tasks.next(); task && is_finite; task = tasks.next()) {
@@ -72,7 +75,8 @@ std::optional<Sums<double>> autoregressive_sums(const StateSpace& space, const F
       Sums<double> sums;
       for (Index start = begin; start < end && std::isfinite(sums.squares); start += kStretch) {
         const Index size = std::min(kStretch, end - start);
-        const double* x = input.x->read(series, start - order, order + size, scratch.data()) + order;
+        const double* x =
+            input.x->read(series, start - order, order + size, scratch.data()) + order;
         const auto keep = [&](Index t, auto error) TSEXTEND_LAMBDA {
           store(input.residuals + series * length + start + t, error * inverse_scale);
         };

@@ -33,15 +33,6 @@ double sum_of(Index count, Term term) {
   return total;
 }
 
-double largest_size(std::span<const double> values) {
-  Doubles lanes{};
-  const Index whole = std::ssize(values) / kDoubleLanes;
-  polling_for(whole, [&](Index v) { lanes = larger(abs(load<Doubles>(&values[v * kDoubleLanes])), lanes); });
-  double largest = std::ranges::max(std::bit_cast<std::array<double, kDoubleLanes>>(lanes));
-  for (const double value : values.subspan(whole * kDoubleLanes)) largest = std::max(largest, std::abs(value));
-  return largest;
-}
-
 // If the squares of the values could overflow or underflow, this multiplies them by a power of two,
 // exactly, to bring the largest near 1.
 Scale rescale(std::vector<double>& values) {
@@ -87,8 +78,10 @@ void Observations::read(const SeriesView& x, Index series) {
       x.require_no_infinity(series, start, size, chunk[which]);
     }
     if (are_finite) {
-      for (int which = 0; which < parts; ++which) std::copy_n(chunk[which], size, &values[which * m + observed]);
-      std::iota(&positions[observed], &positions[observed] + size, static_cast<std::uint32_t>(start));
+      for (int which = 0; which < parts; ++which)
+        std::copy_n(chunk[which], size, &values[which * m + observed]);
+      std::iota(&positions[observed], &positions[observed] + size,
+                static_cast<std::uint32_t>(start));
       observed += size;
       continue;
     }
@@ -123,7 +116,8 @@ double relative_rounding(std::span<const double> values) {
   // value.
   if (are_whole) return 0;
   int exponent = 0;
-  return (fit_a_float && uses_last_bits ? 0x1p-25 : 0x1p-54) / std::frexp(largest_size(values), &exponent);
+  return (fit_a_float && uses_last_bits ? 0x1p-25 : 0x1p-54) /
+         std::frexp(largest_size(values), &exponent);
 }
 
 Scale standardise(Observations& series, bool centred) {

@@ -1,5 +1,7 @@
-// Dot products and scaled sums of arrays.
+// Dot products, maxima and scaled sums of arrays.
 #pragma once
+
+#include <span>
 
 #include "base/simd/lanes.hpp"
 
@@ -32,6 +34,19 @@ inline A dot(const A* a, const B* b, Index size) {
 }
 
 inline double sum_of_squares(const double* a, Index size) { return dot(a, a, size); }
+
+// Returns the largest absolute value, or 0 if there is none.
+inline double largest_size(std::span<const double> values) {
+  const Index size = std::ssize(values);
+  double largest = 0;
+  for (Index i = 0; i < size && size < kDoubleLanes; ++i) largest = larger(abs(values[i]), largest);
+  if (size < kDoubleLanes) return largest;
+  Doubles lanes = abs(load<Doubles>(&values[size - kDoubleLanes]));
+  for (Index i = 0; i < size - kDoubleLanes; i += kDoubleLanes)
+    lanes = larger(abs(load<Doubles>(&values[i])), lanes);
+  unrolled<kDoubleLanes>([&](auto i) { largest = larger(lanes[int{i}], largest); });
+  return largest;
+}
 
 // Adds factor x from[i] to each to[i].
 template <class A, class B>

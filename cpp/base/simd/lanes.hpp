@@ -110,8 +110,8 @@ TSEXTEND_INLINE void store(void* target, V value) {
   std::memcpy(target, &value, sizeof value);
 }
 
-// Keeps a value that is used several times in a register. The compiler might otherwise load it again
-// for each use, and a loop can be limited by its loads.
+// Keeps a value that is used several times in a register. The compiler might otherwise load it
+// again for each use, and a loop can be limited by its loads.
 template <Vector V>
 TSEXTEND_INLINE V in_register(V value) {
 #ifdef TSEXTEND_X86

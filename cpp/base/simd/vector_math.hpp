@@ -97,19 +97,21 @@ TSEXTEND_INLINE V exp_lanes(V x) {
   return x < kLowest ? V{} : std::bit_cast<V>(scaled);
 }
 
-// Returns atan2(y, x), where x and y are finite and not both zero. Symmetry brings the tangent t into
-// (0, 1), and atan t = pi / 4 + atan((t - 1) / (t + 1)) brings it within tan(pi / 8) of zero.
+// Returns atan2(y, x), where x and y are finite and not both zero. Symmetry brings the tangent t
+// into (0, 1), and atan t = pi / 4 + atan((t - 1) / (t + 1)) brings it within tan(pi / 8) of zero.
 TSEXTEND_INLINE Doubles angle_lanes(Doubles y, Doubles x) {
   static constexpr auto kSeries = [] {
     std::array<double, 20> terms{};
-    for (std::size_t i = 0; i < terms.size(); ++i) terms[i] = (i % 2 == 0 ? 1 : -1) / static_cast<double>(2 * i + 1);
+    for (std::size_t i = 0; i < terms.size(); ++i)
+      terms[i] = (i % 2 == 0 ? 1 : -1) / static_cast<double>(2 * i + 1);
     return terms;
   }();
   constexpr double kPi = std::numbers::pi;
   const Doubles least = smaller(abs(x), abs(y));
   const Doubles greatest = larger(abs(x), abs(y));
   const auto is_steep = least > (std::numbers::sqrt2 - 1) * greatest;
-  const Doubles t = (is_steep ? least - greatest : least) / (is_steep ? least + greatest : greatest);
+  const Doubles t =
+      (is_steep ? least - greatest : least) / (is_steep ? least + greatest : greatest);
   Doubles angle = t * polynomial(t * t, kSeries);
   angle = is_steep ? angle + kPi / 4 : angle;
   angle = abs(y) > abs(x) ? kPi / 2 - angle : angle;

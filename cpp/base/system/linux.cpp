@@ -41,7 +41,8 @@ double allowed_cores() {
 double allowed_bytes() { return std::min(posix::allowed_bytes(), group_limits().bytes); }
 
 // Linux often queues a new thread behind its busy parent, above all in a virtual machine, and moves
-// it to an idle core only milliseconds later. Briefly forbidding the parent's core moves it at once.
+// it to an idle core only milliseconds later. Briefly forbidding the parent's core moves it at
+// once.
 void start_elsewhere(std::thread& thread) {
   cpu_set_t allowed;
   const int core = sched_getcpu();

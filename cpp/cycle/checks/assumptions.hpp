@@ -22,7 +22,8 @@ class AssumptionChecker {
       : options_(options), draws_(draws), omitted_(options.trend) {}
 
   // `of_values` is the cycle as fitted to the values. `tested` holds what the test permutes: the
-  // residuals of the baseline, or those of their ranks. Without notes, only `groups_vary` is found, which the standard errors need.
+  // residuals of the baseline, or those of their ranks. Without notes, only `groups_vary` is found,
+  // which the standard errors need.
   CycleChecks check(const std::shared_ptr<SharedDesign>& shared, const WaveFit& of_values,
                     const Residuals& tested);
 

@@ -45,7 +45,7 @@ std::span<const double> CycleDraws::power(const std::shared_ptr<SharedDesign>& s
 double CycleDraws::exact(const ExchangeableResiduals& series, Permutations& permutations,
                          Index lane) {
   const auto largest = [&](const BaselineFit& null) {
-    return std::ranges::max(power(series.shared, null.residuals()));
+    return largest_size(power(series.shared, null.residuals()));
   };
   if (is_numbered(series, permutations))
     return largest(permuter_.fit_numbered(series, permutations.number(lane)));

@@ -2,9 +2,9 @@
 //
 // It gives what estimates.hpp does, for the commonest model of a large table: one harmonic, one
 // group and equal errors. With r the residuals of the baseline, and X = Q R the QR factorisation of
-// the cosine and the sine, the coefficients are c = R^-1 Q' r. The amplitude is |c|, and the phase of
-// the peak is the angle of c. The standard error along a unit vector g is s |R^-T g|, where s is the
-// residual standard deviation. The amplitude's lies along c, and the phase's across it.
+// the cosine and the sine, the coefficients are c = R^-1 Q' r. The amplitude is |c|, and the phase
+// of the peak is the angle of c. The standard error along a unit vector g is s |R^-T g|, where s is
+// the residual standard deviation. The amplitude's lies along c, and the phase's across it.
 #pragma once
 
 #include <array>

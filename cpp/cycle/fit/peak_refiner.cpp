@@ -33,7 +33,8 @@ std::optional<Trial> PeakRefiner::top_of_cubic(double centre, double step) {
   std::array<double, 4> power{};
   double inflation = 0;
   for (Index first = 0; first < 4; first += kDoubleLanes) {
-    const Doubles places = smaller(lane_numbers<Doubles>() + (static_cast<double>(first) - 1.5), splat<Doubles>(1.5));
+    const Doubles places =
+        smaller(lane_numbers<Doubles>() + (static_cast<double>(first) - 1.5), splat<Doubles>(1.5));
     basis_.build(design_, *residuals_.whitening, centre + step * places);
     const Doubles found = basis_.power(residuals_.z);
     for (Index i = 0; i < std::min<Index>(kDoubleLanes, 4); ++i) {
@@ -48,7 +49,8 @@ std::optional<Trial> PeakRefiner::top_of_cubic(double centre, double step) {
   const double slope = power[2] - power[1] - twist / 4;
   const double x = slope / (std::sqrt(bend * bend - 3 * twist * slope) - bend);
   const double frequency = centre + step * x;
-  const bool is_plain = bend < 0 && std::abs(x) <= 1.5 && inflation <= kHarmlessInflation * design_.least_inflation() &&
+  const bool is_plain = bend < 0 && std::abs(x) <= 1.5 &&
+                        inflation <= kHarmlessInflation * design_.least_inflation() &&
                         frequency >= design_.trials.lowest && frequency <= design_.trials.highest;
   if (!is_plain) return std::nullopt;
   return Trial{frequency, std::min(1.0, level + x * (slope + x * (bend + x * twist))), inflation};
@@ -74,7 +76,8 @@ Trial PeakRefiner::searched(double frequency) {
   Trial best = at(frequency);
   const TrialFrequencies& trials = design_.trials;
   double step = trials.step();
-  const double limit = std::max(kHarmlessInflation * design_.least_inflation(), 2 * best.variance_inflation);
+  const double limit =
+      std::max(kHarmlessInflation * design_.least_inflation(), 2 * best.variance_inflation);
   const auto is_allowed = [&](const Trial& trial) {
     return trial.variance_inflation <= limit && trial.frequency >= trials.lowest &&
            trial.frequency <= trials.highest;

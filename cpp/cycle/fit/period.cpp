@@ -225,7 +225,7 @@ class PeakChooser {
 
 ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
                                  const Residuals& values, std::span<const double> power, Index best,
-SinusoidBasis& basis, Rival rival) {
+                                 SinusoidBasis& basis, Rival rival) {
   if (design.trials.count == 1) return {design.trials[0], kMissing};
   PeakChooser chooser(design, tested, power, best, basis);
   chooser.prefer_a_multiple();

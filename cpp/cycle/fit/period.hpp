@@ -29,6 +29,6 @@ struct ChosenFrequency {
 // tested, then give its exact frequency.
 ChosenFrequency choose_frequency(const Design& design, const Residuals& tested,
                                  const Residuals& values, std::span<const double> power, Index best,
-SinusoidBasis& basis, Rival rival = Rival::kSought);
+                                 SinusoidBasis& basis, Rival rival = Rival::kSought);
 
 }  // namespace tsextend

@@ -136,8 +136,10 @@ class NufftSums final : public SumsAtTimes {
     work_->dft.emplace(cells_);
     work_->gains.resize(round_up(part_ / 2 + 1, kDoubleLanes));
     for (Index i = 0; i <= part_ / 2; i += kDoubleLanes) {
-      const Doubles distances = smaller(lane_numbers<Doubles>() + static_cast<double>(i), splat<Doubles>(part_ / 2));
-      store(&work_->gains[i], 1 / WideKernel::get().transform(distances / static_cast<double>(cells_)));
+      const Doubles distances =
+          smaller(lane_numbers<Doubles>() + static_cast<double>(i), splat<Doubles>(part_ / 2));
+      store(&work_->gains[i],
+            1 / WideKernel::get().transform(distances / static_cast<double>(cells_)));
     }
   }
 
@@ -147,10 +149,12 @@ class NufftSums final : public SumsAtTimes {
     std::fill_n(cells, cells_ + kTaps, Phasor<Doubles>{});
     const Doubles middles = lanes_of([&](Index lane) { return first + lane * part_ + part_ / 2; });
     for (Index start = values.begin; start < values.end; start += kAtOnce) {
-      spread(grid_.lowest + middles * grid_.step(), coefficients, {start, std::min(values.end, start + kAtOnce)}, cells);
+      spread(grid_.lowest + middles * grid_.step(), coefficients,
+             {start, std::min(values.end, start + kAtOnce)}, cells);
       if (start / kAtOnce % 1024 == 1023) check_interrupt();
     }
-    for (Index i = 0; i < kTaps; ++i) cells[i] = {cells[i].re + cells[cells_ + i].re, cells[i].im + cells[cells_ + i].im};
+    for (Index i = 0; i < kTaps; ++i)
+      cells[i] = {cells[i].re + cells[cells_ + i].re, cells[i].im + cells[cells_ + i].im};
     const LaneDft& dft = work_->dft.value();
     dft.forward(&cells->re);
 
@@ -178,7 +182,8 @@ class NufftSums final : public SumsAtTimes {
   static constexpr Index kAtOnce = 32;
 
   // Each stage is a loop of its own, so that the latencies of neighbouring values overlap.
-  void spread(Doubles frequencies, const double* coefficients, IndexRange values, Phasor<Doubles>* cells) const {
+  void spread(Doubles frequencies, const double* coefficients, IndexRange values,
+              Phasor<Doubles>* cells) const {
     const double* times = &times_[values.begin];
     std::array<Phasor<Doubles>, kAtOnce> shifted;
     for (Index t = 0; t < values.size(); ++t) {
@@ -195,11 +200,12 @@ class NufftSums final : public SumsAtTimes {
       const double next = std::ceil(position);
       starts[t] = static_cast<Index>(next) - kTaps / 2;
       if (starts[t] < 0) starts[t] += cells_;
-      store(taps[t].data(), kernel.taps(next - position));
+      kernel.write_taps(next - position, taps[t].data());
     }
     for (Index t = 0; t < values.size(); ++t) {
       Phasor<Doubles>* cell = cells + starts[t];
-      const auto [re, im] = shifted[t];
+      const Doubles re = shifted[t].re;
+      const Doubles im = shifted[t].im;
       for (const double tap : taps[t]) {
         *cell = {cell->re + re * tap, cell->im + im * tap};
         ++cell;
@@ -228,7 +234,8 @@ TrigSumPlan::TrigSumPlan(const TrialFrequencies& grid, Index size, Index sums)
     : grid_(grid), uses_nufft_(size > 256), work_(std::make_shared<Work>()) {
   // The NUFFT overtakes direct sums at about 256 values. Its chunks are long enough that spreading
   // costs less than the FFT, as long as their sums take at most 64 MB.
-  const Index wanted = uses_nufft_ ? std::clamp<Index>((Index{1} << 22) / sums, kSet, 6 * size) : 8 * kSet;
+  const Index wanted =
+      uses_nufft_ ? std::clamp<Index>((Index{1} << 22) / sums, kSet, 6 * size) : 8 * kSet;
   const Index sets = ceil_div(ceil_div(grid.count, ceil_div(grid.count, wanted)), kSet);
   chunk_ = kSet * (uses_nufft_ ? smooth_number(sets) : sets);
 }

@@ -42,11 +42,13 @@ float CyclePrefilter::product_margin(const Design& design) {
       detrending_error(design.refitted_layers()));
 }
 
-void CyclePrefilter::largest_of_products(const PrefilterTables& tables, const PermutedView& draws, Floats* out) {
+void CyclePrefilter::largest_of_products(const PrefilterTables& tables, const PermutedView& draws,
+                                         Floats* out) {
   const Design& design = tables.design;
   std::fill_n(out, draws.vectors, Floats{});
   each_panel(tables, [&](const Panel& panel) {
-    if (design.harmonics == 1 && panel.columns.is_short()) return panel.columns.largest_pairs(draws, out);
+    if (design.harmonics == 1 && panel.columns.is_short())
+      return panel.columns.largest_pairs(draws, out);
     for (Index vector = 0; vector < draws.vectors; vector += 2) {
       Floats* sums = sums_.reserve(2 * panel.frequencies * design.columns());
       panel.columns.multiply(draws.part(vector, 2), {0, design.size()}, sums);
@@ -75,7 +77,8 @@ void CyclePrefilter::run(const PrefilterTables& tables, const PermutedView& draw
   Floats* most = largest_.reserve(draws.vectors);
   largest_of_products(tables, draws, most);
   const auto margin = splat<Floats>(product_margin(tables.design));
-  for (Index vector = 0; vector < draws.vectors; ++vector) out[vector].include(most[vector], margin);
+  for (Index vector = 0; vector < draws.vectors; ++vector)
+    out[vector].include(most[vector], margin);
 }
 
 }  // namespace tsextend

@@ -156,8 +156,8 @@ void CyclePrefilter::run(const PrefilterTables& tables, const WeightedDraws& dra
   with_harmonics(design.harmonics, [&](auto harmonics) {
     if (tables.nufft) transform(tables, harmonics, draws, out);
     each_panel(tables, [&](const Panel& panel) {
-for (Index vector = 0; vector < draws.weights.vectors; vector += 2)
-      multiply(design, panel, harmonics, draws, vector, out);
+      for (Index vector = 0; vector < draws.weights.vectors; vector += 2)
+        multiply(design, panel, harmonics, draws, vector, out);
     });
   });
 }

@@ -45,7 +45,6 @@ class CyclePrefilter {
   static float product_margin(const Design& design);
 
  private:
-
   // Calls body(vector, frequencies, cells) for each chunk of the grid and each vector of draws,
   // with the transform of each harmonic in turn in `cells`.
   template <class Body>

@@ -9,19 +9,23 @@ namespace {
 // small.
 constexpr Index kProductRun = 192;
 
-// Returns the products of a set of rows with the first vectors of a view, by row and then by vector.
+// Returns the products of a set of rows with the first vectors of a view, by row and then by
+// vector.
 template <int Rows, int Vectors>
-TSEXTEND_INLINE auto products_of_set(const float* entries, const PermutedView& view, IndexRange run) {
+TSEXTEND_INLINE auto products_of_set(const float* entries, const PermutedView& view,
+                                     IndexRange run) {
   std::array<PermutedRows, Vectors> vectors;
   unrolled<Vectors>([&](auto v) TSEXTEND_LAMBDA { vectors[v] = view[v]; });
   std::array<Floats, std::size_t{Vectors} * Rows> sums;
   unrolled<Vectors * Rows>([&](auto i) TSEXTEND_LAMBDA { sums[i] = Floats{}; });
   entries += run.begin * PackedMatrix::kStride;
+  if (run.begin >= run.end) __builtin_unreachable();
 #pragma GCC unroll 2
   for (Index t = run.begin; t < run.end; ++t, entries += PackedMatrix::kStride) {
     std::array<Floats, Vectors> values;
     unrolled<Vectors>([&](auto v) TSEXTEND_LAMBDA { values[v] = in_register(vectors[v][t]); });
-    unrolled<Vectors * Rows>([&](auto i) TSEXTEND_LAMBDA { sums[i] += values[i % Vectors] * entries[i / Vectors]; });
+    unrolled<Vectors * Rows>(
+        [&](auto i) TSEXTEND_LAMBDA { sums[i] += values[i % Vectors] * entries[i / Vectors]; });
   }
   return sums;
 }

@@ -22,7 +22,8 @@ bool BaselineFit::fit(const Whitening& given, const double* values, double round
   return has_residuals;
 }
 
-void ExchangeableResiduals::set(const std::shared_ptr<SharedDesign>& of_series, const BaselineFit& fit,
+void ExchangeableResiduals::set(const std::shared_ptr<SharedDesign>& of_series,
+                                const BaselineFit& fit,
                                 const std::vector<double>& own_inverse_errors) {
   shared = of_series;
   const Index n = design().size();

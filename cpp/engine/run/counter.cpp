@@ -91,7 +91,8 @@ void Counter::count_one(const SeriesTest& test, Tally& tally, Index begin, Index
 
 void Counter::draw_block(const SeriesTest& test, Index first, Index uses) {
   if (test.is_enumerated) {
-    permutations_.enumerate(test.observed.own_arrangements ? 1 : test.observed.size, first / kBlockSize);
+    permutations_.enumerate(test.observed.own_arrangements ? 1 : test.observed.size,
+                            first / kBlockSize);
   } else {
     permutations_.draw(test.observed.size, first / kBlockSize, uses);
   }
@@ -99,9 +100,11 @@ void Counter::draw_block(const SeriesTest& test, Index first, Index uses) {
 
 bool Counter::fill_table(TestGroup group, std::span<const Tally> tallies, Index open) {
   const void* key = group.front()->observed.table_key;
-  if (open < Table::kFewestSeries || key == nullptr || key != group.back()->observed.table_key) return false;
+  if (open < Table::kFewestSeries || key == nullptr || key != group.back()->observed.table_key)
+    return false;
   // The table is filled again only when so many of its tests have stopped that it can shrink.
-  if (!in_table_.empty() && std::ssize(in_table_) - open < Table::kVectorsAtOnce * kFloatLanes) return true;
+  if (!in_table_.empty() && std::ssize(in_table_) - open < Table::kVectorsAtOnce * kFloatLanes)
+    return true;
   TablePrefilter* prefilter = evaluator_->table_prefilter(group.front()->slot);
   if (prefilter == nullptr) return false;
   in_table_.clear();
@@ -145,8 +148,8 @@ void Counter::report(const SeriesTest& test) {
   add_progress(draws * plan_.share_per_series / static_cast<double>(test.total));
 }
 
-// Outside a table, each series in turn runs all the draws that share a tile of shuffles, so that its
-// tile is filled only once.
+// Outside a table, each series in turn runs all the draws that share a tile of shuffles, so that
+// its tile is filled only once.
 void Counter::count(TestGroup group, std::span<Tally> tallies, Index begin, Index end) {
   const SeriesTest& typical = *group.front();
   in_table_.clear();
@@ -160,7 +163,8 @@ void Counter::count(TestGroup group, std::span<Tally> tallies, Index begin, Inde
       count_table(group, tallies, begin, last);
       continue;
     }
-    last = std::min(end, typical.is_enumerated ? begin + kBlockSize : Permutations::shared_until(begin));
+    last = std::min(end,
+                    typical.is_enumerated ? begin + kBlockSize : Permutations::shared_until(begin));
     for (Index i = 0; i < std::ssize(group); ++i) {
       if (!tallies[i].is_open()) continue;
       count_one(*group[i], tallies[i], begin, last, open * plan_.costs.permuted_arrays);

@@ -60,8 +60,8 @@ class Counter {
   // Computes the `doubtful` draws in double precision, and returns the exceedances among them.
   std::uint64_t settle(const SeriesTest& test, std::uint64_t doubtful, double* statistics);
 
-  // Does what exceedances() does, and stores draws in the null distribution. `first` is the number of the block's
-  // first draw.
+  // Does what exceedances() does, and stores draws in the null distribution. `first` is the number
+  // of the block's first draw.
   std::uint64_t keep_exceedances(const SeriesTest& test, const KeptDraws& kept, Index first,
                                  Index size);
   void count_one(const SeriesTest& test, Tally& tally, Index begin, Index end, Index uses);

@@ -21,8 +21,8 @@
 namespace tsextend {
 namespace {
 
-// The prepared series of a sub-batch take at most about 16 MB. Short series stop at a smaller number
-// for each thread, so that their slots are used again while they are still in the cache.
+// The prepared series of a sub-batch take at most about 16 MB. Short series stop at a smaller
+// number for each thread, so that their slots are used again while they are still in the cache.
 constexpr Index kSubbatchBytes = Index{1} << 24;
 constexpr Index kSubbatchSeries = 1024;
 // With this many tests in a group, generating the permutations is a negligible part of the work.

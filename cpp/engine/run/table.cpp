@@ -33,7 +33,8 @@ void Table::load(TablePrefilter& prefilter, std::span<const TableRow> rows, Inde
       upper_[vector][i] = row.upper;
     }
     Floats* out = &tile_[vector * size];
-    read_across<Floats>(values, size, [out](Index t, Floats across) TSEXTEND_LAMBDA { out[t] = across; });
+    read_across<Floats>(values, size,
+                        [out](Index t, Floats across) TSEXTEND_LAMBDA { out[t] = across; });
   }
   row_offsets_.resize(size + kTablePadding);
   for (Index t = 0; t < size; ++t) row_offsets_[t] = static_cast<float>(t * PermutedRows::kStep);

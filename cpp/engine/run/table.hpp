@@ -1,8 +1,8 @@
 // Runs draws on a table: many series whose statistic is the same function of their values.
 //
 // Elsewhere the lanes hold different draws of one series, which must be permuted into them. Here
-// each lane holds a different series, so the values are laid out once and a draw is only an order in
-// which to read the rows. Both ways apply the same permutations.
+// each lane holds a different series, so the values are laid out once and a draw is only an order
+// in which to read the rows. Both ways apply the same permutations.
 #pragma once
 
 #include <span>

@@ -34,7 +34,10 @@ class Interpolated final : public BandPower {
   }
 
   const Times& times() const override { return times_; }
-  Index work_size() const override { return together() * transform_->work_size() + ceil_div(transform_->vectors() * parts_ * rows(), 2); }
+  Index work_size() const override {
+    return together() * transform_->work_size() +
+           ceil_div(transform_->vectors() * parts_ * rows(), 2);
+  }
   double roundings() const override { return roundings_; }
 
   void largest(const PermutedSeries& view, FloatsPair* work, Floats* out) const override {
@@ -47,12 +50,15 @@ class Interpolated final : public BandPower {
         const PermutedSeries part = view.part(first + done, at_once);
         const Index vectors = part.real.vectors;
         const PermutedView real = scale(part.real, tile);
-        transform_->forward({real, parts_ == 2 ? scale(part.imaginary, tile + vectors * rows()) : real}, work + turn * size);
+        transform_->forward(
+            {real, parts_ == 2 ? scale(part.imaginary, tile + vectors * rows()) : real},
+            work + turn * size);
         done += vectors;
       }
       const Index stride = together() == 2 ? size : transform_->slot_count();
       if (done == 1) interpolate<1>(work, stride, out + first);
-      for (Index i = 0; i + 1 < done; i += 2) interpolate<2>(work + i * stride, stride, out + first + i);
+      for (Index i = 0; i + 1 < done; i += 2)
+        interpolate<2>(work + i * stride, stride, out + first + i);
     }
   }
 
@@ -66,7 +72,9 @@ class Interpolated final : public BandPower {
 
   // The number of transforms that run before their spectra are interpolated. Loading the weights
   // limits the speed unless two vectors share them, which pays while both stay in the cache.
-  Index together() const { return transform_->vectors() == 1 && rows() <= kLongestCached ? 2 : 1; }
+  Index together() const {
+    return transform_->vectors() == 1 && 3 * rows() <= kLongestCached ? 2 : 1;
+  }
   Index rows() const { return std::ssize(times_) + 1; }
 
   // Plans the division by the kernel's transform. The series is centred on time 0, where that

@@ -18,11 +18,12 @@ namespace tsextend {
 enum class SincWeights : std::uint8_t { kValueAt, kIntegralBelow, kIntegralAbove };
 
 // Holds one kind of weights for x = 0, 1 / kPhases, 2 / kPhases and so on, with a row for each x.
-// The weights for any other x are a cubic interpolation between four rows, shifted by whole nodes.
+// The weights for any other x are a quadratic interpolation between three rows, shifted by whole
+// nodes.
 class SincTable {
  public:
-  // With 64 phases the interpolation adds a relative error of under 1e-9.
-  static constexpr Index kPhases = 64;
+  // With 128 phases the interpolation adds a relative error of about 1e-9.
+  static constexpr Index kPhases = 128;
   // Beyond this many nodes from x, the window is under 1e-16 and the weights are constant.
   static constexpr Index kReach = 36;
   // This many consecutive weights may be read at once.
@@ -39,13 +40,12 @@ class SincTable {
       constexpr double kFar = 1e6;
       const Doubles scaled =
           kPhases * smaller(larger(x, splat<Doubles>(-kFar)), splat<Doubles>(kFar));
-      const Doubles whole = (scaled - 0.5 + kRounder) - kRounder;
+      const Doubles whole = (scaled + kRounder) - kRounder;
       node_ = ((whole + 0.5) * (1.0 / kPhases) - 0.5 + kRounder) - kRounder;
       row_ = (whole - kPhases * node_) * kRowLength + (kReach + kMostRead);
       const Doubles r = scaled - whole;
-      const Doubles outer = factor * r * (r - 1) * (1.0 / 6);
-      const Doubles inner = factor * (r + 1) * (r - 2) * 0.5;
-      factors_ = {outer * (2 - r), inner * (r - 1), -inner * r, outer * (r + 1)};
+      const Doubles half = 0.5 * factor * r;
+      factors_ = {half * (r - 1), factor * (1 - r * r), half * (r + 1)};
     }
 
     // Chooses the first node whose weight is read.
@@ -61,7 +61,7 @@ class SincTable {
     // Adding this rounds a number to an integer, which is left in the lowest bits.
     static constexpr double kRounder = 0x1.8p52;
 
-    std::array<Doubles, 4> factors_;  // of the four rows
+    std::array<Doubles, 3> factors_;  // of the three rows
     Doubles node_;                    // the whole part of x
     Doubles row_;                     // where the first row has the weight of that node
     Uint64s offset_;                  // where it has that of the first node to be read
@@ -74,7 +74,7 @@ class SincTable {
     static_assert(Index{Vectors} * kDoubleLanes <= kMostRead);
     const double* entries = &entries_[places.offset_[lane]];
     std::array<Doubles, Vectors> sums;
-    unrolled<4>([&](auto row) TSEXTEND_LAMBDA {
+    unrolled<3>([&](auto row) TSEXTEND_LAMBDA {
       const double factor = places.factors_[row][lane];
       unrolled<Vectors>([&](auto v) TSEXTEND_LAMBDA {
         const Doubles term = factor * load<Doubles>(entries + row * kRowLength + v * kDoubleLanes);
@@ -88,7 +88,7 @@ class SincTable {
   explicit SincTable(SincWeights kind);
 
   // The first row is for x = -1 / kPhases.
-  std::array<double, (kPhases + 3) * kRowLength> entries_{};
+  std::array<double, (kPhases + 2) * kRowLength> entries_{};
 };
 
 }  // namespace tsextend

@@ -53,7 +53,10 @@ class FourierMaximum::ThreadState final : public Evaluator {
     if (order > 0) symmetry = Symmetry::kNotEnumerable;
     const bool fits_table = symmetry == Symmetry::kRotations && series.parts == 1 &&
                             series.count <= kLongestInTable && shared_.prefilter_.power;
-    return Observed{.size = series.count, .value = largest, .tolerance = tolerance, .symmetry = symmetry,
+    return Observed{.size = series.count,
+                    .value = largest,
+                    .tolerance = tolerance,
+                    .symmetry = symmetry,
                     .table_key = fits_table ? &shared_ : nullptr};
   }
 

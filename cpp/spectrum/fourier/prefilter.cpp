@@ -21,7 +21,8 @@ FloatsPair refit_margin(const Observations& series, FloatsPair roundings) {
 }  // namespace
 
 Prefilter::Prefilter(const BandPower& power, std::span<const ExchangeableSeries> slots)
-    : power_(power), slots_(slots),
+    : power_(power),
+      slots_(slots),
       // The transform's error is power.roundings() times the norm of its output, which is at most
       // sqrt(length) after the division by sqrt(count). Eight more roundings cover the conversion
       // to float (1), the squared modulus (2), the scaling (2), the square root (1) and the

@@ -22,15 +22,6 @@ from .._input.values.scalars import MAX_COUNT, MAX_LENGTH, REAL_TYPES, Key, as_i
 from .._simd import core
 
 
-class Rows(NamedTuple):
-    """Some rows of the endless sample that a key names. The core reads these fields by name."""
-
-    key: Key
-    first_row: int
-    rows: int
-    length: int
-
-
 class Sampler(NamedTuple):
     """An endless sample, any rows of which can be drawn on their own."""
 
@@ -46,9 +37,7 @@ class Sampler(NamedTuple):
         if condvals is not None:
             core.require_memory(8.0 * rows * self.length, "the result")
             condvals = np.broadcast_to(condvals, (*shape, self.length))
-        draws = core.simulate(
-            model, Rows(self.key, first, rows, self.length), condvals, self.workers
-        )
+        draws = core.simulate(model, self.key, first, rows, self.length, condvals, self.workers)
         return draws if len(shape) == 1 else draws.reshape(*shape, self.length)
 
 

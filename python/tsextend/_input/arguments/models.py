@@ -70,7 +70,7 @@ def as_models(
         errorvar = _numbers(in_unit(errorvar, "errorvar", unit, owner, squared=True), "errorvar")
     ar, ma = _coefficients(ar, "ar"), _coefficients(ma, "ma")
     parts = ar, ma, mean, errorvar
-    if np.ndarray in map(type, parts):
+    if np.ndarray in (type(ar), type(ma), type(mean), type(errorvar)):
         return _many(parts, given, series)
     if type(mean) is not int and _is_nan(mean) and all(map(_is_nan, (errorvar, *ar, *ma))):
         return Models(*(np.full(size, math.nan) for size in (len(ar), len(ma), 1, 1)))
@@ -156,14 +156,19 @@ def _coefficients(value: Any, name: str) -> Any:
         return []
     if isinstance(value, float):
         return [float(value)]
-    is_plain = type(value) in (tuple, list) and set(map(type, value)) <= {float}
-    found: Any = value if is_plain else np.atleast_1d(as_array(value, name))
-    if (order := len(found) if is_plain else found.shape[-1]) > MAX_ORDER:
+    if type(value) in (tuple, list) and len(value) <= MAX_ORDER:
+        for each in value:
+            if type(each) is not float:
+                break
+        else:
+            return list(value)
+    found = np.atleast_1d(as_array(value, name))
+    if (order := found.shape[-1]) > MAX_ORDER:
         raise ValueError(
             f"{name} has {order:,} coefficients, but the order can be at most {MAX_ORDER:,}; "
             f"for one model of order 1 in each series, pass {name}[:, None]"
         )
-    return list(found) if is_plain else found if found.ndim > 1 else found.astype(float).tolist()
+    return found if found.ndim > 1 else found.astype(float).tolist()
 
 
 def _one(ar: list[float], ma: list[float], mean: object, errorvar: object) -> Model:
