@@ -12,11 +12,10 @@ from pathlib import Path
 
 import jobs
 import numpy as np
-from job import Job
+from job import Job, noise
 from matplotlib.figure import Figure
 from measure import duration, interleaved, speed_up, table, times
 from peers import MODEL, fftw_plan
-from scipy.stats import multivariate_normal
 from threadpoolctl import threadpool_limits
 
 import tsextend as ts
@@ -54,15 +53,41 @@ def main_table(options: Namespace) -> None:
 
 
 def draw_chart(ratios: dict[str, float], path: Path) -> None:
-    figure = Figure(figsize=(8, 1 + len(ratios) / 4), layout="constrained")
+    figure = Figure(figsize=(9, 1 + len(ratios) / 4), layout="constrained")
     panel = figure.subplots()
-    bars = panel.barh(list(ratios), list(ratios.values()), color="#1f5fa8")
+    bars = panel.barh(
+        list(ratios), [ratio - 1 for ratio in ratios.values()], left=1, color="#1f5fa8"
+    )
     panel.bar_label(bars, [times(ratio) for ratio in ratios.values()], padding=3)
-    panel.set(xscale="log", xlim=(1, 8 * max(ratios.values())))
+    panel.set(xscale="log", xlim=(min(ratios.values()) / 3, 4 * max(ratios.values())))
     panel.set_xlabel(f"Times as fast as the peer (one thread each, {_simd.level})")
     panel.xaxis.set_major_formatter("{x:g}")
     panel.invert_yaxis()
     figure.savefig(path, dpi=100)
+
+
+def second_thread(options: Namespace) -> None:
+    """Time short jobs after a pause, which leaves the second core idle, as it usually is."""
+
+    def gain(sims: int) -> float:
+        taken = []
+        for workers in (1, 2):
+            time.sleep(0.02)
+            taken += interleaved(
+                partial(ts.spectrum_test, x, sims, False, workers=workers), rounds=1
+            )
+        return taken[0] / taken[1]
+
+    x = noise(1000)
+
+    def row(sims: int) -> Row:
+        (alone,) = interleaved(partial(ts.spectrum_test, x, sims, False, workers=1))
+        return duration(alone), *map(
+            times, np.percentile([gain(sims) for _ in range(60)], [25, 50])
+        )
+
+    header = "Time on one thread", "Lower quartile of the gain", "Median gain"
+    table("A second thread on short jobs", header, map(row, (2000, 8000, 30_000)))
 
 
 def levels(options: Namespace) -> None:
@@ -131,55 +156,6 @@ def yardsticks(options: Namespace) -> None:
         )
 
     table("Yardsticks", ("Job", "Yardstick", "Its time", "Our whole job", "Ratio"), rows())
-
-
-def probability(options: Namespace) -> None:
-    cases = json.loads((jobs.DATA / "cases.json").read_text())["box"]
-    problems = {
-        "The paper's 16 series": (
-            ts.datasets.garma_series(),
-            MODEL,
-            jobs.PAPER["precise"]["logcdf"],
-        )
-    }
-    for case in cases:
-        if case["m"] >= 30 and case["model"] and case["lower"] is None:
-            model = ", ".join(f"{key} = {value}" for key, value in case["model"].items())
-            name = f"{case['m']:,} values under {case['upper']}, {model}"
-            problems[name] = np.full(case["m"], float(case["upper"])), case["model"], case["log"]
-
-    def row(name: str) -> Row:
-        x, model, truth = problems[name]
-        ours = partial(
-            ts.pGARMA, x, **model, log=True, return_error=True, workers=1, progress=False
-        )
-        value, error = ours()
-        cells = [duration(*interleaved(ours, rounds=3))]
-        cells += [f"{np.max(each):.1e}" for each in (np.abs(value - truth), error)]
-        if x.shape[-1] > 200:
-            return name, *cells, "not run", ""
-        found = []
-        peer = partial(multivariate_normal.cdf, x, cov=ts.ARMA_var(x.shape[-1], **model))
-        (taken,) = interleaved(lambda: found.append(peer(rng=np.random.default_rng(1))), rounds=1)
-        with np.errstate(divide="ignore"):
-            return name, *cells, duration(taken), f"{np.abs(np.log(found[0]) - truth).max():.1e}"
-
-    header = "Box", "Our time", "True error", "Reported error", "SciPy's time", "Its true error"
-    table("Errors of the log probability", header, map(row, problems))
-
-
-def complement(options: Namespace) -> None:
-    def cell(phi: float, depth: float, length: int) -> str:
-        limits, start = np.full(length, depth / np.sqrt(1 - phi**2)), time.perf_counter()
-        value, error = ts.pGARMA(
-            limits, ar=phi, complement=True, return_error=True, workers=1, progress=False
-        )
-        return f"{value:.1e} ± {error:.2%}, {duration(time.perf_counter() - start)}"
-
-    header = "ar", "Limit, in deviations", "m = 100", "1,000", "10,000", "100,000"
-    cases = (0.5, 5), (0.5, 21), (0.95, 5), (0.95, 21)
-    rows = ([*case, *(cell(*case, 10**power) for power in range(2, 6))] for case in cases)
-    table("Leaving a box", header, rows)
 
 
 if __name__ == "__main__":  # one column of `levels`, since the level is chosen at import

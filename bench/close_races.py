@@ -1,7 +1,6 @@
 """The jobs on which a few lines of NumPy, a numba loop or nifty-ls make the strongest peer."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,7 +9,7 @@ import numba
 import numpy as np
 import quadrature_peers
 import table_peers
-from job import Job, close, noise, same_pvalues
+from job import Job, close, noise, repeated, same_pvalues
 from peers import AR, MA, MODEL, Floats
 from scipy import signal, stats
 
@@ -19,25 +18,12 @@ import tsextend as ts
 HOURS = np.arange(20) * 2.4
 
 
-def repeated(job: Job, calls: int) -> Job:
-    """Time many calls of each side, for a job that is too short to time once."""
-
-    def loop(call: Callable[..., Any], **options: Any) -> Any:
-        bound = partial(call, **options)
-        for _ in range(calls):
-            result = bound()
-        return result
-
-    peer, ours = partial(loop, job.peer), partial(loop, job.ours)
-    return replace(job, peer=peer, ours=ours, peer_units=calls, our_units=calls)
-
-
 def within(error: float) -> Callable[[Any, Any], Any]:
     return lambda theirs, ours: abs(theirs - ours) < error
 
 
 def box(lower: Floats, upper: Floats, phi: float, nodes: int) -> Job:
-    """The peer has the fewest nodes that give it an error of 1e-7, or ten times our aim."""
+    """Give the peer about the fewest nodes for an error of 1e-7, which is ten times our aim."""
     peer = partial(quadrature_peers.log_box, lower, upper, phi, nodes)
     ours = partial(ts.pGARMA, upper, lower=lower, ar=phi, log=True)
     return repeated(Job("NumPy quadrature", peer, ours, within(1e-7)), 10)
@@ -59,11 +45,11 @@ def false_alarms() -> Job:
 
 
 def periodogram(length: int, harmonics: int) -> Job:
-    """A noisy cycle at random times, with the default grid up to one cycle for each value."""
+    """Search a noisy cycle at random times, on a grid up to one cycle for each value."""
     times = np.sort(np.random.default_rng(2).random(length))
     x = noise(length) + np.sin(2 * np.pi * 0.123 * length * times)
     search = {"period_range": (1 / length, 1), "harmonics": harmonics}
-    ours = partial(ts.cycle_test, x, times, **search, sims=0)
+    ours = partial(ts.cycle_test, x, times, **search, sims=0, progress=False)
     grid = ours().frequencies
     peer = partial(
         nifty_ls.lombscargle,
@@ -134,7 +120,7 @@ def one_short_test() -> Job:
 
 
 def one_path() -> Job:
-    """The peer starts from zero, and so is not yet stationary."""
+    """Let the peer start from zero, although it is then not yet stationary."""
     rng, polynomials = np.random.default_rng(1), (np.r_[1, MA], np.r_[1, -AR])
 
     def peer() -> Floats:

@@ -1,7 +1,8 @@
 """A job that this package and a peer both do, and the checks that their answers agree."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,3 +38,16 @@ def same_pvalues(sims: int) -> Callable[[Any, Any], Any]:
 
 def close(theirs: Any, ours: Any) -> Any:
     return np.allclose(theirs, ours, rtol=1e-9, atol=0)
+
+
+def repeated(job: Job, calls: int) -> Job:
+    """Time many calls of each side, for a job that is too short to time once."""
+
+    def loop(call: Callable[..., Any], **options: Any) -> Any:
+        bound = partial(call, **options)
+        for _ in range(calls):
+            result = bound()
+        return result
+
+    peer, ours = partial(loop, job.peer), partial(loop, job.ours)
+    return replace(job, peer=peer, ours=ours, peer_units=calls, our_units=calls)

@@ -9,22 +9,22 @@ from typing import Any
 
 import close_races
 import numpy as np
-from job import Job, close, noise, same_pvalues
+from job import Job, close, noise, repeated, same_pvalues
+from measure import interleaved
 from numpy.typing import NDArray
 from peers import (
     AR,
     MA,
     MODEL,
     Floats,
-    numpy_shared_test,
+    kalman_log_density,
     numpy_test,
-    state_space,
     toeplitz_form,
 )
+from scipy.signal import lfilter
 from scipy.stats import multivariate_normal
 from statsmodels.tsa.arima_process import arma_generate_sample
-from statsmodels.tsa.innovations.arma_innovations import arma_loglike
-from statsmodels.tsa.statespace.simulation_smoother import SIMULATION_STATE
+from table_peers import fourier_waves, one_pvalue, table_pvalues
 
 import tsextend as ts
 
@@ -41,7 +41,19 @@ def with_gaps(x: Floats) -> Floats:
 
 
 def one_series(length: int, values: int = 5 * 10**6) -> Job:
-    return permuting(noise(length), values)
+    """Take the quicker of SciPy's FFT and, for a short series, a matrix product, as the peer."""
+    job = permuting(noise(length), values)
+    if length > 200:
+        return job
+    peer = partial(
+        one_pvalue,
+        noise(length),
+        fourier_waves(length),
+        int(job.peer_units),
+        np.random.default_rng(0),
+    )
+    by_fft, by_product = interleaved(job.peer, peer, rounds=3)
+    return job if by_fft < by_product else replace(job, peer_name="Matrix product", peer=peer)
 
 
 def permuting(x: NDArray[Any], values: int = 5 * 10**6, **options: Any) -> Job:
@@ -68,18 +80,10 @@ def short_test(length: int, sims: int = 999, calls: int = 100) -> Job:
 
 def batch() -> Job:
     x, sims = noise(1000, 48), 10_000
-
-    def peer() -> Floats:
-        return np.array([numpy_test(row, sims) for row in x[:25]])
-
+    peer = partial(table_pvalues, x[:256], fourier_waves(48), sims)
     ours = partial(ts.spectrum_test, x, sims, False, rng=1)
-    return Job("NumPy", peer, ours, same_pvalues(sims), "permutation", 25 * sims, 1000 * sims)
-
-
-def batch_with_shared_permutations() -> Job:
-    job, sims = batch(), 10_000
-    peer = partial(numpy_shared_test, noise(1000, 48)[:100], sims)
-    return replace(job, peer=peer, peer_units=100 * sims)
+    units = 256 * sims, 1000 * sims
+    return Job("Matrix product", peer, ours, same_pvalues(sims // 2), "permutation", *units)
 
 
 def simulation() -> Job:
@@ -98,15 +102,18 @@ def simulation() -> Job:
 
 def conditional_paths() -> Job:
     condvals = np.where(np.arange(1000) % 50 == 0, noise(1000), np.nan)
-    smoother = state_space(condvals).simulation_smoother(simulation_output=SIMULATION_STATE)
     mean, variance = ts.ARMA_predict(condvals, **MODEL)
+    given, covariance, rng = (
+        ~np.isnan(condvals),
+        ts.ARMA_var(1000, **MODEL),
+        np.random.default_rng(1),
+    )
+    weights = np.linalg.solve(covariance[given][:, given], covariance[given])
 
     def peer() -> Floats:
-        paths = []
-        for _ in range(50):
-            smoother.simulate()
-            paths.append(smoother.model["design"][0] @ smoother.simulated_state)
-        return np.array(paths)
+        """Correct free paths by kriging, whose weights are not timed. They get a burn-in of 30."""
+        paths = lfilter(np.r_[1, MA], np.r_[1, -AR], rng.standard_normal((1000, 1030)))[:, 30:]
+        return np.asarray(paths + (condvals[given] - paths[:, given]) @ weights)
 
     def agree(*samples: Floats) -> Any:
         free = np.isnan(condvals)
@@ -115,26 +122,16 @@ def conditional_paths() -> Job:
         return through and all(abs(z.mean()) < 0.05 and abs(z.std() - 1) < 0.05 for z in scores)
 
     ours = partial(ts.rGARMA, 10**4, 1000, condvals, **MODEL, rng=1)
-    return Job("statsmodels' simulation smoother", peer, ours, agree, "path", 50, 10**4)
+    return Job("`lfilter` and kriging", peer, ours, agree, "path", 1000, 10**4)
 
 
-def density(length: int, calls: int) -> Job:
-    (x,) = ts.rGARMA(1, length, **MODEL, rng=1)
-
-    def peer() -> list[float]:
-        return [arma_loglike(x, AR, MA) for _ in range(calls)]
-
-    def ours(workers: int) -> list[float]:
-        return [ts.dGARMA(x, **MODEL, log=True, workers=workers) for _ in range(calls)]
-
-    return Job("`arma_loglike`", peer, ours, close, "call", calls, calls)
+def density(x: Floats, calls: int = 1) -> Job:
+    peer, ours = partial(kalman_log_density, x, AR, MA), partial(ts.dGARMA, x, **MODEL, log=True)
+    return repeated(Job("A numba Kalman filter", peer, ours, close), calls)
 
 
-def density_with_gaps() -> Job:
-    (x,) = ts.rGARMA(1, 10**6, **MODEL, rng=1)
-    x = with_gaps(x)
-    peer = partial(state_space(x).loglike, np.r_[AR, MA, 1])
-    return Job("`SARIMAX.loglike`", peer, partial(ts.dGARMA, x, **MODEL, log=True), close)
+def path(length: int) -> Floats:
+    return ts.rGARMA(1, length, **MODEL, rng=1)[0]
 
 
 def many_densities() -> Job:
@@ -180,13 +177,12 @@ JOBS: dict[str, Callable[[], Job]] = {
     "Test, m = 1,000, `fit_ar=1`": lambda: permuting(red_noise(1000), fit_ar=1),
     "Test, m = 1,000, `sims=999`": partial(short_test, 1000),
     "Batch test, 1,000 × 48": batch,
-    "The same, if NumPy shares its permutations": batch_with_shared_permutations,
     "`rGARMA`, 10⁴ × 1,000": simulation,
     "Conditional paths, m = 1,000": conditional_paths,
-    "`dGARMA`, m = 10⁶": partial(density, 10**6, 1),
-    "`dGARMA`, m = 10⁶, 10% gaps": density_with_gaps,
+    "`dGARMA`, m = 10⁶": lambda: density(path(10**6)),
+    "`dGARMA`, m = 10⁶, 10% gaps": lambda: density(with_gaps(path(10**6))),
     "`dGARMA`, 10⁶ × 30": many_densities,
-    "`dGARMA`, one call, m = 30": partial(density, 30, 1000),
+    "`dGARMA`, one call, m = 30": lambda: density(path(30), 1000),
     "`dGARMA`, MA(1000), m = 2,000": lambda: high_order(2000, ma=noise(1000) / 100),
     "`dGARMA`, AR(1000), m = 2,000": lambda: high_order(2000, ar=noise(1000) / 100),
     "`dGARMA`, one MA term at lag 365, m = 3,650": lambda: high_order(3650, ma=np.eye(365)[-1] / 2),

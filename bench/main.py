@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import beside_peers
+import boxes
 import cluster
 import conclusions
 import cycle_data
@@ -27,8 +28,10 @@ SECTIONS = {
     "levels": beside_peers.levels,
     "sweep": beside_peers.sweep,
     "yardsticks": beside_peers.yardsticks,
-    "probability": beside_peers.probability,
-    "complement": beside_peers.complement,
+    "second_thread": beside_peers.second_thread,
+    "probability": boxes.probability,
+    "quadrature": boxes.quadrature,
+    "complement": boxes.complement,
     "growth": scale.growth,
     "screening": scale.screening,
     "responsiveness": scale.responsiveness,

@@ -3,13 +3,13 @@
 import math
 from typing import Any
 
+import numba
 import numpy as np
 import pyfftw
 import scipy.fft
 from numpy.typing import NDArray
 from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
-from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 Floats = NDArray[np.float64]
 
@@ -71,21 +71,6 @@ def _whitened(rows: Floats) -> tuple[Floats, Floats]:
     return phi, errors
 
 
-def numpy_shared_test(x: Floats, sims: int, seed: int = 0) -> Floats:
-    """Return the rows' p-values, with each block of permutations drawn once for them all."""
-    rng = np.random.default_rng(seed)
-    rows = x - x.mean(axis=1, keepdims=True)
-    thresholds = np.abs(scipy.fft.rfft(rows)).max(axis=1) * (1 - 1e-12)
-    block = np.tile(np.arange(x.shape[1]), (min(sims, max(1, BLOCK_VALUES // x.shape[1])), 1))
-    exceedances = np.zeros(len(x))
-    for done in range(0, sims, len(block)):
-        orders = rng.permuted(block[: sims - done], axis=1)
-        for i, row in enumerate(rows):
-            largest = np.abs(scipy.fft.rfft(row.take(orders))).max(axis=1)
-            exceedances[i] += np.count_nonzero(largest >= thresholds[i])
-    return (exceedances + 1) / (sims + 1)
-
-
 def toeplitz_form(x: Floats, gamma: Floats) -> float:
     """Return the quadratic form of the density. Its determinant is left out, in SciPy's favour."""
     return float(x @ solve_toeplitz(gamma, x, check_finite=False))
@@ -101,8 +86,41 @@ def fftw_plan(length: int) -> tuple[pyfftw.FFTW, int]:
     return plan, rows
 
 
-def state_space(x: Floats) -> SARIMAX:
-    """Return statsmodels' model of the series, with the parameters set."""
-    model = SARIMAX(x, order=(len(AR), 0, len(MA)))
-    model.update(np.r_[AR, MA, 1])
-    return model
+@numba.njit(fastmath={"contract", "reassoc"})  # type: ignore[untyped-decorator]
+def kalman_log_density(x: Floats, ar: Floats, ma: Floats) -> float:
+    """Return the exact log density, by a Kalman filter whose gain is frozen once it is steady."""
+    size = max(len(ar), len(ma) + 1)
+    phi, theta = np.zeros(size), np.zeros(size)
+    phi[: len(ar)], theta[0], theta[1 : len(ma) + 1] = ar, 1, ma
+    transition = np.eye(size, k=1)
+    transition[:, 0] = phi
+    system = np.eye(size * size) - np.kron(transition, transition)
+    stationary = np.linalg.solve(system, np.outer(theta, theta).ravel())
+    # A last row and column of zeros shift into the state.
+    covariance, state, cross = (
+        np.zeros((size + 1, size + 1)),
+        np.zeros(size + 1),
+        np.zeros(size + 1),
+    )
+    covariance[:size, :size] = stationary.reshape(size, size)
+    total, inverse, constant, is_steady = 0.0, 0.0, 0.0, False
+    for value in x:
+        is_observed, variance = value == value, covariance[0, 0]
+        if not (is_steady and is_observed):
+            inverse, constant = 1 / variance, np.log(2 * np.pi * variance)
+            for i in range(size):
+                cross[i] = covariance[0, i]
+            for i in range(size):
+                for j in range(i, size):
+                    if is_observed:
+                        change = -cross[i + 1] * cross[j + 1] * inverse
+                    else:
+                        change = phi[i] * (phi[j] * variance + cross[j + 1]) + phi[j] * cross[i + 1]
+                    covariance[i, j] = covariance[i + 1, j + 1] + theta[i] * theta[j] + change
+            is_steady = is_observed and variance - 1 < 1e-15
+        error = value - state[0] if is_observed else 0.0
+        level = state[0] + error
+        for i in range(size):
+            state[i] = state[i + 1] + phi[i] * level + cross[i + 1] * inverse * error
+        total += error * error * inverse + constant if is_observed else 0.0
+    return -total / 2

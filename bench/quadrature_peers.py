@@ -14,7 +14,7 @@ def _density(z: Floats) -> Floats:
 
 
 def log_box(lower: Floats, upper: Floats, phi: float, count: int) -> float:
-    """Return the log probability of staying within the limits, with `count` nodes for each value."""
+    """Return the log probability of staying within the limits, with `count` nodes at each time."""
     deviation, length = (1 - phi**2) ** -0.5, len(upper)
     low = np.maximum(lower, np.minimum(upper, 0) - 7 * deviation)
     high = np.minimum(upper, np.maximum(lower, 0) + 7 * deviation)

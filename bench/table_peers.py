@@ -65,8 +65,11 @@ def table_pvalues(x: Floats, waves: Floats, sims: int) -> Floats:
 
 
 def one_pvalue(x: Floats, waves: Floats, sims: int, rng: np.random.Generator) -> float:
-    """Return the p-value of one series, from one float32 product."""
-    rows = np.tile((x - x.mean()).astype("f4"), (1 + sims, 1))
-    rng.permuted(rows[1:], axis=1, out=rows[1:])
-    power = largest_power(rows, waves.astype("f4"))[0]
-    return float(np.mean(power >= power[0]))
+    """Return the p-value of one series, from float32 products with blocks of permutations."""
+    rows = np.tile((x - x.mean()).astype("f4"), (min(1 + sims, 1000), 1))
+    waves, powers = waves.astype("f4"), []
+    for done in range(0, 1 + sims, len(rows)):
+        block = rows[: 1 + sims - done]
+        rng.permuted(block[done == 0 :], axis=1, out=block[done == 0 :])
+        powers.append(largest_power(block, waves)[0])
+    return float(np.mean(np.concatenate(powers) >= powers[0][0]))

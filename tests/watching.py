@@ -25,7 +25,9 @@ ENDLESS_CALLS = {
     "long fit": lambda: ts.ARMA_fit(GAPPY * np.resize(LONG_WAVE, 10**6), 20, 20, starts=1),
     "many models": lambda: ts.dGARMA(GAPPY, mean=np.arange(10**5), ar=0.5),
     "pGARMA": lambda: ts.pGARMA(np.zeros((9, 5000)), ar=[0.9, 0, 0.01], rtol=1e-9),
-    "complement": lambda: ts.pGARMA(np.full((9, 5000), 15), ar=[0.9, 0, 0.01], rtol=1e-9, complement=True),
+    "complement": lambda: ts.pGARMA(
+        np.full((9, 5000), 15), ar=[0.9, 0, 0.01], rtol=1e-9, complement=True
+    ),
     "quadrature": lambda: ts.pGARMA(np.sin(np.arange(10**5)), ar=[0.9, -0.2], ma=0.5),
     "curve": lambda: ts.pGARMA(np.ones(5000), ar=[0.9, 0, 0.01], rtol=1e-9, cumulative=True),
     "table": lambda: ts.spectrum_test(np.sin(np.arange(6000.0) ** 2).reshape(-1, 20), 10**9),

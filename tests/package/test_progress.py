@@ -10,8 +10,7 @@ import types
 
 import numpy as np
 import pytest
-from reference import sampled
-from reference import run_python
+from reference import run_python, sampled
 
 import tsextend as ts
 from tsextend._base import bar as _bar
@@ -42,7 +41,9 @@ BROKEN_STDERR = {
     [
         lambda **options: ts.spectrum_test(ts.rGARMA(1, 100, rng=1)[0], 6e6, **options),
         lambda **options: ts.pGARMA(np.zeros(300), ar=[0.8, 0, 0.01], rtol=3e-3, **options),
-        lambda **options: ts.pGARMA(np.full(10000, 9), ar=[0.8, 0, 0.01], complement=True, **options),
+        lambda **options: ts.pGARMA(
+            np.full(10000, 9), ar=[0.8, 0, 0.01], complement=True, **options
+        ),
         lambda **options: ts.pGARMA(np.sin(np.arange(5000)), ar=[0.8, -0.2], ma=0.5, **options),
         lambda **options: ts.pGARMA(np.ones(99), ar=[0.8, 0, 0.01], cumulative=True, **options),
         lambda **options: ts.spectrum_test(
@@ -137,7 +138,11 @@ def uneven_errors(**options):
     "call",
     [
         lambda **options: ts.pGARMA(
-            ts.datasets.garma_series()[1], ar=sampled([0.8, -0.2]), ma=[0.6, 0.3], rtol=2e-5, **options
+            ts.datasets.garma_series()[1],
+            ar=sampled([0.8, -0.2]),
+            ma=[0.6, 0.3],
+            rtol=2e-5,
+            **options,
         ),
         uneven_errors,
     ],

@@ -53,7 +53,8 @@ def test_the_average_run_length_of_a_chart():
     assert 1 + staying.sum() == pytest.approx(396.2805, abs=1e-4)
     left = ts.pGARMA(np.full(12_000, limit), lower=-limit, ar=0.5, cumulative=True, complement=True)
     assert_allclose(staying + left, 1, rtol=0, atol=1e-8)
-    assert (np.diff(staying) <= 0).all() and (np.diff(left) >= 0).all()
+    assert (np.diff(staying) <= 0).all()
+    assert (np.diff(left) >= 0).all()
 
 
 def test_a_complement_too_deep_for_the_nodes_is_sampled():

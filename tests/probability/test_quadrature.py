@@ -102,7 +102,8 @@ def test_the_series_of_the_paper_need_no_seed():
     x = ts.datasets.garma_series()
     values, errors = ts.pGARMA(x, **MODEL, **IN_LOGS)
     precise, precise_errors = ts.pGARMA(x, **MODEL, rtol=1e-6, rng=5, **IN_LOGS)
-    assert errors.max() <= 1e-4 and precise_errors.max() <= 1e-6
+    assert errors.max() <= 1e-4
+    assert precise_errors.max() <= 1e-6
     assert (np.abs(values - precise) <= errors).all()
     assert_allclose(precise, PAPER["precise"]["logcdf"], rtol=0, atol=1e-4)
     assert_array_equal(ts.pGARMA(x, **MODEL, log=True, rng=5, workers=2), values)

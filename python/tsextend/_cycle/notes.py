@@ -1,8 +1,8 @@
 """Gathers what only the report, the plot and the predictions of a cycle test need.
 
 A program often reads only the fields of a result, so this work waits until the result is first
-printed, plotted or stored. In a table of short series, the checks of the assumptions take many times
-longer than the fits, and they wait too. The report is the same either way.
+printed, plotted or stored. In a table of short series, the checks of the assumptions take many
+times longer than the fits, and they wait too. The report is the same either way.
 """
 
 from collections.abc import Callable
@@ -48,19 +48,19 @@ def pending_notes(
     It holds copies of what it needs, since the caller may go on to change its arrays.
     """
     shape, table = samples.series.batch_shape, counts.get("for_notes")
+    times: Any
     times, groups = (
         each.copy() if each is not None and each.ndim == 1 else None
         for each in (samples.times, samples.groups)
     )
     is_shared = times is not None and (groups is None) == (samples.groups is None)
-    data = samples.series.data.copy() if table is None or not shape else None
+    data: Any = samples.series.data.copy() if table is None or not shape else None
     fit = {name: counts[name] for name in _OF_CURVE} if "nodes" in counts else None
     search = statistic.search
 
     def find() -> dict[str, Any]:
         found = table
         if found is None:
-            assert data is not None and times is not None
             again = CycleMaximum(times, None, None, search._replace(has_notes=True))
             found = again.run(data, draws._replace(sims=0, end=0), None)["for_notes"]
         columns = found.T.reshape(-1, *shape) if shape else found[0].tolist()

@@ -34,11 +34,11 @@ def common_fields(counts: Counts, stop_after: int | None, series: Series) -> dic
         series.per_series(counts[name])
         for name in ("draws", "exceedances", "exact", "statistic", "estimate")
     )
-    nobs = series.per_series(counts["observed"].astype(np.int64))
     refined = estimate == estimate
     fields = {"statistic": statistic, "sims": draws, "exact": exact, "refined": refined}
+    fields["nobs"] = series.per_series(counts["observed"].astype(np.int64))
     if not np.count_nonzero(counts["draws"]):
-        return fields | dict.fromkeys(("pvalue", "pvalue_se", "qvalue"), estimate) | {"nobs": nobs}
+        return fields | dict.fromkeys(("pvalue", "pvalue_se", "qvalue"), estimate)
 
     # The observed arrangement counts as one more draw, if the number of random draws was fixed.
     is_random = exact ^ True
@@ -50,11 +50,11 @@ def common_fields(counts: Counts, stop_after: int | None, series: Series) -> dic
     if np.count_nonzero(refined):
         its_error = series.per_series(counts["estimate_error"])
         pvalue, error = _with_refined(pvalue, error, estimate, its_error)
-    if series.batch_shape:
-        qvalue = _benjamini_hochberg(pvalue.ravel()).reshape(series.batch_shape)
-    else:
-        qvalue, pvalue, error = float(pvalue), float(pvalue), float(error)
-    return fields | {"pvalue": pvalue, "pvalue_se": error, "qvalue": qvalue, "nobs": nobs}
+    if not series.batch_shape:
+        one = float(pvalue)
+        return fields | {"pvalue": one, "pvalue_se": float(error), "qvalue": one}
+    qvalue = _benjamini_hochberg(pvalue.ravel()).reshape(series.batch_shape)
+    return fields | {"pvalue": pvalue, "pvalue_se": error, "qvalue": qvalue}
 
 
 def _with_refined(

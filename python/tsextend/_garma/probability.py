@@ -1,8 +1,9 @@
 """Computes the probability that a GARMA series stays within limits.
 
 That is the multivariate normal integral P(lower[t] < y[t] <= x[t] for all t), over a box. At orders
-up to (2, 2) the core integrates it by a recursion over time. Otherwise it uses sequential importance
-sampling, which on a short series is Genz's integration with tilting. docs/methods.md describes both.
+up to (2, 2) the core integrates it by a recursion over time. Otherwise it uses sequential
+importance sampling, which on a short series is Genz's integration with tilting. docs/methods.md
+describes both.
 """
 
 from typing import Literal, NamedTuple, overload

@@ -18,7 +18,15 @@ from .._input.arguments.conditions import as_condvals
 from .._input.arguments.models import Model, Models, as_models, joint_shape
 from .._input.arguments.series import Series
 from .._input.containers.quantities import unit_of
-from .._input.values.scalars import MAX_COUNT, MAX_LENGTH, REAL_TYPES, Key, as_integer, as_key, as_workers
+from .._input.values.scalars import (
+    MAX_COUNT,
+    MAX_LENGTH,
+    REAL_TYPES,
+    Key,
+    as_integer,
+    as_key,
+    as_workers,
+)
 from .._simd import core
 
 

@@ -93,12 +93,16 @@ class CycleDetails(NamedTuple):
     autocorrelation: FloatOrArray = np.nan  # of the residuals, from one time to the next
     trend_power: FloatOrArray = np.nan  # the power that one more degree of trend would have
     multiple: FloatOrArray = np.nan  # the multiple of the period that the score "multiple" tests
-    degrees: FloatOrArray = np.nan  # the residual degrees of freedom, with replicates counted as one value
+    degrees: FloatOrArray = (
+        np.nan
+    )  # the residual degrees of freedom, with replicates counted as one value
     noise_components: FloatOrArray = np.nan  # of the red noise: 0 if it is white, and else 1 or 2
     lattice_step: FloatOrArray = np.nan  # the step of a regular grid that holds all the times, or 0
     groups: FloatOrArray = np.nan  # the number of groups
     smallest_group: FloatOrArray = np.nan  # the number of values in it
-    variance_inflation: FloatOrArray = np.nan  # of the cycle's coefficients, over that at ideal times
+    variance_inflation: FloatOrArray = (
+        np.nan
+    )  # of the cycle's coefficients, over that at ideal times
     scores: Mapping[str, FloatOrArray] = MappingProxyType({})  # one for each name in SCORES
 
     short_design: Sequence[tuple[float, float]] = ()  # each value's group and time, or else empty
