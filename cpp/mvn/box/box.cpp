@@ -31,7 +31,7 @@ std::vector<double> read_or(const SeriesView* view, Index series, Index length, 
 Box::Box(const StateSpace& space, const BoxInput& input, Index series) {
   const SeriesView& x = *input.upper;
   const Index m = x.length();
-  require_memory(static_cast<double>(m) * static_cast<double>(250 + 32 * std::min(m, space.order)),
+  require_memory(static_cast<double>(m) * static_cast<double>(350 + 32 * std::min(m, space.order)),
                  "the probability of a series of this length");
   const std::vector<double> upper = read_or(&x, series, m, 0);
   const std::vector<double> lower = read_or(input.lower, series, m, -kInfinity);

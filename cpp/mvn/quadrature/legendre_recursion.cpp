@@ -11,6 +11,10 @@
 namespace tsextend {
 namespace {
 
+// These are the times to compute an entry of the matrix, and to multiply by it.
+constexpr double kNanosecondsToBuild = 1;
+constexpr double kNanosecondsToUse = 0.1;
+
 // The distribution of an AR(1) value given the one that is `lag` steps away.
 class LaggedRegression {
  public:
@@ -128,7 +132,6 @@ bool LegendreRecursion::start(double accuracy, double most) {
   // cancels from a complement, which therefore needs fewer nodes.
   const double factor = options_.complement ? 0.65 : 1;
   Index largest = 1;
-  Index earlier_count = 1;
   Poller poller;
   for (Index r = 0; r < std::ssize(runs_); ++r, poller.tick(64)) {
     Run& run = runs_[r];
@@ -142,17 +145,22 @@ bool LegendreRecursion::start(double accuracy, double most) {
     // The rule's error is about exp(-8 n^2 / a^2) for a peak on an interval of a standard
     // deviations, and exp(-4 n^2 / b) for an exponential that falls by a factor exp(b). Short rules
     // fall behind both, which the last term makes up for.
-    const Range earlier = runs_[std::max<Index>(r - 1, 0)].link.mean;
-    const Range jump = innovations(link.mean, link.slope, earlier);
+    const Run& before = runs_[std::max<Index>(r - 1, 0)];
+    const Range jump = innovations(link.mean, link.slope, before.link.mean);
     const double a = run.window.width * run.sharpness;
     const double b = a * run.sharpness * std::max(-jump.least, jump.greatest);
     const double wanted = std::sqrt((a * a + 2 * b) * accuracy / 8) * factor + accuracy / 7;
-    // An entry of the matrix takes about a nanosecond to compute, and a tenth of that to use.
-    const double band = std::min(1.0, 2 * radius_ * link.deviation / run.window.width);
-    run.nanoseconds =
-        30 + 0.1 * band * wanted * std::max(wanted, static_cast<double>(earlier_count));
-    if (!(run.nanoseconds < most)) return false;
-    earlier_count = run.count = legendre_count(static_cast<Index>(wanted) + 1);
+    if (!(wanted < most)) return false;
+    run.count = legendre_count(static_cast<Index>(wanted) + 1);
+
+    // The run's first matrix comes from the nodes of the run before, and any later one from its own.
+    const double band = 2 * radius_ * link.deviation + jump.greatest - jump.least;
+    const auto sources = [&](const Run& from) {
+      const double spread = std::abs(link.slope) * from.window.width;
+      return static_cast<double>(from.count) * (spread > band ? band / spread : 1);
+    };
+    run.entries = static_cast<double>(run.count) * std::max(sources(run), sources(before));
+    if (!(kNanosecondsToBuild * run.entries < most)) return false;
     largest = std::max(largest, run.count);
   }
   const Index vectors = ceil_div(largest, kDoubleLanes);
@@ -165,6 +173,10 @@ bool LegendreRecursion::start(double accuracy, double most) {
   nodes_.values[0] = masses_[0] = Doubles{};
   masses_[0][0] = 1;
   return true;
+}
+
+double LegendreRecursion::nanoseconds(Index t) const {
+  return 30 + runs_[run_of_[t]].entries * (step(t).repeats ? kNanosecondsToUse : kNanosecondsToBuild);
 }
 
 void LegendreRecursion::build_kernel(Index t) {

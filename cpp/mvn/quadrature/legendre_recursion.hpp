@@ -22,7 +22,7 @@ class LegendreRecursion final : public Recursion {
   bool start(double accuracy, double most) override;
   Index size() const override { return box_.size(); }
   Step step(Index t) const override { return {true, t > 1 && run_of_[t] == run_of_[t - 2]}; }
-  double nanoseconds(Index t) const override { return runs_[run_of_[t]].nanoseconds; }
+  double nanoseconds(Index t) const override;
   Outcome advance(Index t) override;
 
  private:
@@ -48,7 +48,7 @@ class LegendreRecursion final : public Recursion {
     double sharpness;  // 1 over the standard deviation of the integrand's narrowest peak
     Interval window{};
     Index count = 0;  // of nodes
-    double nanoseconds = 0;
+    double entries = 0;  // roughly those of its matrix
   };
 
   std::vector<Link> markov_chain(const StateSpace& space) const;
