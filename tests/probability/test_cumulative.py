@@ -7,6 +7,7 @@ from reference import MODEL, sampled
 from scipy import special
 
 import tsextend as ts
+from tsextend._garma import probability
 
 IN_LOGS = {"log": True, "return_error": True, "progress": False}
 MODELS = {"white": {}, "AR(1)": {"ar": [0.7]}, "ARMA(2, 2)": MODEL}
@@ -87,3 +88,21 @@ def test_a_batch_has_the_shape_of_x_and_rows_that_equal_calls_alone(ar, compleme
 def test_a_missed_rtol_names_the_series():
     with pytest.warns(RuntimeWarning, match="rtol=1e-15 is missed"):
         ts.pGARMA(np.ones((2, 5)), ar=0.5, cumulative=True, rtol=1e-15)
+
+
+def test_a_sampled_complement_stays_precise_as_it_nears_one():
+    options = {"lower": -1.5, "complement": True, "cumulative": True, **IN_LOGS}
+    truth, _ = ts.pGARMA(np.full(100, 1.5), ar=0.6, **options)
+    values, errors = ts.pGARMA(np.full(100, 1.5), ar=sampled(0.6), rtol=5e-3, **options)
+    assert (np.abs(values - truth) <= 1.5 * errors + 1e-9).all()
+    assert (np.diff(values) >= 0).all()
+    assert errors[-1] < 1e-8
+
+
+def test_entries_that_underflow_are_not_warned_of(monkeypatch):
+    options = {"x": np.zeros(5000), "ar": -0.5, "cumulative": True}
+    values, errors = ts.pGARMA(**options, **IN_LOGS)
+    monkeypatch.setattr(probability, "_USUAL_WARNING", errors[values > -745].max())
+    assert ts.pGARMA(**options)[-1] == 0
+    with pytest.warns(RuntimeWarning, match="has an error of up to"):
+        ts.pGARMA(**options, log=True)

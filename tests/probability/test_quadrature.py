@@ -131,3 +131,31 @@ def test_each_series_may_have_its_own_model_and_method():
     alone = [ts.pGARMA(np.ones(12), ar=own, **IN_LOGS) for own in ar]
     assert_array_equal(np.transpose(alone), [values, errors])
     assert errors[0] <= 1e-8 < errors[1] <= 1e-4 < errors[2]
+
+
+@pytest.mark.parametrize("ar", [[0.99, 0.001], [1.7, -0.72]], ids=str)
+def test_a_persistent_series_starts_from_its_whole_stationary_distribution(ar):
+    """The orthant of three values has a closed form."""
+    first, second = ts.ARMA_acf(3, ar, corr=True)[1:]
+    truth = np.log(1 / 8 + (2 * np.arcsin(first) + np.arcsin(second)) / (4 * np.pi))
+    value, error = ts.pGARMA(np.zeros(3), ar=ar, **IN_LOGS)
+    assert abs(value - truth) <= error <= 1e-4
+
+
+def test_a_short_complement_reaches_the_aim():
+    """The reference is SciPy's `dblquad`."""
+    upper, lower = [2.49, 3.4, 2.7, -0.76], [np.nan, -np.inf, -4.83, -8.29]
+    value = ts.pGARMA(upper, np.arange(4) == 0, lower=lower, ar=-0.604, complement=True)
+    assert value == pytest.approx(0.6231322749874, rel=3e-9)
+
+
+def test_a_complement_near_one_has_the_error_of_its_small_box():
+    value, error = ts.pGARMA(np.zeros(60), **MODEL, complement=True, **IN_LOGS)
+    assert error < 1e-8
+    assert -value == pytest.approx(ts.pGARMA(np.zeros(60), **MODEL), rel=1e-3)
+
+
+def test_an_aim_beyond_the_method_still_gets_its_best():
+    with pytest.warns(RuntimeWarning, match="rtol=1e-14 is missed"):
+        _, error = ts.pGARMA(np.zeros(8), ar=0.5, ma=0.4, rtol=1e-14, **IN_LOGS)
+    assert error < 1e-8

@@ -13,7 +13,6 @@ namespace tsextend {
 
 namespace {
 
-constexpr Index kLead = HiddenAutoregression::kLead;
 constexpr Interval kNoLimits{-kInfinity, kInfinity, kInfinity};
 
 // The nodes k that one pass over i serves, in vectors. Their sums stay in registers.
@@ -103,12 +102,15 @@ std::vector<double> GridRecursion::guided_centres(const StateSpace& space, const
 // The sampling series loses the part of the integrand's spectrum that lies beyond the Nyquist
 // frequency, which is about exp(-(pi / (sharpness x spacing))^2 / 2). Much of that loss cancels
 // between the rows. A limit that lies far in a tail magnifies it, and needs nodes further beyond
-// the limit. The factors were fitted to 1,500 random models and boxes.
+// the limit. The factors were fitted to 2,000 random models and boxes.
 bool GridRecursion::start(double accuracy, double most) {
   const double tail_depth = steepness_ / sharpness_;
+  // Deeper than this, it magnifies the error of the table of weights beyond any aim.
+  constexpr double kDeepestLimit = 6;
+  if (tail_depth > kDeepestLimit || depth_ > kDeepestExit) return false;
   spacing_ =
-      std::numbers::pi / sharpness_ / std::sqrt(0.8 * accuracy + 2 * tail_depth * tail_depth);
-  const double radius = offset_ + std::sqrt(depth_ * depth_ + 2.2 * accuracy +
+      std::numbers::pi / sharpness_ / std::sqrt(1.2 * accuracy + 2 * tail_depth * tail_depth);
+  const double radius = offset_ + std::sqrt(depth_ * depth_ + 2 * accuracy +
                                             2 * std::pow(tail_depth / hidden_.deviation, 2));
   const double half_width = radius * hidden_.deviation / spacing_;
   const double residual = std::sqrt(1 - hidden_.correlation * hidden_.correlation);
@@ -139,9 +141,29 @@ bool GridRecursion::start(double accuracy, double most) {
   for (Buffer<Doubles>* buffer : {&column_, &curvature_, &growth_}) buffer->reserve(row_vectors_);
   places_.reserve(2 * row_vectors_);
   earlier_masses_.reserve(vectors_);
-  std::fill_n(masses_.reserve(vectors_), vectors_, Doubles{});
-  reinterpret_cast<double*>(row_masses(masses_, 0))[-row(0).begin] = 1;
+  masses_.reserve(vectors_);
+  set_first_masses();
   return true;
+}
+
+void GridRecursion::set_first_masses() {
+  const HiddenAutoregression::Transition& first = links_[0].transition;
+  const HiddenAutoregression::Transition& second = links_[1].transition;
+  for (Index j = -half_width_; j <= half_width_; ++j) {
+    const double earlier = spacing_ * static_cast<double>(j);
+    const double score = (earlier - first.intercept) / first.deviation;
+    const double mean = second.intercept + second.slopes[0] * earlier;
+    for (Index v = 0; v < ceil_div(row(j).size(), kDoubleLanes); ++v) {
+      const Doubles nodes = nodes_from(row(j).begin + v * kDoubleLanes);
+      const Doubles scores = (spacing_ * nodes - mean) / second.deviation;
+      const Doubles density = exp_lanes(-0.5 * (score * score + scores * scores));
+      row_masses(masses_, j)[v] = nodes < static_cast<double>(row(j).end) ? density : Doubles{};
+    }
+  }
+  // Scaling the masses to a sum of 1 would hide any that the ellipse has missed.
+  const double factor =
+      std::pow(spacing_ * kDensityAtZero, 2) / (first.deviation * second.deviation);
+  for (Doubles& mass : std::span(masses_.data(), vectors_)) mass *= factor;
 }
 
 GridRecursion::Weights GridRecursion::weights_of(const Link& link) const {
@@ -270,7 +292,7 @@ void GridRecursion::advance_row(const Link& link, const Weights& weights, Index 
 }
 
 Recursion::Outcome GridRecursion::advance(Index t) {
-  const Link& link = links_[t];
+  const Link& link = links_[kLead + t];
   const Weights weights = weights_of(link);
   tabulate_density(link);
   std::swap(masses_, earlier_masses_);

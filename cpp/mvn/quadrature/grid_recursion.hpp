@@ -25,14 +25,17 @@ class GridRecursion final : public Recursion {
   GridRecursion(const StateSpace& space, const Box& box, const BoxOptions& options);
 
   bool start(double accuracy, double most) override;
-  Index size() const override { return std::ssize(links_); }
+  Index size() const override { return std::ssize(links_) - kLead; }
   Step step(Index t) const override {
-    return {!links_[t].limits.is_everything(), t > 0 && links_[t] == links_[t - 1]};
+    const Link& link = links_[kLead + t];
+    return {!link.limits.is_everything(), t > 0 && link == links_[kLead + t - 1]};
   }
   double nanoseconds(Index /*t*/) const override { return nanoseconds_; }
   Outcome advance(Index t) override;
 
  private:
+  static constexpr Index kLead = HiddenAutoregression::kLead;
+
   // One step, with each w measured from its centre. The limits are on x_t / scale.
   struct Link {
     bool operator==(const Link&) const = default;
@@ -55,6 +58,8 @@ class GridRecursion final : public Recursion {
   // Returns the centre of each w_t, and sets `sharpness_`, `steepness_` and `offset_` to go with
   // them.
   std::vector<double> guided_centres(const StateSpace& space, const Box& box);
+  // Sets the masses of the two values of w that precede the box.
+  void set_first_masses();
   Weights weights_of(const Link& link) const;
 
   // Returns the spacing of the grid in standard deviations of the step's innovation.

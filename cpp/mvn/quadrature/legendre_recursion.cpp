@@ -119,18 +119,16 @@ void LegendreRecursion::guess_means(std::vector<Link>& links) const {
 }
 
 LegendreRecursion::Range LegendreRecursion::innovations(Range values, double slope, Range earlier) {
-  const auto [least, greatest] = std::minmax({slope * earlier.least, slope * earlier.greatest});
-  return {values.least - greatest, values.greatest - least};
+  return {values.least - larger(slope * earlier.least, slope * earlier.greatest),
+          values.greatest - smaller(slope * earlier.least, slope * earlier.greatest)};
 }
 
 // Truncating a normal vector to a box leaves every linear function of it no more widely spread
 // than it was. So the nodes of a value, and the band of its innovation, need only reach a fixed
 // number of their own standard deviations from their means.
 bool LegendreRecursion::start(double accuracy, double most) {
+  if (depth_ > kDeepestExit) return false;
   radius_ = std::sqrt(depth_ * depth_ + 2 * accuracy);
-  // The error that the spacing causes far from the limits is nearly the same in every mass. It
-  // cancels from a complement, which therefore needs fewer nodes.
-  const double factor = options_.complement ? 0.65 : 1;
   Index largest = 1;
   Poller poller;
   for (Index r = 0; r < std::ssize(runs_); ++r, poller.tick(64)) {
@@ -149,11 +147,16 @@ bool LegendreRecursion::start(double accuracy, double most) {
     const Range jump = innovations(link.mean, link.slope, before.link.mean);
     const double a = run.window.width * run.sharpness;
     const double b = a * run.sharpness * std::max(-jump.least, jump.greatest);
-    const double wanted = std::sqrt((a * a + 2 * b) * accuracy / 8) * factor + accuracy / 7;
+    double wanted = std::sqrt((a * a + 2 * b) * accuracy / 8);
+    // The error that the spacing causes far from the limits is nearly the same in every mass. It
+    // cancels from a complement, whose long rules therefore need fewer nodes.
+    if (options_.complement) wanted = std::min(wanted, 0.6 * wanted + 7);
+    wanted += accuracy / 7;
     if (!(wanted < most)) return false;
     run.count = legendre_count(static_cast<Index>(wanted) + 1);
 
-    // The run's first matrix comes from the nodes of the run before, and any later one from its own.
+    // The run's first matrix comes from the nodes of the run before, and any later one from its
+    // own.
     const double band = 2 * radius_ * link.deviation + jump.greatest - jump.least;
     const auto sources = [&](const Run& from) {
       const double spread = std::abs(link.slope) * from.window.width;
@@ -176,7 +179,8 @@ bool LegendreRecursion::start(double accuracy, double most) {
 }
 
 double LegendreRecursion::nanoseconds(Index t) const {
-  return 30 + runs_[run_of_[t]].entries * (step(t).repeats ? kNanosecondsToUse : kNanosecondsToBuild);
+  return 30 +
+         runs_[run_of_[t]].entries * (step(t).repeats ? kNanosecondsToUse : kNanosecondsToBuild);
 }
 
 void LegendreRecursion::build_kernel(Index t) {

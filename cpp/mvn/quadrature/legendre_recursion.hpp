@@ -47,7 +47,7 @@ class LegendreRecursion final : public Recursion {
     Link link;
     double sharpness;  // 1 over the standard deviation of the integrand's narrowest peak
     Interval window{};
-    Index count = 0;  // of nodes
+    Index count = 0;     // of nodes
     double entries = 0;  // roughly those of its matrix
   };
 

@@ -15,6 +15,9 @@ namespace {
 // These are the errors to aim at by default, for an AR(1) model and for the others.
 constexpr double kLegendreAim = 1e-8;
 constexpr double kGridAim = 1e-4;
+// The probability of a tiny box is its volume times a density, which sampling would give almost
+// exactly. Quadrature must not do worse.
+constexpr double kTinyBoxAim = 1e-7;
 // Two runs that differ by more than this say little about the error of either.
 constexpr double kLargestTrustedError = 1e-3;
 
@@ -27,8 +30,10 @@ constexpr double kSteadyChange = 2e-15;
 // The work of a run is predicted as if the masses became steady after this many repeats.
 constexpr Index kRepeatsToSettle = 100;
 
-// Tails that are much smaller than this underflow at the nodes.
-constexpr double kLeastComplement = 1e-250;
+bool is_tiny(const Box& box) {
+  return std::ranges::all_of(box.limits,
+                             [](const Interval& limits) { return limits.width < 0.01; });
+}
 
 // Runs a recursion on one set of nodes after another, within a budget.
 class Refinement {
@@ -44,7 +49,7 @@ class Refinement {
         most_for_step_(options.insist ? 3e7 : 3e6),
         budget_((options.insist ? 30 : 1) * (1e9 + 1e5 * static_cast<double>(recursion.size()))) {}
 
-  std::optional<Curve> run(double aim) {
+  std::optional<Curve> run(double aim, double usual_aim) {
     const auto steps = static_cast<double>(recursion_.size());
     // An error in every step adds up in a box, but a complement is an average over its steps.
     const double count = options_.complement ? std::min(steps, 30.0) : steps;
@@ -59,8 +64,11 @@ class Refinement {
             set_errors(*fine, *coarse, aim / 10 + 8 * count * std::exp(-accuracy));
         const double error = fine->back().error;
         if (error <= aim || is_rounding) return fine;
-        // A result that misses the aim is kept only if the runs are seen to converge quickly.
-        if (error <= kLargestTrustedError && error < previous_error / 8 && round > 1) best = fine;
+        // A result that misses the aim is kept if it is as good as usual, or if the runs are seen
+        // to converge quickly. After that, a run that gains little has met the limit of the method.
+        if (best && error > best->back().error / 2) break;
+        const bool converges = round > 1 && error < previous_error / 8;
+        if (error <= (converges ? kLargestTrustedError : usual_aim)) best = fine;
         previous_error = error;
       }
       coarse = std::move(fine);
@@ -83,7 +91,9 @@ class Refinement {
     double difference = 0;
     polling_for(entries_, [&](Index i) {
       difference = std::max(difference, std::abs(fine[i].value - coarse[i].value));
-      fine[i].error = 2 * difference + expected + rounding(fine[i].value);
+      // A complement near 1 is off by only the error in the small probability of staying.
+      const double share = options_.complement ? std::min(1.0, -4 * fine[i].value) : 1;
+      fine[i].error = 2 * difference + share * expected + rounding(fine[i].value);
     });
     return difference <= rounding(fine.back().value);
   }
@@ -149,8 +159,6 @@ class Refinement {
       if (step.is_limited && options_.cumulative) record();
     }
     if (!options_.cumulative) record();
-    if (options_.complement && curve.front().value < std::log(kLeastComplement))
-      return std::nullopt;
     return curve;
   }
 
@@ -169,8 +177,12 @@ std::optional<Curve> integrate_box(const StateSpace& space, const Box& box,
   const std::size_t p = space.process.ar().size();
   const std::size_t q = space.process.ma().size() - 1;
   const auto run = [&](auto&& recursion, double usual_aim) {
-    const double aim = options.insist ? std::min(options.tolerance, usual_aim) : usual_aim;
-    return Refinement(recursion, box, options, share).run(aim);
+    const double aim = std::min(
+        {usual_aim, options.insist ? options.tolerance : 1, is_tiny(box) ? kTinyBoxAim : 1});
+    Refinement refinement(recursion, box, options, share);
+    const std::optional<Curve> curve = refinement.run(aim, usual_aim);
+    // If a tight aim is beyond the budget, the usual one may still beat the sampler.
+    return curve || aim == usual_aim ? curve : refinement.run(usual_aim, usual_aim);
   };
   if (p <= 1 && q == 0) return run(LegendreRecursion(space, box, options), kLegendreAim);
   if (p <= 2 && q <= 2) return run(GridRecursion(space, box, options), kGridAim);

@@ -59,6 +59,9 @@ class Recursion {
   static double relative_change(std::span<const Doubles> masses, const Doubles* earlier);
 };
 
+// Beyond this depth, the masses that lead to an exit would underflow.
+inline constexpr double kDeepestExit = 33;
+
 // Returns how far the nodes must reach for a complement, in standard deviations: the depth of the
 // limit whose crossing is the smallest probability that the caller asks for.
 double depth_of_exits(const Box& box, std::span<const double> deviations,

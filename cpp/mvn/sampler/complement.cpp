@@ -130,10 +130,7 @@ Estimate one_minus_box(const StateSpace& space, const Box& box, const BoxOptions
                        double share) {
   const auto run = [&](double tolerance, double part) {
     const Estimate inside = sample_box(space, box, {options.key, tolerance, options.insist}, part);
-    const double log_inside = inside.value - box.log_widening();
-    const double value = log_one_minus_exp(log_inside);
-    const double lowest = log_one_minus_exp(std::min(log_inside + inside.error, 0.0));
-    return std::pair(Estimate{value, std::max(value - lowest, 0x1p-52)}, inside.error);
+    return std::pair(one_minus({inside.value - box.log_widening(), inside.error}), inside.error);
   };
   constexpr double kPilotTolerance = 0.1;
   const auto [pilot, box_error] = run(kPilotTolerance, 0);
@@ -146,6 +143,12 @@ Estimate one_minus_box(const StateSpace& space, const Box& box, const BoxOptions
 }
 
 }  // namespace
+
+Estimate one_minus(Estimate inside) {
+  const double value = log_one_minus_exp(inside.value);
+  const double lowest = log_one_minus_exp(std::min(inside.value + inside.error, 0.0));
+  return {value, std::max(value - lowest, 0x1p-52)};
+}
 
 Estimate sample_complement(const StateSpace& space, const Box& box, const BoxOptions& options,
                            double share) {

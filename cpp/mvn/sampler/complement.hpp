@@ -9,6 +9,9 @@
 
 namespace tsextend {
 
+// Returns the estimate of 1 - P from that of P.
+Estimate one_minus(Estimate inside);
+
 // Returns the log probability of leaving a box that has no exact answer. `share` is the fraction of
 // the job's progress that this box stands for.
 Estimate sample_complement(const StateSpace& space, const Box& box, const BoxOptions& options,

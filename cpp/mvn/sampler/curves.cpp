@@ -5,17 +5,21 @@
 #include <cmath>
 #include <list>
 #include <memory>
+#include <numbers>
 #include <utility>
 
 #include "base/runtime/parallel.hpp"
 #include "mvn/normal/logs.hpp"
 #include "mvn/sampler/choice.hpp"
+#include "mvn/sampler/complement.hpp"
 #include "mvn/sampler/forced_exits.hpp"
 #include "mvn/sampler/particles.hpp"
 #include "mvn/sampler/replicates.hpp"
 
 namespace tsextend {
 namespace {
+
+bool is_unlikely(Estimate entry) { return entry.value < -std::numbers::ln2; }
 
 // An estimator of a curve, whose work is done in batches.
 class CurveSampler {
@@ -27,6 +31,8 @@ class CurveSampler {
   virtual void run(Index replicate, IndexRange batches, std::span<double> log_sums) const = 0;
   // Returns the error of an entry that the variance of the replicates cannot show.
   virtual double unseen_error(Index entry, double value, double all_batches) const = 0;
+  // Returns the error of an entry, as far as it matters to the caller.
+  virtual double relevant_error(Estimate entry) const { return entry.error; }
 };
 
 // A curve has many entries, and the error of each should cover it. So there are enough replicates
@@ -35,12 +41,13 @@ constexpr Index kCurveReplicates = 32;
 
 class StayingSampler final : public CurveSampler {
  public:
-  StayingSampler(const StateSpace& space, const Box& box, const Key& key)
+  StayingSampler(const StateSpace& space, const Box& box, const BoxOptions& options)
       : form_(in_time_order(space, box)),
         proposal_(form_, {std::vector<Site>(form_.size()), std::vector<double>(form_.size())}, 0),
         exits_(space, box),
         order_error_(error_of_time_order(space, box)),
-        key_(key),
+        key_(options.key),
+        is_for_complement_(options.complement),
         // A short box gets more particles for each batch, since they are points of one lattice.
         particles_(form_.size() > 10'000 ? kFewestParticles : 512) {
     require_usable_order(order_error_);
@@ -72,12 +79,18 @@ class StayingSampler final : public CurveSampler {
            1e-14 * value;
   }
 
+  double relevant_error(Estimate entry) const override {
+    if (!is_for_complement_) return entry.error;
+    return is_unlikely(entry) ? one_minus(entry).error : 0;
+  }
+
  private:
   InnovationsForm form_;
   Proposal proposal_;
   Exits exits_;
   double order_error_;
   Key key_;
+  bool is_for_complement_;
   Index particles_;
 };
 
@@ -205,7 +218,8 @@ Curve refine_curve(const CurveSampler& sampler, Index entries, const BoxOptions&
       // error may not fall faster than 1 / work.
       curve[i] = {value, std::max({mean.error, curve[i].error / 2,
                                    sampler.unseen_error(i, value, kCurveReplicates * done)})};
-      largest = std::max(largest, curve[i].error / std::max(options.tolerance, -1e-12 * value));
+      largest = std::max(
+          largest, sampler.relevant_error(curve[i]) / std::max(options.tolerance, -1e-12 * value));
     }
     if (!(largest > 1) || 2 * done * per_batch > work_limit(options, largest * options.tolerance))
       break;
@@ -218,10 +232,27 @@ Curve refine_curve(const CurveSampler& sampler, Index entries, const BoxOptions&
 
 Curve sample_curve(const StateSpace& space, const Box& box, const BoxOptions& options,
                    double share) {
-  if (options.complement) {
-    return refine_curve(LeavingSampler(space, box, options), box.size(), options, share);
-  }
-  return refine_curve(StayingSampler(space, box, options.key), box.size(), options, share);
+  const auto staying = [&](double part) {
+    return refine_curve(StayingSampler(space, box, options), box.size(), options, part);
+  };
+  const auto leaving = [&](Index count, double part) {
+    return refine_curve(LeavingSampler(space, box.first(count), options), count, options, part);
+  };
+  if (!options.complement) return staying(share);
+  if (is_unlikely({Exits(space, box).log_sum, 0})) return leaving(box.size(), share);
+
+  const Curve stayed = staying(share / 2);
+  const Index early =
+      std::max<Index>(1, std::ranges::find_if(stayed, is_unlikely) - stayed.begin());
+  Curve curve = leaving(early, share / 2);
+  polling_for(box.size() - early, [&](Index i) {
+    // The two estimates must not make the curve fall where they meet.
+    const Estimate left = one_minus(stayed[early + i]);
+    curve.push_back(left.value < curve.back().value
+                        ? Estimate{curve.back().value, std::max(left.error, curve.back().error)}
+                        : left);
+  });
+  return curve;
 }
 
 }  // namespace tsextend

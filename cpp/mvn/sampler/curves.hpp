@@ -7,7 +7,8 @@
 //
 //   P(the exit) P(no value before it is outside its limits | the exit),
 //
-// and forced_exits.hpp estimates the second factor.
+// and forced_exits.hpp estimates the second factor. Once that sum is over a half, one minus the
+// probability of having stayed is more precise.
 #pragma once
 
 #include "mvn/box/box.hpp"

@@ -77,8 +77,8 @@ def cycle_test(
         A label for each value, shared or in the shape of `x`. Each group has its own baseline, all
         share the cycle, and values are permuted within their group.
     ranks : bool
-        Whether to test the ranks of the residuals, over their errors, which resists outliers.
-        Estimates still come from the values.
+        Whether to test the ranks of the residuals, divided by their errors, which resists
+        outliers. Estimates still come from the values.
     noise : {"white", "red"}
         The null hypothesis. Red noise is an Ornstein-Uhlenbeck process plus independent measurement
         noise. Both are fitted, with and without the cycle, and again in every draw. It cannot be

@@ -23,6 +23,7 @@ from .._simd import core
 # Without rtol, the sampler aims at the first relative error, and the call warns above the second.
 _USUAL_AIM = 1e-3
 _USUAL_WARNING = 0.1
+_LOG_OF_UNDERFLOW = -745
 
 
 class BoxOptions(NamedTuple):
@@ -88,7 +89,7 @@ def pGARMA(
         A mask, of the series' length or of the shape of `x`. Where it is true, `x` holds a value
         to condition on and `lower` is ignored.
     mean, errorvar : float or array_like
-        The mean of the series, and the variance of its errors.
+        The mean of the series, and the variance of its innovations.
     ar, ma : array_like
         The coefficients, with R's signs and no leading 1. `ar` must be stationary. Leading axes
         here, and any axes of `mean` and `errorvar`, hold several models, which broadcast against
@@ -101,8 +102,9 @@ def pGARMA(
         Whether to return the probability that at least one free value lies outside its limits.
         Unlike one minus the box, it keeps its relative error however small it is.
     cumulative : bool
-        Whether to return a probability for every time, in the shape of `x`. Entry ``t`` counts the
-        limits up to and including ``t``, and is conditional on all the conditioning values.
+        Whether to return a probability for every time, in the shape of `x` broadcast against the
+        models. Entry ``t`` counts the limits up to and including ``t``, and is conditional on all
+        the conditioning values.
     rtol : float, optional
         The error to reach, with a warning if it is missed. By default the aim is 1e-8 for AR(1),
         1e-4 for other quadrature and 1e-3 for sampling, within a bounded amount of work. Only an
@@ -172,9 +174,11 @@ def pGARMA(
 
     own.check_fill_values(threads, limits=mask is None)
     warn_without_free_values(without_free_values, leaving)
-    largest = errors.max(axis=-1) if over_time else errors
+    largest = errors
+    if over_time:  # An entry that underflows to 0 has no error to warn of.
+        largest = errors.max(axis=-1, initial=0, where=in_logs or values > _LOG_OF_UNDERFLOW)
     missed = largest > (_USUAL_WARNING if rtol is None else aim)
-    if missed.any():
+    if np.count_nonzero(missed):
         fix = f"rtol={aim:g} is missed, so raise it or accept this error"
         fix = "pass rtol to work on it for longer" if rtol is None else fix
         warn(
