@@ -122,7 +122,7 @@ double CycleMaximum::least_bytes() const {
   const auto degrees = static_cast<double>(options_.trend + 1);
   const double of_red_noise =
       options_.is_red ? 0.5 * RedNoise::kMostCandidates * (24 + 8 * degrees) : 0;
-  const double of_transforms = trials.is_grid() && trials.count > 10000 ? 100 * columns : 0;
+  const double of_transforms = trials.is_grid() && trials.count > 10000 ? 25 * columns : 0;
   const double per_value =
       200 + columns * (sizeof(Doubles) + 8) + 16 * degrees + of_red_noise + of_transforms;
   // Gaps need no memory, but are worth counting only in a series that may not fit.

@@ -3,7 +3,7 @@
 #include <complex>
 
 #include "cycle/observed.hpp"
-#include "cycle/periodogram/spreading.hpp"
+#include "cycle/prefilter/spreading.hpp"
 #include "cycle/series/grid.hpp"
 #include "support.hpp"
 

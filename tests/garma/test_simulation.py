@@ -6,7 +6,6 @@ from reference import MODEL, assert_rate
 from scipy import stats
 
 import tsextend as ts
-from tsextend._garma.simulation import Rows
 
 
 def assert_moments(draws, mean, matrix):
@@ -74,7 +73,7 @@ def test_a_row_depends_on_the_seed_and_its_number_alone(condvals, core):
 
 
 def test_every_level_draws_the_same_up_to_rounding(core):
-    arguments = (([0.8], [0.4], 0.0, 1.0), Rows([1, 2, 3, 4], 0, 11, 300), None, 1)
+    arguments = (([0.8], [0.4], 0.0, 1.0), [1, 2, 3, 4], 0, 11, 300, None, 1)
     assert_allclose(core.simulate(*arguments), ts._core.simulate(*arguments), rtol=0, atol=1e-13)
 
 

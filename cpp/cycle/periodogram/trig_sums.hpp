@@ -1,7 +1,10 @@
 // The Fourier sums of c_t exp(2 pi i f t) over an even grid of frequencies f, in double precision.
 //
 // The grid is taken a chunk at a time, so that memory grows only with the number of values plus
-// frequencies. Short series use direct products, and longer ones the type 1 NUFFT of spreading.hpp.
+// frequencies. Short series use direct products. Longer ones use the type 1 non-uniform FFT, or
+// NUFFT (Dutt and Rokhlin, "Fast Fourier transforms for nonequispaced data", 1993). It spreads the
+// coefficients onto an even grid by the kernel of wide_kernel.hpp, transforms that grid, and
+// divides by the kernel's transform.
 #pragma once
 
 #include <memory>

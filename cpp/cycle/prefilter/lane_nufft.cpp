@@ -5,7 +5,7 @@
 #include "base/runtime/machine.hpp"
 #include "base/runtime/parallel.hpp"
 #include "cycle/model/phasor.hpp"
-#include "cycle/periodogram/spreading.hpp"
+#include "cycle/prefilter/spreading.hpp"
 
 namespace tsextend {
 
