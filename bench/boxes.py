@@ -53,7 +53,7 @@ def quadrature(options: Namespace) -> None:
             value, error = ts.pGARMA(**box, **IN_LOGS)
             seconds, truth = time.perf_counter() - start, value
             if 0 < error <= aim:
-                truth = ts.pGARMA(**box, **IN_LOGS, rtol=aim / 100)[0]
+                truth = ts.pGARMA(**box, **IN_LOGS, rtol=aim / 10)[0]
             found.append((abs(value - truth) if value != truth else 0, error, seconds))
         true, reported, taken = np.transpose(found)
         counts = np.sum(reported > aim), np.sum(true > reported)

@@ -16,6 +16,16 @@ namespace {
 constexpr Index kChunk = 1024;
 constexpr Index kReadAtOnce = 256;
 
+// Filling fresh memory for a long series takes long enough that it must answer an interrupt.
+template <class T>
+void resize_polling(std::vector<T>& items, Index size) {
+  constexpr Index kAtOnce = Index{1} << 20;
+  items.reserve(size);
+  for (; std::ssize(items) + kAtOnce < size; check_interrupt())
+    items.resize(items.size() + kAtOnce);
+  items.resize(size);
+}
+
 // Sums in chunks, so that rounding grows far more slowly than the length. Partial sums shorten the
 // wait for each addition.
 template <class Term>
@@ -60,8 +70,8 @@ void centre(double* x, Index count) {
 void Observations::read(const SeriesView& x, Index series) {
   const Index m = x.length();
   parts = x.is_complex() ? 2 : 1;
-  values.resize(parts * m);
-  positions.resize(m);
+  resize_polling(values, parts * m);
+  resize_polling(positions, m);
   // The positions of the gaps are written from the end, and so must be reversed afterwards.
   Index observed = 0;
   Index first_gap = m;
