@@ -125,7 +125,7 @@ def _is_red(noise: object, ranks: bool) -> bool:
 
 
 def _may_be_enumerated(samples: Samples, sims: int) -> bool:
-    observed = samples.series.data == samples.series.data
+    observed = ~np.isnan(samples.series.data)
     sizes = [np.count_nonzero(observed)]
     if samples.groups is not None:
         sizes = np.unique(samples.groups[observed], return_counts=True)[1].tolist()

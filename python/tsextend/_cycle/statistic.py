@@ -65,5 +65,5 @@ class CycleMaximum(NamedTuple):
 
 
 def _like_data(values: Array, data: Array) -> Array:
-    is_shared = values.ndim == 1 < data.ndim
+    is_shared = values.ndim == 1 and data.ndim > 1
     return np.broadcast_to(values, data.shape) if is_shared else values.reshape(data.shape)

@@ -34,14 +34,14 @@ def common_fields(counts: Counts, stop_after: int | None, series: Series) -> dic
         series.per_series(counts[name])
         for name in ("draws", "exceedances", "exact", "statistic", "estimate")
     )
-    refined = estimate == estimate
+    refined = estimate == estimate  # The estimate is NaN unless the p-value was refined.
     fields = {"statistic": statistic, "sims": draws, "exact": exact, "refined": refined}
     fields["nobs"] = series.per_series(counts["observed"].astype(np.int64))
-    if not np.count_nonzero(counts["draws"]):
+    if not np.count_nonzero(counts["draws"]):  # Without draws, all these fields are NaN.
         return fields | dict.fromkeys(("pvalue", "pvalue_se", "qvalue"), estimate)
 
     # The observed arrangement counts as one more draw, if the number of random draws was fixed.
-    is_random = exact ^ True
+    is_random = exact ^ True  # This negates a bool and an array alike.
     joined = is_random & (exceedances != (stop_after or -1))
     pvalue = (exceedances + joined) / (draws + joined)
     if series.batch_shape:
