@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import threading
+import time
 
 import numpy as np
 
@@ -65,17 +66,28 @@ def press_ctrl_c():
 
 
 def interrupt(name):
-    """Sends Ctrl-C to a call once it is in the core, and says how the core ended."""
+    """Sends one Ctrl-C to a call that has stayed in the core a while, and says how the core ended.
+
+    A call may enter the core briefly before its main work. Those entries must not send their own
+    Ctrl-C, since a second one would interrupt the code that records the events.
+    """
     events = []
+    caller = threading.get_ident()
 
-    def listen(event):
-        events.append(event)
-        if event == "c_call":
-            threading.Timer(0.3, press_ctrl_c).start()
+    def press_when_in_the_core():
+        seen = None
+        while True:
+            time.sleep(0.15)
+            is_listening = sys._current_frames()[caller].f_code.co_filename == __file__
+            entry = len(events) if events[-1:] == ["c_call"] and not is_listening else None
+            if entry is not None and entry == seen:
+                return press_ctrl_c()
+            seen = entry
 
+    threading.Thread(target=press_when_in_the_core, daemon=True).start()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        with core_events(listen):
+        with core_events(events.append):
             ENDLESS_CALLS[name]()
     except KeyboardInterrupt:
         return events[-1]
