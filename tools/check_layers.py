@@ -20,7 +20,7 @@ CPP_LAYERS = """
     mvn/normal mvn/box mvn/guide mvn/quadrature mvn/sampler mvn
     spectrum/noise spectrum/fourier spectrum
     cycle/model cycle/noise cycle/periodogram cycle/prefilter
-    cycle/series cycle/draws cycle/fit cycle/checks cycle
+    cycle/series cycle/draws cycle/fit cycle/checks cycle/several cycle/compare cycle
     bindings
 """.split()  # noqa: SIM905
 PYTHON_LAYERS = """

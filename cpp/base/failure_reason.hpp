@@ -13,8 +13,10 @@ enum class FailureReason : std::uint8_t {
   kConstant,
   kOnlyBaseline,  // the trend and the groups' means fit it exactly
   kTooFewTimes,
-  kNoModel,     // the noise model that was given for it holds NaN
-  kOutOfRange,  // its variance does not fit a double
+  kNoModel,         // the noise model that was given for it holds NaN
+  kOutOfRange,      // its variance does not fit a double
+  kTooFewPhases,    // in one of the conditions that are compared
+  kTooFewSubjects,  // likewise
 };
 
 }  // namespace tsextend

@@ -34,6 +34,11 @@ inline double added_terms_score(double before, double after, double added, doubl
   return ((1 - of_left) * root - (1 - of_added)) / std::sqrt(of_left * root * root + of_added);
 }
 
+// Corrects a score for being the best of many independent tries, by Bonferroni's bound.
+inline double after_search(double score, double tries) {
+  return score <= 0 ? score : std::sqrt(std::max(0.0, score * score - 2 * std::log(tries)));
+}
+
 // Tests whether the residuals of a noise model with `fitted` coefficients are white, given the
 // normal deviates d_1, ..., d_L of their first autocorrelations. The sum of the d_k^2 is the
 // statistic of Ljung and Box ("On a measure of lack of fit in time series models", 1978).

@@ -71,6 +71,7 @@ using Workers = std::optional<int>;
 void run(Workers workers, const py::object& progress, const std::function<void()>& work);
 
 void bind_arma(py::module_& module);
+void bind_compare(py::module_& module);
 void bind_cycle(py::module_& module);
 void bind_engine(py::module_& module);
 void bind_fit(py::module_& module);

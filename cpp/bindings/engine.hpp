@@ -20,6 +20,7 @@ class CountArrays {
     return add_array<T>(arrays_, name, shape);
   }
 
+  py::dict& dict() { return arrays_; }
   const CountOutputs& outputs() const { return outputs_; }
 
   // Cuts the null distribution down to the draws that were kept.

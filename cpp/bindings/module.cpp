@@ -44,6 +44,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("require_memory", &tsextend::require_memory);
   module.def("find_fill_values", &bound_find_fill_values);
   tsextend::bind_arma(module);
+  tsextend::bind_compare(module);
   tsextend::bind_cycle(module);
   tsextend::bind_engine(module);
   tsextend::bind_fit(module);

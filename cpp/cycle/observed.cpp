@@ -2,20 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "cycle/checks/red_noise_fit.hpp"
+#include "cycle/fit/curve.hpp"
 #include "cycle/fit/period.hpp"
 
 namespace tsextend {
-namespace {
 
-// Returns how far rounding can separate the powers of two permutations that should tie. Three
-// sources each shift the square root of the power:
-//
-//   - the sums, by about 1,000 roundings times sqrt(n);
-//   - the error in the stored values, `value_error`, as a fraction of the residuals' norm;
-//   - the rounding of the times, through the phase of the highest harmonic.
 double tie_tolerance(const Design& design, double power, double value_error) {
   const auto n = static_cast<double>(design.size());
   const double of_times =
@@ -29,19 +22,6 @@ double tie_tolerance(const Design& design, double power, double value_error) {
       std::min(2 * of_times, 1e-6);
   return shift * (2 * std::sqrt(power) + shift);
 }
-
-// Returns the number of permutations within the exchangeability blocks, which is infinite if it
-// overflows.
-double arrangement_count(const std::vector<IndexRange>& blocks) {
-  double count = 1;
-  for (const IndexRange& block : blocks) {
-    for (Index i = 2; i <= block.size() && std::isfinite(count); ++i)
-      count *= static_cast<double>(i);
-  }
-  return count;
-}
-
-}  // namespace
 
 Observed CycleObserver::search_white(const std::shared_ptr<SharedDesign>& shared,
                                      const BaselineFit& tested, double rounding, CycleFit& fit,
@@ -76,26 +56,10 @@ Observed CycleObserver::search_red(const std::shared_ptr<SharedDesign>& shared,
   return {shared->design.size(), red_.statistic, 1e-10, Symmetry::kNotEnumerable};
 }
 
-// The mean of the groups' baselines is stored as its values at Chebyshev nodes, from which Python
-// interpolates it.
-void CycleObserver::describe_curve(const Sampling& sampling, CycleCurve& curve) const {
-  curve.centre = sampling.centre;
-  for (const double each : estimator_.coefficients()) curve.coefficients.push_back(size_of(each));
-  for (Index i = 0; i <= options_.trend; ++i) {
-    const double angle = std::numbers::pi * static_cast<double>(2 * i + 1) /
-                         static_cast<double>(2 * options_.trend + 2);
-    curve.nodes.push_back(sampling.span / 2 * std::cos(angle));
-  }
-  for (const double each : estimator_.mean_baseline(sampling, options_.trend, curve.nodes))
-    curve.levels.push_back(level_of(each));
-  curve.baselines.assign(row_.values.length(), kMissing);
-  for (Index i = 0; i < sampling.size(); ++i)
-    curve.baselines[row_.values.positions[i]] = level_of(estimator_.baseline()[i]);
-}
-
-std::optional<Observed> CycleObserver::observe_any(Index series, const TrialFrequencies& trials,
-                                                   ExchangeableResiduals& out, CycleFit& fit,
-                                                   CycleCurve* curve) {
+std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequencies& trials,
+                                               ExchangeableResiduals& out, CycleFit& fit,
+                                               CycleCurve* curve,
+                                               std::span<const KnownCycle> known) {
   row_.read(input_, series);
   fit = {.observed = static_cast<double>(row_.values.count),
          .trials = static_cast<double>(trials.count),
@@ -117,29 +81,25 @@ std::optional<Observed> CycleObserver::observe_any(Index series, const TrialFreq
     polling_for(trials.count, [&](Index i) { curve->frequencies[i] = trials[i]; });
     curve->power.assign(trials.count, kMissing);
   }
-  const std::shared_ptr<SharedDesign> shared = designs_.find(row_, trials);
+  const std::shared_ptr<SharedDesign> shared = designs_.find(row_, trials, known);
   if (!shared) {
     const bool has_times =
         trials.count > 0 &&
         std::ranges::adjacent_find(row_.times, std::not_equal_to()) != row_.times.end();
-    const bool has_values = row_.values.count > 2 * options_.harmonics + options_.trend + 1;
+    const bool has_values = row_.values.count > 2 * options_.harmonics + options_.trend + 1 +
+                                                    std::ssize(row_.regressors);
     return give_up(has_values && !has_times ? FailureReason::kTooFewTimes
                                             : FailureReason::kTooFewValues);
   }
   const Design& design = shared->design;
 
   if (options_.ranks) ranker_.begin(row_.values.values);
-  first_value_ = row_.values.values[0];
   if (trials.count == 1) given_values_ = row_.values.values;
-  const double of_largest = relative_rounding(row_.values.values);
-  scale_ = standardise(row_.values, /*centred=*/true);
-  if (scale_.size == 0) return give_up(FailureReason::kConstant);
-  // This is the error in a stored value, in standard deviations.
-  const double rounding = of_largest * scale_.largest;
+  if (!scale_.standardise(row_.values)) return give_up(FailureReason::kConstant);
+  const double rounding = scale_.rounding();
   const double* values = row_.values.values.data();
-  // Values that lie exactly on the baseline still leave the rounding of a double as residuals.
-  const double negligible = std::min(rounding, 0x1p-52 * scale_.largest);
-  if (!of_values_.fit(*shared->noise_of_values, values, row_.inverse_errors.data(), negligible) ||
+  if (!of_values_.fit(*shared->noise_of_values, values, row_.inverse_errors.data(),
+                      scale_.negligible()) ||
       (options_.ranks && !ranker_.fit(*shared, of_values_, rounding, of_ranks_)))
     return give_up(FailureReason::kOnlyBaseline);
   const BaselineFit& tested = options_.ranks ? of_ranks_ : of_values_;
@@ -153,9 +113,9 @@ std::optional<Observed> CycleObserver::observe_any(Index series, const TrialFreq
   cycle_.fit(shared, of_values_.residuals(), fit.frequency, draws_.basis());
   fit.checks = checker_.check(shared, cycle_, tested.residuals());
   estimator_.fit(*shared, of_values_, cycle_, values, fit);
-  fit.amplitude = size_of(fit.amplitude);
-  fit.amplitude_error = size_of(fit.amplitude_error);
-  fit.baseline = level_of(fit.baseline);
+  fit.amplitude = scale_.size_of(fit.amplitude);
+  fit.amplitude_error = scale_.size_of(fit.amplitude_error);
+  fit.baseline = scale_.level_of(fit.baseline);
   if (is_red) {
     const double* left = cycle_.residuals.data();
     const bool has_noise = sum_of_squares(left, design.size()) > kLeastResidualShare;
@@ -164,74 +124,12 @@ std::optional<Observed> CycleObserver::observe_any(Index series, const TrialFreq
     fit.checks.red_noise_score = can_check ? red_noise_score(design.sampling, left) : 0;
     fit.checks.timescales_score = has_noise ? red_.timescales_score : 0;
   }
-  if (curve != nullptr) describe_curve(design.sampling, *curve);
+  if (curve != nullptr && known.empty()) {
+    curve->fitted =
+        describe_curve(row_, design.sampling, options_.trend, scale_,
+                       {estimator_.coefficients(), estimator_.baseline(), estimator_.weights()});
+  }
   return observed;
-}
-
-Observed CycleObserver::observe_lane(const Cosinor& cosinor, Index lane,
-                                     std::span<const double> values, ExchangeableResiduals& out,
-                                     CycleFit& fit) {
-  const Design& design = cosinor.shared_design()->design;
-  cosinor.write_estimates(lane, fit);
-  if (!options_.is_tested) return {design.size(), cosinor.power(lane), 0};
-  cosinor.write_residuals(lane, of_values_.z);
-  of_values_.set_whitening(design.uniform);
-  out.set(cosinor.shared_design(), of_values_, {});
-  const double value_error = relative_rounding(values) * cosinor.relative_size(lane);
-  return {design.size(), cosinor.power(lane),
-          tie_tolerance(design, cosinor.power(lane), value_error)};
-}
-
-void CycleObserver::fit_rows_from(Index first) {
-  const SeriesView& x = *input_.x;
-  const Index length = x.length();
-  double* scratch = table_.scratch.reserve(kDoubleLanes * length);
-  for (Index i = 0; i < kDoubleLanes; ++i) {
-    table_.rows[i] = x.read(std::min(first + i, x.count() - 1), 0, length, scratch + i * length);
-  }
-  Doubles* values = table_.cosinor.values();
-  const Index* places = table_.places.data();
-  read_across<Doubles>(table_.rows, length, [&](Index t, Doubles across) TSEXTEND_LAMBDA {
-    values[places[t]] = across;
-  });
-  table_.cosinor.fit();
-  table_.fitted = {first, first + kDoubleLanes};
-}
-
-std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequencies& trials,
-                                               ExchangeableResiduals& out, CycleFit& fit,
-                                               CycleCurve* curve) {
-  if (!table_.places.empty()) {
-    if (series < table_.fitted.begin || series >= table_.fitted.end) fit_rows_from(series);
-    if (const Index lane = series - table_.fitted.begin; table_.cosinor.stands(lane)) {
-      if (!std::exchange(table_.gave_last_fit, true)) fit = table_.fit;
-      return observe_lane(table_.cosinor, lane, std::span(table_.rows[lane], table_.places.size()),
-                          out, fit);
-    }
-  }
-  table_.gave_last_fit = false;
-  const std::optional<Observed> observed = observe_any(series, trials, out, fit, curve);
-  if (!observed || !Cosinor::serves(cycle_)) return observed;
-
-  const bool shares_design = input_.times->is_repeated() && input_.groups == nullptr &&
-                             !options_.ranks && row_.values.count == row_.values.length();
-  if (shares_design && !options_.has_notes && curve == nullptr && table_.places.empty()) {
-    table_.cosinor.set_design(cycle_);
-    table_.fit = fit;
-    table_.places.resize(row_.values.count);
-    for (Index i = 0; i < row_.values.count; ++i) table_.places[row_.values.positions[i]] = i;
-  }
-  // The two fits differ by rounding, and a series must not get one in a table and the other alone.
-  alone_.set_design(cycle_);
-  std::ranges::transform(given_values_, alone_.values(), splat<Doubles, double>);
-  alone_.fit();
-  if (!alone_.stands(0)) return observed;
-  if (options_.ranks) {
-    alone_.write_estimates(0, fit);
-    return observed;
-  }
-  if (curve != nullptr) curve->power[0] = alone_.power(0);
-  return observe_lane(alone_, 0, given_values_, out, fit);
 }
 
 }  // namespace tsextend

@@ -4,14 +4,21 @@
 
 #include <optional>
 
-#include "base/simd/tile.hpp"
 #include "cycle/checks/assumptions.hpp"
-#include "cycle/fit/cosinor.hpp"
 #include "cycle/fit/estimates.hpp"
 #include "cycle/fit/red_analysis.hpp"
 #include "cycle/series/ranks.hpp"
+#include "cycle/series/value_scale.hpp"
 
 namespace tsextend {
+
+// Returns how far rounding can separate the powers of two permutations that should tie. Three
+// sources each shift the square root of the power:
+//
+//   - the sums, by about 1,000 roundings times sqrt(n);
+//   - the error in the stored values, `value_error`, as a fraction of the residuals' norm;
+//   - the rounding of the times, through the phase of the highest harmonic.
+double tie_tolerance(const Design& design, double power, double value_error);
 
 // Each thread has its own observer.
 class CycleObserver {
@@ -25,20 +32,21 @@ class CycleObserver {
         red_(draws),
         checker_(options, draws) {}
 
-  // Returns nothing if the series cannot be tested. `curve` may be null, and `fit` must be the same
-  // object in every call.
+  // Returns nothing if the series cannot be tested. `curve` may be null. The known cycles are
+  // fitted as a part of the baseline.
   std::optional<Observed> observe(Index series, const TrialFrequencies& trials,
-                                  ExchangeableResiduals& out, CycleFit& fit, CycleCurve* curve);
+                                  ExchangeableResiduals& out, CycleFit& fit, CycleCurve* curve,
+                                  std::span<const KnownCycle> known = {});
+
+  // These describe the last series, if it could be tested. The row holds standardised values. The
+  // values as they were given are kept only if there is a single trial frequency.
+  const CycleRow& row() const { return row_; }
+  const ValueScale& scale() const { return scale_; }
+  const std::vector<double>& given_values() const { return given_values_; }
+  const BaselineFit& baseline_fit() const { return of_values_; }
+  const WaveFit& cycle() const { return cycle_; }
 
  private:
-  // Does that for any model.
-  std::optional<Observed> observe_any(Index series, const TrialFrequencies& trials,
-                                      ExchangeableResiduals& out, CycleFit& fit, CycleCurve* curve);
-  // Does it for a series whose cosinor has been fitted in this lane.
-  Observed observe_lane(const Cosinor& cosinor, Index lane, std::span<const double> values,
-                        ExchangeableResiduals& out, CycleFit& fit);
-  void fit_rows_from(Index first);
-
   // These find the statistic and the frequency, under independent noise and under estimated noise.
   // They leave the fit of the baseline in of_values_.
   Observed search_white(const std::shared_ptr<SharedDesign>& shared, const BaselineFit& tested,
@@ -46,22 +54,14 @@ class CycleObserver {
   Observed search_red(const std::shared_ptr<SharedDesign>& shared, ExchangeableResiduals& out,
                       CycleFit& fit, std::span<double> curve);
 
-  void describe_curve(const Sampling& sampling, CycleCurve& curve) const;
-
-  // These convert a standardised difference, and a standardised value, to the unit of x.
-  double size_of(double value) const { return std::ldexp(value * scale_.size, scale_.exponent); }
-  double level_of(double value) const {
-    return first_value_ + size_of(value - row_.values.values[0]);
-  }
-
   const CycleInput& input_;
   const CycleOptions& options_;
   DesignCache& designs_;
   CycleDraws& draws_;
 
   CycleRow row_;
-  Scale scale_{};
-  double first_value_ = 0;
+  ValueScale scale_;
+  std::vector<double> given_values_;
   BaselineFit of_values_;
   BaselineFit of_ranks_;
   Ranker ranker_;
@@ -69,20 +69,6 @@ class CycleObserver {
   WaveFit cycle_;
   AssumptionChecker checker_;
   CycleEstimator estimator_;
-
-  std::vector<double> given_values_;  // before they are standardised
-  Cosinor alone_;
-  // Once one complete row has shown that a cosinor serves the shared times, the later rows are
-  // fitted a vector at a time.
-  struct {
-    std::vector<Index> places;  // of each position of x in the design; empty until then
-    CycleFit fit;               // that row's, for the fields that depend only on the times
-    bool gave_last_fit = false;
-    Cosinor cosinor;
-    IndexRange fitted{0, 0};
-    RowPointers<Doubles, const double> rows{};
-    Buffer<double> scratch;
-  } table_;
 };
 
 }  // namespace tsextend

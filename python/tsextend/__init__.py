@@ -10,6 +10,8 @@ where the ``e[t]`` are independent normal errors of variance ``errorvar``.
 from types import ModuleType as _ModuleType
 
 from . import datasets
+from ._cycle.compare import compare_cycles
+from ._cycle.find import find_cycles
 from ._cycle.test import cycle_test
 from ._display import plot
 from ._fit.fit import ARMA_fit
@@ -19,6 +21,8 @@ from ._garma.moments import ARMA_acf, ARMA_autocov, ARMA_var
 from ._garma.probability import pGARMA
 from ._garma.simulation import rGARMA
 from ._results.arma_fit import ARMAFit
+from ._results.cycle_comparison import CycleComparison
+from ._results.cycle_set import CycleSet
 from ._results.cycle_test import CycleTest
 from ._results.intensity import Intensity
 from ._results.spectrum_test import SpectrumTest
@@ -33,12 +37,16 @@ __all__ = [
     "ARMA_predict",
     "ARMA_residuals",
     "ARMA_var",
+    "CycleComparison",
+    "CycleSet",
     "CycleTest",
     "Intensity",
     "SpectrumTest",
+    "compare_cycles",
     "cycle_test",
     "dGARMA",
     "datasets",
+    "find_cycles",
     "intensity",
     "pGARMA",
     "plot",

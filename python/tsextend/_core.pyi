@@ -1,14 +1,17 @@
 # The compiled core, the same at every SIMD level. Time is the last axis of every array, and results
 # have one series a row. `workers` is None for the default and -1 for all cores.
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ._base.types import Array, Floats, ProgressCallback
+from ._cycle.difference import ComparedModel
+from ._cycle.search import CycleSearch
 from ._cycle.statistic import Search
 from ._engine.draws import Counts, Draws
 from ._fit.settings import FitOptions
 from ._garma.probability import BoxOptions
 from ._input.arguments.models import Model, Models
+from ._input.arguments.samples import Covariates
 from ._input.values.fill_values import FillValues
 from ._spectrum.statistic import FourierMaximum
 
@@ -69,18 +72,34 @@ FOR_NOTES: list[str]  # the columns of the table "for_notes"
 
 def cycle_test(
     x: Array,
-    times: Array,
-    errors: Array | None,
-    groups: Array | None,
+    covariates: Covariates,
     search: Search,
     draws: Draws,
     wants_curve: bool,
     progress: _Progress,
     /,
 ) -> Counts: ...
-def cycle_work(
-    x: Array, times: Array, has_errors: bool, search: Search, /
-) -> tuple[int, float]: ...
+def cycle_work(x: Array, covariates: Covariates, search: Search, /) -> tuple[int, float]: ...
+def find_cycles(
+    x: Array,
+    covariates: Covariates,
+    search: Search,
+    limits: CycleSearch,
+    draws: Draws,
+    wants_curve: bool,
+    progress: _Progress,
+    /,
+) -> dict[str, Any]: ...
+def compare_cycles(
+    x: Array,
+    covariates: Covariates,
+    model: ComparedModel,
+    draws: Draws,
+    wants_curve: bool,
+    progress: _Progress,
+    /,
+) -> Counts: ...
+def comparison_nanoseconds(length: int, model: ComparedModel, /) -> float: ...
 
 # One series' count, which joins ranges of permutations by the stopping rule.
 class Count:

@@ -27,6 +27,11 @@ class OrthonormalColumns {
     layers_ = count_ = 0;
   }
 
+  // Drops all but the first few layers.
+  void keep_first(Index layers) {
+    for (; layers_ > layers; --layers_) count_ -= std::ssize(supports(layers_ - 1));
+  }
+
   Index size() const { return size_; }
   Index count() const { return count_; }
   Index layers() const { return layers_; }
@@ -34,6 +39,9 @@ class OrthonormalColumns {
   // Returns the values of a layer. Where every layer has one column, that is column number `layer`.
   const double* operator[](Index layer) const { return stored_[layer].values.data(); }
   std::span<const IndexRange> supports(Index layer) const { return stored_[layer].supports; }
+
+  // Returns the norm that the first column of a layer had before it was scaled.
+  double norm(Index layer) const { return std::sqrt(stored_[layer].squares.front()); }
 
   // Returns the array in which the caller writes the next layer, before it calls an add function.
   double* next() {

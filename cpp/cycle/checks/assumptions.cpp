@@ -12,24 +12,10 @@ namespace {
 constexpr double kLeastAutocorrelation = 0.12;
 constexpr double kLeastReplicateCorrelation = 0.1;
 
-// Nor do groups whose own cycles add less than this fraction to the power of the common one.
-constexpr double kLeastGroupPower = 0.02;
-
 // About 2% and 0.5% of the series that meet an assumption have scores above the first two of these.
 constexpr double kSuspect = 2;
 constexpr double kClear = 2.6;
 constexpr double kBeyondDoubt = 5;
-
-// Corrects a score for being the best of many independent tries, by Bonferroni's bound.
-double after_search(double score, double tries) {
-  return score <= 0 ? score : std::sqrt(std::max(0.0, score * score - 2 * std::log(tries)));
-}
-
-// At the default oversampling, the highest of F trial frequencies behaves like the highest of F / 2
-// independent ones.
-double independent_trials(const Design& design) {
-  return std::max(1.0, static_cast<double>(design.trials.count) / 2);
-}
 
 // A cycle of four steps leaves no correlation at lag 1, but a strong one at lag 2.
 bool is_correlated_at_lag_two(const std::vector<double>& residuals) {
@@ -77,7 +63,7 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
   // the residuals. So only a clear one is taken off.
   const double of_cycle = added_terms_score(1, sum_of_squares(residuals, design.size()),
                                             static_cast<double>(cycle.rank()), degrees);
-  const bool is_clear = after_search(of_cycle, independent_trials(design)) > 3.5;
+  const bool is_clear = after_search(of_cycle, design.independent_trials()) > 3.5;
   out.spread_score = has_noise ? spread_.score(design, is_clear ? residuals : tested.z) : 0;
   // Residuals that correlate by r have sizes that correlate by about r^2, which weakens the
   // evidence.
@@ -106,8 +92,7 @@ bool AssumptionChecker::check_own_cycles(const WaveFit& cycle, const Residuals& 
     return after_search(chi_squared_score(comparison.statistic / inflation, comparison.degrees),
                         searched);
   };
-  if (comparison.degrees == 0 || score(1) < kSuspect ||
-      comparison.excess < kLeastGroupPower * power)
+  if (comparison.degrees == 0 || score(1) < kSuspect || !comparison.matters_beside(power))
     return false;
   CycleChecks own = out;
   const double degrees =
@@ -134,7 +119,7 @@ double AssumptionChecker::search_spread(const std::shared_ptr<SharedDesign>& sha
   if (power * squares < least) return 0;
   const double score = added_terms_score(1, 1 - power, static_cast<double>(design.columns()),
                                          design.degrees_of_freedom(design.columns()));
-  return after_search(score, independent_trials(design));
+  return after_search(score, design.independent_trials());
 }
 
 // Returns the trial frequency at which the powers of the first few groups add up to the most.
@@ -162,8 +147,7 @@ CycleChecks AssumptionChecker::check(const std::shared_ptr<SharedDesign>& shared
   CycleChecks out{.groups_score = 0};
   // Ranks grow with the size of their group, so the groups are compared by their values.
   const GroupComparison comparison = groups_.compare(of_values);
-  out.groups_vary = comparison.degrees > 0 &&
-                    chi_squared_score(comparison.statistic, comparison.degrees) > kSuspect;
+  out.groups_vary = comparison.widens_errors();
   if (!options_.has_notes) return out;
 
   if (options_.ranks) of_ranks_.fit(shared, tested, of_values.frequency(), draws_.basis());
@@ -183,7 +167,7 @@ CycleChecks AssumptionChecker::check(const std::shared_ptr<SharedDesign>& shared
         (std::abs(dependence.autocorrelation_score) > kSuspect ||
          is_correlated_at_lag_two(cycle.residuals))) {
       elsewhere_.fit(shared, tested, search_own_cycles(shared, tested), draws_.basis());
-      check_own_cycles(elsewhere_, tested, groups_.compare(elsewhere_), independent_trials(design),
+      check_own_cycles(elsewhere_, tested, groups_.compare(elsewhere_), design.independent_trials(),
                        out);
     }
   }

@@ -8,12 +8,32 @@
 
 #include <vector>
 
+#include "base/normal_scores.hpp"
 #include "base/regression/orthonormal_columns.hpp"
 #include "cycle/fit/wave_fit.hpp"
 
 namespace tsextend {
 
+// A cycle that was fitted to all groups together.
+struct CommonCycle {
+  const Design& design;
+  const double* columns;  // whitened, orthogonal to the baseline, and with norms of about 1
+  Index count;            // of those columns
+  const double* residuals;
+  Index shared_columns;  // the number of other fitted columns that all groups share
+};
+
 struct GroupComparison {
+  // Returns the statistic as a normal deviate.
+  double score() const { return degrees > 0 ? chi_squared_score(statistic, degrees) : 0; }
+
+  // Whether the groups' cycles differ enough to widen the standard errors. About 2% of common
+  // cycles pass this.
+  bool widens_errors() const { return score() > 2; }
+
+  // Whether the groups' own cycles add enough to a common one of this power to be worth a note.
+  bool matters_beside(double power) const { return excess >= 0.02 * power; }
+
   double statistic = 0;  // chi-squared if the groups share their cycle
   double degrees = 0;    // 0 if they cannot be compared
   double excess = 0;     // the power that their own cycles add, less what chance would add
@@ -21,6 +41,7 @@ struct GroupComparison {
 
 class GroupCheck {
  public:
+  GroupComparison compare(const CommonCycle& common);
   GroupComparison compare(const WaveFit& common);
 
   // Returns the residuals of the groups' own cycles, from the last comparison.
@@ -35,8 +56,8 @@ class GroupCheck {
     double common_squares = 0;
   };
 
-  void fit_own_cycles(const WaveFit& common);
-  Index fit_common_cycle(const WaveFit& common);
+  void fit_own_cycles(const CommonCycle& common);
+  Index fit_common_cycle(const CommonCycle& common);
 
   std::vector<double> own_residuals_;
   std::vector<double> weights_;

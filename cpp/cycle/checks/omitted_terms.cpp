@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "base/normal_scores.hpp"
-#include "cycle/periodogram/fourier_sums.hpp"
+#include "cycle/model/fourier_sums.hpp"
 
 namespace tsextend {
 namespace {

@@ -35,7 +35,7 @@ void rescale(Bounds& bounds, Floats lost, float error) {
 
 }  // namespace
 
-// Sends the items of each draw back to their own blocks, as ResidualPermuter does, and looks up
+// Sends the items of each draw back to their own blocks, as BlockSorter does, and looks up
 // their values.
 void LaneDraws::return_to_blocks(const ExchangeableResiduals& series, const PermutedView& numbers) {
   using Items = std::int32_t __attribute__((vector_size(kVectorBytes)));

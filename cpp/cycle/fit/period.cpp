@@ -7,7 +7,7 @@
 
 #include "base/normal_scores.hpp"
 #include "cycle/fit/peak_refiner.hpp"
-#include "cycle/periodogram/fourier_sums.hpp"
+#include "cycle/model/fourier_sums.hpp"
 
 namespace tsextend {
 namespace {
@@ -27,14 +27,6 @@ double among_trials(const TrialFrequencies& trials, double frequency) {
   const auto found = std::ranges::find_if(
       trials.listed, [&](double each) { return std::abs(each / frequency - 1) < 1e-9; });
   return found == trials.listed.end() ? kMissing : *found;
-}
-
-// Measures how well two frequencies stand in for each other at these times, from 0 to 1. It is the
-// higher of the spectral window at their difference and at their sum.
-double aliasing(std::span<const double> times, double one, double other) {
-  std::array<std::complex<double>, 2> sums{};
-  fourier_sums(times, nullptr, std::array{one - other, one + other}, sums.data());
-  return std::sqrt(std::max(std::norm(sums[0]), std::norm(sums[1])));
 }
 
 class PeakChooser {

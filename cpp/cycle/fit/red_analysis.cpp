@@ -9,13 +9,11 @@
 namespace tsextend {
 namespace {
 
-// Whether the likelihood ratio exceeds what chance gives about once in 500 searches. The highest of
-// F oversampled frequencies behaves like the highest of F / 2 independent ones.
+// Whether the likelihood ratio exceeds what chance gives about once in 500 searches.
 bool is_clear(const Design& design, double statistic) {
   const double deviance = -design.degrees_of_freedom(design.columns()) * std::log1p(-statistic);
-  const double tries = std::max(1.0, static_cast<double>(design.trials.count) / 2);
-  return deviance >
-         chi_squared_at(2.9, static_cast<double>(design.columns())) + 2 * std::log(tries);
+  return deviance > chi_squared_at(2.9, static_cast<double>(design.columns())) +
+                        2 * std::log(design.independent_trials());
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 #include "cycle/fit/wave_fit.hpp"
 
 #include "base/simd/dot.hpp"
-#include "cycle/periodogram/fourier_sums.hpp"
+#include "cycle/model/fourier_sums.hpp"
 
 namespace tsextend {
 

@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "cycle/fit/wave.hpp"
+#include "cycle/model/wave.hpp"
 #include "cycle/periodogram/sinusoid_basis.hpp"
 #include "cycle/series/shared_design.hpp"
 

@@ -18,11 +18,6 @@ struct TrialFrequencies {
     return i + 1 == count ? highest : lowest + static_cast<double>(i) * step();
   }
 
-  // This does not compare the lists, because one test never has two.
-  bool operator==(const TrialFrequencies& other) const {
-    return lowest == other.lowest && highest == other.highest && count == other.count;
-  }
-
   double lowest = 0;
   double highest = 0;
   Index count = 0;                 // 0 if the times allow none

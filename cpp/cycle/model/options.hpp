@@ -1,7 +1,9 @@
-// The inputs of the cycle test, and its outputs other than the engine's counts.
+// The inputs of the functions on cycles, and their outputs other than the engine's counts.
 #pragma once
 
+#include <algorithm>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -10,13 +12,24 @@
 
 namespace tsextend {
 
-// All views have the same shape. Errors and groups are read only where x is observed. All times
-// that are not NaN help to choose the trial frequencies.
+// All views have the same shape. All times that are not NaN help to choose the trial frequencies,
+// and the later views are read only where x is observed.
 struct CycleInput {
+  // Whether all series have the same times, groups, subjects and regressors.
+  bool shares_design() const {
+    const auto is_shared = [](const SeriesView* view) {
+      return view == nullptr || view->is_repeated();
+    };
+    return is_shared(times) && is_shared(groups) && is_shared(subjects) &&
+           std::ranges::all_of(regressors, &SeriesView::is_repeated);
+  }
+
   const SeriesView* x;
   const SeriesView* times;
   const SeriesView* errors = nullptr;
   const SeriesView* groups = nullptr;  // equal numbers make a group
+  std::span<const SeriesView> regressors = {};
+  const SeriesView* subjects = nullptr;  // these split the groups further
 };
 
 struct CycleOptions {
@@ -84,15 +97,49 @@ struct CycleFit {
   CycleChecks checks{};
 };
 
-// The periodogram and the fitted curve, which are kept only for a series that is tested alone.
+// The options of a comparison between conditions.
+struct CompareOptions {
+  Index conditions;  // their number; the first is the reference
+  double period;
+  Index harmonics;
+  Index trend;
+};
+
+// The results of such a comparison for one condition. The last four are differences from the
+// reference.
+struct ConditionEstimates {
+  double baseline = kMissing;
+  double baseline_error = kMissing;
+  double amplitude = kMissing;
+  double amplitude_error = kMissing;
+  double peak_time = kMissing;
+  double peak_time_error = kMissing;
+  double amplitude_change = kMissing;
+  double amplitude_change_error = kMissing;
+  double peak_shift = kMissing;
+  double peak_shift_error = kMissing;
+};
+
+// The fitted model, which is kept only for a series that is analysed alone.
+struct FittedCurve {
+  double centre = 0;                 // the time of phase 0
+  std::vector<double> coefficients;  // of a cosine and a sine, for each harmonic of each cycle
+  std::vector<double> nodes;         // trend + 1 times
+  std::vector<double> levels;  // the mean baseline at them, with the regressors at their means
+  std::vector<double> slopes;  // the coefficient of each regressor
+  std::vector<double> means;   // the weighted mean of each regressor
+
+  // These have an element for each position of x. The effect is the part of the baseline that comes
+  // from the regressors' departure from their means, and is empty if there are none.
+  std::vector<double> baselines;
+  std::vector<double> effects;
+};
+
+// The periodogram of such a series, with its fitted model.
 struct CycleCurve {
   std::vector<double> frequencies;
   std::vector<double> power;
-  double centre = 0;                 // the time of phase 0
-  std::vector<double> coefficients;  // of a cosine and a sine for each harmonic
-  std::vector<double> nodes;         // trend + 1 times
-  std::vector<double> levels;        // the mean baseline at them
-  std::vector<double> baselines;     // the baseline of each value, at its position in x
+  FittedCurve fitted;
 };
 
 }  // namespace tsextend

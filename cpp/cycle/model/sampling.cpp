@@ -28,4 +28,14 @@ double Sampling::phase_error(double frequency) const {
   return 2 * std::numbers::pi * frequency * (rounding + 0x1p-52 * span);
 }
 
+// These are the limits that sinusoid_basis.cpp explains.
+double Sampling::least_share(double frequency) const {
+  return std::pow(std::clamp(4 * phase_error(frequency), 1e-7, 1e-2), 2);
+}
+
+double Sampling::within_period(double time, double period) const {
+  const double within = std::fmod(std::fmod(centre, period) + time, period);
+  return within >= 0 ? within : std::fmod(within + period, period);
+}
+
 }  // namespace tsextend

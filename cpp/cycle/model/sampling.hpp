@@ -17,6 +17,13 @@ struct Sampling {
   // Returns the most that the rounding of the times can move a phase at this frequency, in radians.
   double phase_error(double frequency) const;
 
+  // Returns the mean square that other columns must leave of a cosine or a sine at this frequency,
+  // if it is to count as independent of them.
+  double least_share(double frequency) const;
+
+  // Returns the time from 0 up to the period that has the same phase as a time from the centre.
+  double within_period(double time, double period) const;
+
   std::vector<double> times;  // measured from `centre`, so that a large offset costs no accuracy
 
   // A group is a separate record, such as one subject's or one instrument's. The noise of different

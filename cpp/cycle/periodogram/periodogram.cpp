@@ -6,6 +6,9 @@ namespace tsextend {
 
 CyclePeriodogram::CyclePeriodogram(const Design& design, SinusoidBasis& basis)
     : design_(design), basis_(basis), power_(design.trials.count + kDoubleLanes) {
+  for (Index i = 0; i < design.trials.count && !design.parts.known_frequencies.empty(); ++i) {
+    if (!design.is_tried(i)) untried_.push_back(i);
+  }
   if (!design.trials.is_grid()) return;
   const auto harmonics = static_cast<double>(design.harmonics);
   const double by_qr = static_cast<double>(design.size() * design.trials.count) * harmonics *
@@ -48,6 +51,7 @@ void CyclePeriodogram::flush(const Residuals& residuals) {
 }
 
 void CyclePeriodogram::queue_for_qr(const Residuals& residuals, Index number) {
+  if (!design_.is_tried(number)) return;
   waiting_.push_back(number);
   if (waiting_.size() == kDoubleLanes) flush(residuals);
 }
@@ -75,6 +79,7 @@ std::span<const double> CyclePeriodogram::run(const Residuals& residuals) {
     for (Index number = 0; number < count; ++number) queue_for_qr(residuals, number);
   }
   flush(residuals);
+  for (const Index number : untried_) power_[number] = 0;
   return {power_.data(), static_cast<std::size_t>(count)};
 }
 

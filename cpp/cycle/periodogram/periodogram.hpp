@@ -43,6 +43,7 @@ class CyclePeriodogram {
   SinusoidBasis& basis_;
   const float* weights_ = nullptr;
   std::vector<Index> waiting_;
+  std::vector<Index> untried_;  // the frequencies that lie too close to a known cycle
   Buffer<double> power_;
 };
 

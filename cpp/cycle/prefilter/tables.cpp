@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "cycle/periodogram/grid_equations.hpp"
 #include "cycle/prefilter/bounds.hpp"
@@ -76,8 +75,9 @@ void PrefilterTables::factor_grid(const LaneNufft& transforms) {
     const Doubles variance_inflation = grid.solve(first).variance_inflation;
     for (Index i = 0; i < std::min<Index>(kDoubleLanes, count - first); ++i) {
       float* out = &factors[(first + i) * each];
-      if (!(variance_inflation[i] < limit)) {
-        by_products.push_back(first + i);
+      if (const bool is_tried = design.is_tried(first + i);
+          !is_tried || !(variance_inflation[i] < limit)) {
+        if (is_tried) by_products.push_back(first + i);
         std::fill_n(out, each, 0);
         continue;
       }
@@ -104,8 +104,9 @@ PrefilterTables::PrefilterTables(const Design& design, bool has_own_weights)
     const Index multiples = source.has_own_weights ? design.columns() : design.harmonics;
     factor_grid(nufft.emplace(design, multiples, *shape));
   } else {
-    by_products.resize(design.trials.count);
-    std::iota(by_products.begin(), by_products.end(), 0);
+    for (Index i = 0; i < design.trials.count; ++i) {
+      if (design.is_tried(i)) by_products.push_back(i);
+    }
   }
   const Index capacity = source.panel_capacity();
   const Index bytes = capacity * source.rows_per_frequency() * design.size() * 4;

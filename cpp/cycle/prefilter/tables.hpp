@@ -34,7 +34,8 @@ struct PrefilterTables {
   std::optional<LaneNufft> nufft;
 
   // For each frequency, this holds L^-1 times the gain of the transform, as a packed triangle. If
-  // draws have their own weights, it holds only the gain. It is zero where products are used.
+  // draws have their own weights, it holds only the gain. It is zero where products are used,
+  // and at frequencies that are not tried.
   Buffer<float> factors;
   std::vector<float> margins;  // unused if draws have their own weights
 

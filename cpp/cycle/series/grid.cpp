@@ -84,6 +84,13 @@ double usual_step(const std::vector<double>& distinct) {
   return kVisitSeparation * median_of(lengths) <= of_visits ? of_visits : median;
 }
 
+void require_phase(double highest_frequency, double period, double span, const std::string& whose) {
+  if (highest_frequency * span < kMostCycles) return;
+  throw std::invalid_argument("a period of " + briefly(period) +
+                              " is too short to keep its phase while " + whose + " span " +
+                              briefly(span) + "; give periods in the unit of the times");
+}
+
 TrialFrequencies trial_frequencies(const SeriesView& times, Index series,
                                    const CycleOptions& options, bool is_only) {
   Observations known;
@@ -132,11 +139,7 @@ TrialFrequencies trial_frequencies(const SeriesView& times, Index series,
     trials.lowest = std::ranges::min(trials.listed);
     trials.highest = std::ranges::max(trials.listed);
   }
-  if (!(trials.highest * harmonics * span < kMostCycles)) {
-    throw std::invalid_argument("a period of " + briefly(1 / trials.highest) +
-                                " is too short to keep its phase while " + whose + " span " +
-                                briefly(span) + "; give periods in the unit of the times");
-  }
+  require_phase(trials.highest * harmonics, 1 / trials.highest, span, whose);
   return trials;
 }
 

@@ -5,6 +5,7 @@
 // usual step up to the span.
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "cycle/model/frequencies.hpp"
@@ -20,6 +21,10 @@ inline constexpr double kVisitSeparation = 6;
 // can hardly show a cycle within itself, and a search for one would fill the range with aliases. A
 // longer run of close times can, and so does not count as one visit.
 double usual_step(const std::vector<double>& distinct);
+
+// Throws if the highest harmonic of a period has so many cycles in the span that its phase is lost
+// to rounding. `whose` names the times.
+void require_phase(double highest_frequency, double period, double span, const std::string& whose);
 
 // Throws if the frequencies would be too many. If the times allow none, it throws when `is_only`
 // says that all series have these times, and otherwise returns a count of 0. The result refers to

@@ -7,6 +7,17 @@
 #include "base/simd/dot.hpp"
 
 namespace tsextend {
+namespace {
+
+constexpr int kMostSteps = 30;  // of Newton's method
+
+// Whether a sum of squares is under a hundredth of the mean square of the ranks.
+bool is_negligible(double explained, std::span<const double> ranks) {
+  return explained * static_cast<double>(ranks.size()) <
+         0.01 * sum_of_squares(ranks.data(), std::ssize(ranks));
+}
+
+}  // namespace
 
 void Ranker::sort(const std::vector<double>& values, IndexRange block) {
   sorted_.clear();
@@ -96,22 +107,47 @@ double Ranker::smooth_ranks(IndexRange block) {
 }
 
 // Refits the trend by Newton's method, until it explains a negligible fraction of the smoothed
-// ranks. Ranks say nothing about the intercept, which stays as it was.
-void Ranker::refit_trend(const Design& design, const Whitening& whitening, IndexRange block) {
-  constexpr int kMostSteps = 30;
+// ranks. Ranks say nothing about the intercept, which stays as it was. Returns the mean slope of
+// the ranks.
+double Ranker::refit_trend(const Design& design, const Whitening& whitening, IndexRange block) {
   const Index size = block.size();
   const double* ranks = &ranks_[block.begin];
+  double slope = 0;
   for (int step = 0; step < kMostSteps; ++step) {
-    const double slope = smooth_ranks(block);
-    if (slope == 0) return;
+    slope = smooth_ranks(block);
+    if (slope == 0) break;
     double explained = 0;
-    for (Index layer = design.first_refitted_layer; layer < design.baseline().layers(); ++layer) {
+    for (Index layer = design.first_refitted_layer; layer < design.parts.first_regressor; ++layer) {
       const double* polynomial = whitening.baseline()[layer] + block.begin;
       const double part = dot(ranks, polynomial, size);
       add_multiple(&residuals_[block.begin], -part / slope, polynomial, size);
       explained += part * part;
     }
-    if (explained * static_cast<double>(size) < 0.01 * sum_of_squares(ranks, size)) return;
+    if (is_negligible(explained, std::span(ranks, size))) break;
+  }
+  return slope;
+}
+
+// All blocks share the regressors, so each step of Newton's method for those follows a refit of
+// every block's own trend.
+void Ranker::refit_baseline(const Design& design, const Whitening& whitening) {
+  const OrthonormalColumns& baseline = whitening.baseline();
+  std::vector<double> slopes(design.blocks.size());
+  for (int step = 0; step < kMostSteps; ++step) {
+    for (std::size_t b = 0; b < slopes.size(); ++b)
+      slopes[b] = refit_trend(design, whitening, design.blocks[b]);
+    double explained = 0;
+    for (Index layer = design.parts.first_regressor; layer < baseline.layers(); ++layer) {
+      double slope = 0;
+      for (std::size_t b = 0; b < slopes.size(); ++b)
+        slope += slopes[b] *
+                 sum_of_squares(baseline[layer] + design.blocks[b].begin, design.blocks[b].size());
+      if (slope == 0) continue;
+      const double part = dot(ranks_.data(), baseline[layer], design.size());
+      add_multiple(residuals_.data(), -part / slope, baseline[layer], design.size());
+      explained += part * part;
+    }
+    if (explained == 0 || is_negligible(explained, ranks_)) return;
   }
 }
 
@@ -133,7 +169,7 @@ bool Ranker::fit(const SharedDesign& shared, const BaselineFit& of_values, doubl
   }
   residuals_ = of_values.z;
   ranks_.resize(residuals_.size());
-  for (const IndexRange& block : design.blocks) refit_trend(design, whitening, block);
+  refit_baseline(design, whitening);
   return fit_ranks();
 }
 

@@ -9,7 +9,8 @@
 //
 // so that residuals much closer than h stay nearly tied. The trend is then fitted again, to make it
 // uncorrelated with s. That is Jaeckel's rank regression ("Estimating regression coefficients by
-// minimizing the dispersion of the residuals", 1972), with smoothed ranks.
+// minimizing the dispersion of the residuals", 1972), with smoothed ranks. Regressors are
+// treated as the trend is.
 #pragma once
 
 #include <vector>
@@ -36,7 +37,8 @@ class Ranker {
   bool has_many_ties(const Design& design);
   bool holds_a_trend(const Design& design, const BaselineFit& of_ranks) const;
   double smooth_ranks(IndexRange block);
-  void refit_trend(const Design& design, const Whitening& whitening, IndexRange block);
+  double refit_trend(const Design& design, const Whitening& whitening, IndexRange block);
+  void refit_baseline(const Design& design, const Whitening& whitening);
 
   std::vector<double> given_;
   std::vector<double> residuals_;

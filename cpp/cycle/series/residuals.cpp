@@ -30,9 +30,7 @@ void ExchangeableResiduals::set(const std::shared_ptr<SharedDesign>& of_series,
   const bool is_weighted = noise().has_own_weights();
   residuals = fit.z;
   block_of.clear();
-  const std::vector<IndexRange>& blocks = design().blocks;
-  for (std::size_t k = 0; blocks.size() > 1 && k < blocks.size(); ++k)
-    block_of.resize(blocks[k].end, k);
+  if (design().blocks.size() > 1) block_of = block_numbers(design().blocks);
   floats.reserve((is_weighted ? 4 : 2) * (n + kTablePadding));
   const auto keep = [&](Array array, auto value) {
     float* out = single(array);
@@ -52,11 +50,10 @@ void ExchangeableResiduals::set(const std::shared_ptr<SharedDesign>& of_series,
 const std::uint32_t* ResidualPermuter::in_blocks(const ExchangeableResiduals& series) {
   if (!series.has_blocks()) return items_.data();
   const Design& design = series.design();
-  next_.resize(design.blocks.size());
-  std::ranges::transform(design.blocks, next_.begin(), &IndexRange::begin);
   std::uint32_t* in_blocks = in_blocks_.reserve(design.size());
-  for (Index i = 0; i < design.size(); ++i)
-    in_blocks[next_[series.block_of[items_[i]]]++] = items_[i];
+  sorter_.sort(
+      design.blocks, series.block_of.data(), [&](Index i) { return items_[i]; },
+      [&](Index position, std::uint32_t item) { in_blocks[position] = item; });
   return in_blocks;
 }
 

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "cycle/series/shared_design.hpp"
+#include "engine/permute/blocks.hpp"
 #include "engine/permute/gather.hpp"
 
 namespace tsextend {
@@ -74,8 +75,7 @@ class ResidualPermuter {
     return items_.reserve(series.design().size());
   }
 
-  // Sends the items back to their own blocks, in the order in which they come. That turns a uniform
-  // permutation of all values into uniform, independent permutations within the blocks.
+  // Returns those items as a permutation within the blocks.
   const std::uint32_t* in_blocks(const ExchangeableResiduals& series);
   const BaselineFit& fit_permuted(const ExchangeableResiduals& series) {
     return fit(series, in_blocks(series));
@@ -89,7 +89,7 @@ class ResidualPermuter {
 
   Buffer<std::uint32_t> items_;
   Buffer<std::uint32_t> in_blocks_;
-  std::vector<Index> next_;  // the next free position in each block
+  BlockSorter sorter_;
   Buffer<double> values_;
   BaselineFit fit_;
 };

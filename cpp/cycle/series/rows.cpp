@@ -52,6 +52,10 @@ void CycleRow::select(const std::vector<Index>& order) {
   apply(times);
   apply(inverse_errors);
   apply(labels_);
+  for (std::vector<double>& regressor : regressors) {
+    apply(regressor);
+    regressor.resize(values.count);
+  }
   values.values.resize(values.count);
   times.resize(values.count);
   if (!inverse_errors.empty()) inverse_errors.resize(values.count);
@@ -91,22 +95,56 @@ void CycleRow::drop_copies() {
   for (const auto [begin, end] : visits) {
     const auto own = std::span(kept).subspan(begin, end - begin);
     std::ranges::stable_sort(own, {}, [&](Index i) { return x[i]; });
-    const auto agree = [&](Index a, Index b) { return x[b] - x[a] < tolerance; };
-    for (const Index i : std::span(own.begin(), std::unique(own.begin(), own.end(), agree)))
-      *last++ = i;
+    const auto repeats_last = [&](Index i) {
+      const auto is_equal = [&](const auto& regressor) {
+        return regressor[i] == regressor[last[-1]];
+      };
+      return x[i] - x[last[-1]] < tolerance && std::ranges::all_of(regressors, is_equal);
+    };
+    *last++ = own.front();
+    for (const Index i : own.subspan(1)) {
+      if (repeats_last(i)) {
+        copies.emplace_back(values.positions[i], values.positions[last[-1]]);
+      } else {
+        *last++ = i;
+      }
+    }
   }
-  const Index copies = kept.end() - last;
+  const Index found = std::ssize(copies);
   const auto ties = std::ranges::count_if(steps, [&](double step) { return step < tolerance; });
   const double by_chance = 0.2 + 4 * static_cast<double>(ties) / count;
-  if (copies < repeats && static_cast<double>(copies) < by_chance * static_cast<double>(repeats))
-    return;
+  if (found < repeats && static_cast<double>(found) < by_chance * static_cast<double>(repeats))
+    return copies.clear();
   kept.erase(last, kept.end());
   std::ranges::sort(kept);
   select(kept);
   find_groups();
 }
 
+void CycleRow::add_to_key(std::vector<double>& key) const {
+  key.push_back(static_cast<double>(values.count));
+  for (const IndexRange group : groups) key.push_back(static_cast<double>(group.end));
+  key.insert(key.end(), times.begin(), times.end());
+  for (const std::vector<double>& each : regressors)
+    key.insert(key.end(), each.begin(), each.end());
+}
+
+void CycleRow::read_groups(const CycleInput& input, Index series) {
+  labels_.assign(values.count, 0);
+  if (input.groups == nullptr) return;
+  gather(*input.groups, series, labels_);
+  if (input.subjects != nullptr) {
+    // Python numbers both from 0, and allows only a few groups beside subjects.
+    std::vector<double> subjects;
+    gather(*input.subjects, series, subjects);
+    for (Index i = 0; i < values.count; ++i) labels_[i] += 0x1p16 * subjects[i];
+  }
+  std::unordered_map<double, double> numbers;
+  for (double& label : labels_) label = numbers.try_emplace(label, numbers.size()).first->second;
+}
+
 void CycleRow::read(const CycleInput& input, Index series) {
+  copies.clear();
   values.read(*input.x, series);
   gather(*input.times, series, times);
   if (input.errors != nullptr && values.count > 0) {
@@ -122,12 +160,19 @@ void CycleRow::read(const CycleInput& input, Index series) {
     const double least = std::ranges::min(inverse_errors);
     for (double& each : inverse_errors) each = std::max(least / each, 1e-50);
   }
-  labels_.assign(values.count, 0);
-  if (input.groups != nullptr) {
-    gather(*input.groups, series, labels_);
-    std::unordered_map<double, double> numbers;
-    for (double& label : labels_) label = numbers.try_emplace(label, numbers.size()).first->second;
+  regressors.resize(input.regressors.size());
+  for (std::size_t j = 0; j < regressors.size(); ++j) {
+    const SeriesView& view = input.regressors[j];
+    gather(view, series, regressors[j]);
+    const auto infinite =
+        std::ranges::find_if(regressors[j], [](double x) { return std::isinf(x); });
+    if (infinite == regressors[j].end()) continue;
+    throw std::invalid_argument(
+        std::string(view.name()) + " is infinite at " +
+        view.describe(series, values.positions[infinite - regressors[j].begin()]) +
+        ", where x has a value; correct it, or make that value NaN");
   }
+  read_groups(input, series);
   sort();
   find_groups();
 }

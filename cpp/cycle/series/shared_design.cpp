@@ -1,23 +1,14 @@
 #include "cycle/series/shared_design.hpp"
 
 #include <chrono>
-#include <string_view>
 #include <thread>
 #include <utility>
 
 #include "cycle/model/polynomials.hpp"
+#include "cycle/model/regressors.hpp"
 #include "cycle/periodogram/frequency_weights.hpp"
 
 namespace tsextend {
-namespace {
-
-template <class T>
-std::size_t hash_of(const std::vector<T>& items) {
-  return std::hash<std::string_view>()(
-      {reinterpret_cast<const char*>(items.data()), items.size() * sizeof(T)});
-}
-
-}  // namespace
 
 SharedDesign::SharedDesign(Design given, NoiseKind of_values, NoiseKind of_tested,
                            std::span<const double> inverse_errors)
@@ -58,37 +49,40 @@ DesignCache::DesignCache(const CycleInput& input, const CycleOptions& options)
   if (options.is_red) noise_ = NoiseKind::kRed;
 }
 
-std::shared_ptr<SharedDesign> DesignCache::find(const CycleRow& row,
-                                                const TrialFrequencies& trials) {
-  if (trials.count == 0 || row.times.empty()) return nullptr;
-  // Under red noise the errors belong to the times, and so to the design.
-  const std::vector<double> none;
-  const std::vector<double>& inverse_errors = noise_ == NoiseKind::kRed ? row.inverse_errors : none;
-  const std::size_t key = 5 * hash_of(inverse_errors) ^ hash_of(row.times) ^
-                          3 * hash_of(row.groups) ^ std::hash<double>()(trials.step());
-  {
-    const std::scoped_lock lock(mutex_);
-    const auto entry = entries_.find(key);
-    auto found = entry == entries_.end() ? nullptr : entry->second.design.lock();
-    if (found && entry->second.times == row.times &&
-        entry->second.inverse_errors == inverse_errors &&
-        found->design.sampling.groups == row.groups && found->design.trials == trials) {
-      return found;
-    }
-  }
+// Under red noise the errors belong to the times, and so to the design.
+std::span<const double> DesignCache::errors_of_design(const CycleRow& row) const {
+  return noise_ == NoiseKind::kRed ? row.inverse_errors : std::span<const double>();
+}
+
+std::shared_ptr<SharedDesign> DesignCache::make(const CycleRow& row, const TrialFrequencies& trials,
+                                                std::span<const KnownCycle> known) const {
   Sampling sampling(row.times, row.groups);
+  if (sampling.span == 0) return nullptr;
   OrthonormalColumns baseline = polynomial_baseline(sampling, options_.trend);
-  Design design(std::move(sampling), std::move(baseline), row.groups, trials, options_.harmonics);
-  if (design.degrees_of_freedom(design.columns()) < 1 || design.sampling.span == 0) return nullptr;
-  auto made =
-      std::make_shared<SharedDesign>(std::move(design), noise_, tested_noise(), inverse_errors);
-  const std::scoped_lock lock(mutex_);
-  if (entries_.size() >= purge_at_) {
-    std::erase_if(entries_, [](const auto& item) { return item.second.design.expired(); });
-    purge_at_ = 2 * entries_.size() + 16;
-  }
-  entries_[key] = {row.times, inverse_errors, made};
-  return made;
+  BaselineParts parts{.first_regressor = baseline.layers(),
+                      .known_frequencies = fitted_frequencies(known)};
+  add_regressors(row.regressors, baseline);
+  parts.first_cycle = baseline.layers();
+  add_known_cycles(sampling, known, baseline);
+  Design design(std::move(sampling), std::move(baseline), row.groups, trials, options_.harmonics,
+                std::move(parts));
+  if (design.degrees_of_freedom(design.columns()) < 1) return nullptr;
+  return std::make_shared<SharedDesign>(std::move(design), noise_, tested_noise(),
+                                        errors_of_design(row));
+}
+
+std::shared_ptr<SharedDesign> DesignCache::find(const CycleRow& row, const TrialFrequencies& trials,
+                                                std::span<const KnownCycle> known) {
+  if (trials.count == 0 || row.times.empty()) return nullptr;
+  if (!known.empty()) return make(row, trials, known);
+  const std::span<const double> errors = errors_of_design(row);
+  std::vector<double> key;
+  key.reserve(4 + row.groups.size() + errors.size() +
+              row.times.size() * (1 + row.regressors.size()));
+  key = {trials.lowest, trials.highest, static_cast<double>(trials.count)};
+  row.add_to_key(key);
+  key.insert(key.end(), errors.begin(), errors.end());
+  return designs_.find(key, [&] { return make(row, trials, {}); });
 }
 
 }  // namespace tsextend

@@ -1,13 +1,14 @@
-// A design together with what is precomputed for it. Series with the same times and groups share
-// one.
+// A design together with what is precomputed for it. Series with the same times, groups and
+// regressors share one.
 #pragma once
 
 #include <atomic>
 #include <memory>
 #include <mutex>
 #include <optional>
-#include <unordered_map>
 
+#include "base/runtime/shared_cache.hpp"
+#include "cycle/model/known_cycles.hpp"
 #include "cycle/noise/noise_model.hpp"
 #include "cycle/prefilter/tables.hpp"
 #include "cycle/series/rows.hpp"
@@ -54,21 +55,19 @@ class DesignCache {
 
   NoiseKind tested_noise() const { return options_.ranks ? NoiseKind::kEqualErrors : noise_; }
 
-  // Returns null if the row has too few values or times for the terms of the model.
-  std::shared_ptr<SharedDesign> find(const CycleRow& row, const TrialFrequencies& trials);
+  // Returns null if the row has too few values or times for the terms of the model. The known
+  // cycles become a part of the baseline.
+  std::shared_ptr<SharedDesign> find(const CycleRow& row, const TrialFrequencies& trials,
+                                     std::span<const KnownCycle> known);
 
  private:
-  struct Entry {
-    std::vector<double> times;
-    std::vector<double> inverse_errors;
-    std::weak_ptr<SharedDesign> design;
-  };
+  std::span<const double> errors_of_design(const CycleRow& row) const;
+  std::shared_ptr<SharedDesign> make(const CycleRow& row, const TrialFrequencies& trials,
+                                     std::span<const KnownCycle> known) const;
 
   const CycleOptions& options_;
   NoiseKind noise_;
-  std::mutex mutex_;
-  std::unordered_map<std::size_t, Entry> entries_;
-  std::size_t purge_at_ = 16;  // the size at which expired entries are next removed
+  SharedCache<SharedDesign> designs_;
 };
 
 }  // namespace tsextend

@@ -31,9 +31,6 @@
 
 namespace tsextend {
 
-template <Index N>
-using Fixed = std::integral_constant<Index, N>;
-
 template <class Form>
 class SummedChains final : public Chains {
  public:

@@ -28,6 +28,8 @@ struct DrawOptions {
 
   // Whether a series with few exceedances in this range gets an estimate by rare-event sampling.
   bool refine = false;
+
+  double progress_share = 1;  // the fraction of the job that these tests stand for
 };
 
 // The caller's arrays, with an element for each series.

@@ -242,7 +242,7 @@ void refine_subbatch(const BatchPlan& plan, std::span<const SeriesTest> subbatch
   for (Index slot = 0; slot < std::ssize(subbatch); ++slot) {
     if (subbatch[slot].count.is_rare()) rare.push_back(slot);
   }
-  const double of_subbatch = (1 - share_of_draws(plan.options)) *
+  const double of_subbatch = plan.options.progress_share * (1 - share_of_draws(plan.options)) *
                              static_cast<double>(subbatch.size()) /
                              static_cast<double>(plan.statistic.series_count());
   if (rare.empty()) {
@@ -272,8 +272,9 @@ Index count_permutations(Statistic& statistic, const DrawOptions& options,
                          const CountOutputs& out) {
   const Index count = statistic.series_count();
   if (count == 0) return 0;
-  const BatchPlan plan{statistic, statistic.costs(), options, out.null_distribution,
-                       share_of_draws(options) / static_cast<double>(count)};
+  const BatchPlan plan{
+      statistic, statistic.costs(), options, out.null_distribution,
+      options.progress_share * share_of_draws(options) / static_cast<double>(count)};
   std::vector<SeriesTest> slots(count == 1 ? 1 : std::min(count, subbatch_size(plan.costs)));
   statistic.make_slots(std::ssize(slots));
   for (Index first = 0; first < count; first += std::ssize(slots)) {

@@ -58,7 +58,10 @@ class TablePrefilter {
   virtual TableRow row(Index slot, const Observed& observed) const = 0;
   // Returns the position of a draw that each row of the input must hold.
   virtual std::span<const std::uint32_t> positions() const = 0;
-  // Writes an increasing function of the statistic, for each vector of series.
+  // Receives the tile of each new table, in which vector v starts at tile[v x size].
+  virtual void load(const Floats* /*tile*/, Index /*vectors*/) {}
+  // Writes an increasing function of the statistic for each vector of series, or NaN if single
+  // precision cannot give it.
   virtual void largest(const PermutedView& series, Floats* out) = 0;
 };
 
@@ -110,7 +113,7 @@ class Statistic {
   virtual Index series_count() const = 0;
   virtual Costs costs() const = 0;
 
-  // This is called once, before any evaluator is made.
+  // Each run of the engine calls this once, before any evaluator is made.
   virtual void make_slots(Index count) = 0;
 
   // This is called from several threads at once.

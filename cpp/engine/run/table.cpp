@@ -36,6 +36,7 @@ void Table::load(TablePrefilter& prefilter, std::span<const TableRow> rows, Inde
     read_across<Floats>(values, size,
                         [out](Index t, Floats across) TSEXTEND_LAMBDA { out[t] = across; });
   }
+  prefilter.load(tile_.data(), vectors_);
   row_offsets_.resize(size + kTablePadding);
   for (Index t = 0; t < size; ++t) row_offsets_[t] = static_cast<float>(t * PermutedRows::kStep);
 }
@@ -78,7 +79,7 @@ void Table::run(Permutations& permutations, Index count) {
       unrolled<kDrawsAtOnce>([&](auto back) TSEXTEND_LAMBDA {
         const Floats value = largest_[(kDrawsAtOnce - 1 - back) * vectors_ + vector];
         sure += sure - std::bit_cast<Uint32s>(value > upper_[vector]);
-        possible += possible - std::bit_cast<Uint32s>(value >= lower_[vector]);
+        possible += possible - std::bit_cast<Uint32s>(~(value < lower_[vector]));
       });
       word(kSure, first / 32, vector) |= sure << first % 32;
       word(kPossible, first / 32, vector) |= possible << first % 32;

@@ -18,10 +18,10 @@ def since_2000(date: Any) -> datetime.timedelta:
     return elapsed
 
 
-def date_in(calendar: str, seconds: float) -> str | None:
-    """Return the date that lies `seconds` after the start of 2000, or None without cftime."""
+def date_in(calendar: str, seconds: float) -> Any:
+    """Return the cftime date `seconds` after the start of 2000, or None without cftime."""
     try:
         import cftime
     except ImportError:
         return None
-    return str(cftime.datetime(2000, 1, 1, calendar=calendar) + datetime.timedelta(0, seconds))
+    return cftime.datetime(2000, 1, 1, calendar=calendar) + datetime.timedelta(0, seconds)

@@ -18,6 +18,8 @@ class FailureReason(enum.IntEnum):
     TOO_FEW_TIMES = 4
     NO_MODEL = 5
     OUT_OF_RANGE = 6
+    TOO_FEW_PHASES = 7
+    TOO_FEW_SUBJECTS = 8
 
 
 # Each reason has a phrase for one series, and one for several.
@@ -30,6 +32,14 @@ _WORDS = {
     FailureReason.OUT_OF_RANGE: (
         "has a variance beyond the range of a float, and needs rescaling",
         "have a variance beyond the range of a float, and need rescaling",
+    ),
+    FailureReason.TOO_FEW_PHASES: (
+        "has too few distinct phases in a condition",
+        "have too few distinct phases in a condition",
+    ),
+    FailureReason.TOO_FEW_SUBJECTS: (
+        "has a condition with under two subjects whose cycle can be fitted",
+        "have a condition with under two subjects whose cycle can be fitted",
     ),
 }
 

@@ -12,13 +12,13 @@ import numpy as np
 
 from .._base.types import Array, Floats
 from .._engine.draws import Counts, Draws
-from .._input.arguments.samples import Samples
+from .._input.arguments.samples import Covariates, Samples
 from .._input.arguments.series import Series
-from .._results.cycle_test import SCORES
+from .._results.cycle_details import SCORES
 from .._simd import core
 from .statistic import CycleMaximum
 
-_OF_CURVE = ("baselines", "centre", "coefficients", "nodes", "levels")
+_OF_CURVE = ("baselines", "centre", "coefficients", "nodes", "levels", "slopes", "means", "effects")
 
 # The note on the least p-value that a design allows is worked out only up to this many values.
 _LONGEST_SHORT_DESIGN = 16
@@ -32,12 +32,13 @@ _MOST_TRIALS_BY_VALUES = 10**5
 
 def can_wait(series: Series, statistic: CycleMaximum) -> bool:
     """Return whether the checks of a batch are better left until a report needs them."""
-    data, search = series.data, statistic.search
+    data, (covariates, search) = series.data, statistic
     if not _FEWEST_SERIES * series.length <= data.size <= _MOST_VALUES:
         return False
-    if search.is_red or statistic.errors is not None or statistic.groups is not None:
+    if search.is_red or covariates.errors is not None or covariates.groups is not None:
         return False
-    return search.shares_times and statistic.work(data)[0] * series.length <= _MOST_TRIALS_BY_VALUES
+    is_shared = all(each.ndim == 1 for each in covariates.arrays())
+    return is_shared and statistic.work(data)[0] * series.length <= _MOST_TRIALS_BY_VALUES
 
 
 def pending_notes(
@@ -48,29 +49,32 @@ def pending_notes(
     It holds copies of what it needs, since the caller may go on to change its arrays.
     """
     shape, table = samples.series.batch_shape, counts.get("for_notes")
-    times: Any
-    times, groups = (
-        each.copy() if each is not None and each.ndim == 1 else None
-        for each in (samples.times, samples.groups)
-    )
-    is_shared = times is not None and (groups is None) == (samples.groups is None)
+    own = samples.covariates
+    if (
+        table is not None
+    ):  # Only the times and the groups are then needed, if all series share them.
+        own = Covariates(own.times, groups=own.groups)
+    covariates = own.apply(lambda each: each.copy() if each.ndim == 1 else each[:0].copy())
     data: Any = samples.series.data.copy() if table is None or not shape else None
-    fit = {name: counts[name] for name in _OF_CURVE} if "nodes" in counts else None
-    search = statistic.search
+    fit = {name: counts[name] for name in _OF_CURVE if name in counts}
+    search, is_plain = statistic.search, not samples.covariates.regressors
 
     def find() -> dict[str, Any]:
         found = table
         if found is None:
-            again = CycleMaximum(times, None, None, search._replace(has_notes=True))
+            again = CycleMaximum(covariates, search._replace(has_notes=True))
             found = again.run(data, draws._replace(sims=0, end=0), None)["for_notes"]
         columns = found.T.reshape(-1, *shape) if shape else found[0].tolist()
         fields = dict(zip(core.FOR_NOTES, columns, strict=True))
         scores = {name: fields.pop(f"{name}_score") for name in SCORES}
+        is_shared = all(each.ndim == 1 for each in covariates.arrays())
         return fields | {
             "scores": scores,
-            "is_even": times is not None and _is_even(times),
-            "short_design": _short_design(times, groups) if is_shared else [],
-            "curve": _curve(times, data, fit),
+            "is_even": covariates.times.ndim == 1 and _is_even(covariates.times),
+            "short_design": _short_design(covariates.times, covariates.groups)
+            if is_shared and is_plain
+            else [],
+            "curve": curve_fields(covariates, data, fit),
         }
 
     return find
@@ -92,10 +96,15 @@ def _short_design(times: Any, groups: Array | None) -> list[tuple[float, float]]
     return [(g, t) for g, t in zip(labels, times.tolist(), strict=True) if g == g and t == t]
 
 
-def _curve(times: Any, values: Any, fit: Counts | None) -> dict[str, Floats] | None:
+def curve_fields(covariates: Covariates, values: Any, fit: Counts) -> dict[str, Floats] | None:
     """Return the fields of a Curve, if the result is of one series that could be tested."""
-    if fit is None or not fit["nodes"].size:
+    if "baselines" not in fit or not fit["baselines"].size:
         return None
+    fields = {name: fit[name] for name in _OF_CURVE if name in fit}
     observed = ~np.isnan(fit["baselines"])
-    given = {"times": times, "values": values, "baselines": fit["baselines"]}
-    return fit | {name: each[observed].astype(float) for name, each in given.items()}
+    of_values = {"times": covariates.times, "values": values, "groups": covariates.groups}
+    of_values |= {name: fit.get(name) for name in ("baselines", "effects")}
+    fields |= {
+        name: each[observed].astype(float) for name, each in of_values.items() if each is not None
+    }
+    return fields | {"is_observed": observed}

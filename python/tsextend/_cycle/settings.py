@@ -12,6 +12,7 @@ from .._input.arguments.samples import Samples
 from .._input.arguments.series import require_length
 from .._input.times.periods import as_periods
 from .._input.values.scalars import as_flag, as_integer, as_real
+from . import DEFAULT_SIMS
 from .statistic import CycleMaximum, Search
 from .workload import warn_of_long_test
 
@@ -43,7 +44,9 @@ class Settings(NamedTuple):
         return self._replace(statistic=self.statistic._replace(search=search))
 
 
-def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Settings:
+def as_settings(
+    samples: Samples, given: Arguments, workers: int | None, default_sims: int = DEFAULT_SIMS
+) -> Settings:
     """Check the arguments against each other and the samples."""
     require_length(samples.series, 2)
     if given.periods is not None and given.period_range is not None:
@@ -55,30 +58,39 @@ def as_settings(samples: Samples, given: Arguments, workers: int | None) -> Sett
     oversample = as_real(given.oversample, "oversample", positive=True)
     ranks = as_flag(given.ranks, "ranks")
     draws = as_draws(given, kept=0, workers=workers, least=0)
+    harmonics, trend = as_harmonics_and_trend(given)
     search = Search(
         frequencies=[1 / period for period in periods],
         period_range=_period_range(given.period_range, samples),
         oversample=oversample,
-        harmonics=as_integer(given.harmonics, "harmonics", 1, _MOST_HARMONICS),
-        trend=as_integer(given.trend, "trend", 0, _MOST_TREND),
+        harmonics=harmonics,
+        trend=trend,
         ranks=ranks,
         is_red=_is_red(given.noise, ranks),
         is_tested=draws.sims > 0,
-        shares_times=samples.times.ndim == 1,
+        shares_times=samples.covariates.times.ndim == 1,
     )
     _warn_of_errors_from_replicates(samples)
-    statistic = CycleMaximum(samples.times, samples.errors, samples.groups, search)
+    statistic = CycleMaximum(samples.covariates, search)
     if search.is_tested:
-        warn_of_long_test(samples, statistic, draws)
+        warn_of_long_test(samples, statistic, draws, default_sims)
     if not samples.series.batch_shape:
         is_enumerated = not search.is_red and _may_be_enumerated(samples, draws.sims)
         draws = draws._replace(kept=_MOST_KEPT_ARRANGEMENTS if is_enumerated else KEPT_DRAWS)
     return Settings(statistic, draws, periods)
 
 
+def as_harmonics_and_trend(given: Arguments) -> tuple[int, int]:
+    """Return the number of a cycle's harmonics, and the degree of its baseline."""
+    return (
+        as_integer(given.harmonics, "harmonics", 1, _MOST_HARMONICS),
+        as_integer(given.trend, "trend", 0, _MOST_TREND),
+    )
+
+
 def _warn_of_errors_from_replicates(samples: Samples) -> None:
     """Warn if the first series' errors are the standard deviations of its own few replicates."""
-    data, times, errors = samples.series.data, samples.times, samples.errors
+    data, times, errors = samples.series.data, samples.covariates.times, samples.covariates.errors
     if errors is None or not isinstance(data, np.ndarray) or data.size == 0:
         return
     x, times, errors = (
@@ -127,6 +139,6 @@ def _is_red(noise: object, ranks: bool) -> bool:
 def _may_be_enumerated(samples: Samples, sims: int) -> bool:
     observed = ~np.isnan(samples.series.data)
     sizes = [np.count_nonzero(observed)]
-    if samples.groups is not None:
-        sizes = np.unique(samples.groups[observed], return_counts=True)[1].tolist()
+    if (groups := samples.covariates.groups) is not None:
+        sizes = np.unique(groups[observed], return_counts=True)[1].tolist()
     return sum(math.lgamma(size + 1) for size in sizes) < math.log(sims + 1) + 1e-9

@@ -11,8 +11,11 @@ from .._base.types import Floats
 from .._engine.draws import Counts
 from .._engine.pvalues import common_fields
 from .._input.arguments.samples import Samples
+from .._input.values.groups import similar_labels
 from .._input.values.scalars import as_name
-from .._results.cycle_test import ESTIMATES, CycleDetails, CycleTest
+from .._results.cycle_details import CycleDetails
+from .._results.cycle_test import ESTIMATES, CycleTest
+from .._results.time_frame import TimeFrame
 from .notes import pending_notes
 from .settings import KEPT_DRAWS, Settings
 
@@ -23,58 +26,78 @@ def summarise(samples: Samples, settings: Settings, counts: Counts, name: object
     `counts` holds all outputs of the core, by name: the exceedances of the finished test, and the
     fields of CycleFit in cpp/cycle/model/options.hpp.
     """
-    series, search = samples.series, settings.statistic.search
-    untestable = np.isnan(counts["statistic"])
-    if np.count_nonzero(untestable):
-        # These are the sinusoids, the trend, the intercept, and a frequency that is searched for.
-        terms = 2 * search.harmonics + search.trend + (1 if settings.periods else 2)
-        of_groups = "" if samples.groups is None else " and a baseline for each further group"
-        too_few = f"too few values for {terms} fitted terms{of_groups}"
-        warn(
-            failure_warning("test", counts["failure_reason"].reshape(series.batch_shape), too_few)
-            + (series.axis_hint(at_least=terms + 1) if series.length <= terms else "")
-        )
+    series = samples.series
+    warn_of_untestable(samples, settings, counts)
     # The rank is the number of the cycle's columns that the times can tell from the baseline.
     if settings.periods and np.fmax.reduce(counts["rank"]) == 0:
         _warn_of_invisible_periods(settings.periods, samples)
     each, one = series.per_series, not series.batch_shape
-    clock = samples.clock
-    details = CycleDetails(
+    return CycleTest(
+        **{field: each(counts[field]) for field in ESTIMATES},
+        **common_fields(counts, settings.draws.stop_after, series),
+        period=each(periods_of(counts["frequency"], settings)),
+        frequencies=counts["frequencies"] if one else None,
+        power=counts["power"] if one else None,
+        null_distribution=_thinned(counts["null_distribution"]) if one else None,
+        _details=cycle_details(samples, settings, counts, name),
+    )
+
+
+def warn_of_untestable(samples: Samples, settings: Settings, counts: Counts) -> None:
+    """Warn once of all series that could not be tested, with the causes."""
+    series, (covariates, search) = samples.series, settings.statistic
+    if not np.count_nonzero(counts["failure_reason"]):
+        return
+    # These are the sinusoids, the trend, the intercept, and a frequency that is searched for.
+    terms = 2 * search.harmonics + search.trend + (1 if settings.periods else 2)
+    terms += len(covariates.regressors)
+    of_groups = "" if covariates.groups is None else " and a baseline for each further group"
+    too_few = f"too few values for {terms} fitted terms{of_groups}"
+    warn(
+        failure_warning("test", counts["failure_reason"].reshape(series.batch_shape), too_few)
+        + (series.axis_hint(at_least=terms + 1) if series.length <= terms else "")
+    )
+
+
+def cycle_details(
+    samples: Samples, settings: Settings, counts: Counts, name: object
+) -> CycleDetails:
+    """Return what the report, the plot and the predictions need."""
+    series, (covariates, search) = samples.series, settings.statistic
+    return CycleDetails(
         name=series.name if name is None else as_name(name),
         labels=series.labels(),
         periods=settings.periods,
         has_default_range=not settings.periods and search.period_range is None,
         harmonics=search.harmonics,
         trend=search.trend,
-        has_errors=samples.errors is not None,
-        has_groups=samples.groups is not None,
+        has_errors=covariates.errors is not None,
+        has_groups=covariates.groups is not None,
         ranks=search.ranks,
         is_red=search.is_red,
         sims=settings.draws.sims,
         stop_after=settings.draws.stop_after,
-        time_kind=clock.kind,
-        origin=samples.origin,
-        utc_offset=_utc_offset(samples.origin, clock.zone),
-        calendar=clock.calendar,
-        time_scale=clock.scale,
-        date_digits=clock.digits,
-        failure_reason=each(counts["failure_reason"]),
-        similar_labels=samples.similar_labels,
+        time_frame=time_frame_of(samples),
+        failure_reason=series.per_series(counts["failure_reason"]),
+        similar_labels=similar_labels(samples.group_labels),
+        length=series.length,
+        group_labels=None if series.batch_shape else samples.group_labels,
+        regressors=len(covariates.regressors),
+        regressor_names=samples.regressor_names,
         pending=pending_notes(samples, settings.statistic, settings.draws, counts),
     )
-    return CycleTest(
-        **{field: each(counts[field]) for field in ESTIMATES},
-        **common_fields(counts, settings.draws.stop_after, series),
-        period=each(_periods(counts["frequency"], settings)),
-        frequencies=counts["frequencies"] if one else None,
-        power=counts["power"] if one else None,
-        null_distribution=_thinned(counts["null_distribution"]) if one else None,
-        _details=details,
-    )
+
+
+def time_frame_of(samples: Samples) -> TimeFrame:
+    """Return what a result keeps of the kind of its times."""
+    clock, origin = samples.clock, samples.origin
+    offset = _utc_offset(origin, clock.zone) if isinstance(origin, np.datetime64) else None
+    return TimeFrame(clock.kind, origin, offset, clock.calendar, clock.scale, clock.digits)
 
 
 def _warn_of_invisible_periods(periods: list[float], samples: Samples) -> None:
     period, hint = f"{periods[0]:.6g}", ""
+    fitter = "exog" if samples.covariates.regressors else "the baseline"
     if samples.clock.kind != "numbers":
         period = in_words((DAY, "second"), periods[0])
         # Periods are in days here. One under about a quarter of an hour may be meant as months.
@@ -83,12 +106,12 @@ def _warn_of_invisible_periods(periods: list[float], samples: Samples) -> None:
         )
     warn(
         f"these times cannot show a period of {period}{', or the others,' * (len(periods) > 1)} "
-        "since they all fall on one phase of it, or the baseline already fits it; the amplitude of "
+        f"since they all fall on one phase of it, or {fitter} already fits it; the amplitude of "
         f"0 and the p-value of 1 therefore say nothing about such a cycle{hint}"
     )
 
 
-def _periods(frequencies: Floats, settings: Settings) -> Floats:
+def periods_of(frequencies: Floats, settings: Settings) -> Floats:
     """Return 1 / frequency, but exactly a listed period or an end of the range where it is one.
 
     The core returns a listed frequency unchanged, so it can be looked up by equality.
@@ -110,8 +133,8 @@ def _thinned(null: Floats) -> Floats:
     return np.sort(null)[(2 * np.arange(KEPT_DRAWS) + 1) * len(null) // (2 * KEPT_DRAWS)]
 
 
-def _utc_offset(origin: np.datetime64 | None, zone: datetime.tzinfo | None) -> float | None:
-    if origin is None or zone is None:
+def _utc_offset(origin: np.datetime64, zone: datetime.tzinfo | None) -> float | None:
+    if zone is None:
         return None
     universal: datetime.datetime = origin.astype(datetime.datetime)
     offset = zone.fromutc(universal.replace(tzinfo=zone)).utcoffset()

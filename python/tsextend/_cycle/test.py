@@ -31,6 +31,7 @@ def cycle_test(
     trend: int = 0,
     errors: Data | None = None,
     groups: Data | None = None,
+    exog: Data | None = None,
     ranks: bool = False,
     noise: Literal["white", "red"] = "white",
     sims: float = DEFAULT_SIMS,
@@ -76,6 +77,11 @@ def cycle_test(
     groups : array_like, optional
         A label for each value, shared or in the shape of `x`. Each group has its own baseline, all
         share the cycle, and values are permuted within their group.
+    exog : array_like, optional
+        Regressors, with a row for each time and a column for each regressor. For each series to
+        have its own, give the shape of `x` followed by the regressors, or a list of tables. They
+        are fitted together with the baseline and the cycle, and again in every draw. All groups
+        share their coefficients, and columns that depend on others are dropped.
     ranks : bool
         Whether to test the ranks of the residuals, divided by their errors, which resists
         outliers. Estimates still come from the values.
@@ -112,7 +118,7 @@ def cycle_test(
     from .settings import as_settings
     from .summary import summarise
 
-    samples = as_samples(x, times, errors, groups, axis)
+    samples = as_samples(given)
     with Progress("cycle_test", as_flag(progress, "progress")) as on_progress:
         settings = as_settings(samples, given, as_workers(workers))
         if can_wait(samples.series, settings.statistic):

@@ -6,7 +6,6 @@ from .._base.messages import warn
 from .._base.types import Array
 from .._engine.draws import Draws, roughly, warn_if_long
 from .._input.arguments.samples import Samples
-from . import DEFAULT_SIMS
 from .statistic import CycleMaximum, Search
 
 # A grid of trial frequencies counts as inflated if it is this many times larger than even times
@@ -18,9 +17,11 @@ _SECONDS_IF_INFLATED = 10
 _SHORT_LIST_WORK = 10**4
 
 
-def warn_of_long_test(samples: Samples, statistic: CycleMaximum, draws: Draws) -> None:
+def warn_of_long_test(
+    samples: Samples, statistic: CycleMaximum, draws: Draws, default_sims: int
+) -> None:
     """Name the cause of a long test: a stray time, a dense default range, or a long series."""
-    times, data, search = samples.times, samples.series.data, statistic.search
+    times, data, search = samples.covariates.times, samples.series.data, statistic.search
     if search.frequencies and len(search.frequencies) * times.shape[-1] < _SHORT_LIST_WORK:
         return
     trials, nanoseconds = statistic.work(data)
@@ -36,7 +37,7 @@ def warn_of_long_test(samples: Samples, statistic: CycleMaximum, draws: Draws) -
             f"core, because {cause}"
         )
     else:
-        warn_if_long(nanoseconds, draws, DEFAULT_SIMS)
+        warn_if_long(nanoseconds, draws, default_sims)
 
 
 def _cause(times: Array, search: Search) -> str | None:

@@ -7,6 +7,8 @@ import numpy as np
 
 from .._base.types import Data
 from .._results.arma_fit import ARMAFit
+from .._results.cycle_comparison import CycleComparison
+from .._results.cycle_set import CycleSet
 from .._results.cycle_test import CycleTest
 from .._results.intensity import Intensity
 from .._results.spectrum_test import SpectrumTest
@@ -14,17 +16,28 @@ from .._results.spectrum_test import SpectrumTest
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-AnyResult: TypeAlias = Intensity | SpectrumTest | CycleTest | ARMAFit
+AnyResult: TypeAlias = Intensity | SpectrumTest | CycleTest | CycleSet | CycleComparison | ARMAFit
 
 
 def report(result: AnyResult) -> str:
     """Return the printed form of a result."""
-    from . import cycle_report, fit_report, intensity_report, spectrum_report
+    from . import (
+        comparison_report,
+        cycle_report,
+        cycle_set_report,
+        fit_report,
+        intensity_report,
+        spectrum_report,
+    )
 
     if isinstance(result, Intensity):
         return intensity_report.report(result)
     if isinstance(result, CycleTest):
         return cycle_report.report(result)
+    if isinstance(result, CycleSet):
+        return cycle_set_report.report(result)
+    if isinstance(result, CycleComparison):
+        return comparison_report.report(result)
     if isinstance(result, ARMAFit):
         return fit_report.report(result)
     return spectrum_report.report(result)
@@ -35,16 +48,20 @@ def plot(obj: Data | AnyResult, **options: object) -> "Figure":
 
     Parameters
     ----------
-    obj : array_like, Intensity, SpectrumTest, CycleTest or ARMAFit
+    obj : array_like or result
         Up to 36 series or intensities get a panel each, and more get one panel of quantile bands.
         A spectrum test of one series shows its intensity beside the null distribution. A cycle
         test shows the fitted curve, the folded data and the power. A test of many shows their
         p-values and periods, and for cycles their peak times. A fit shows its residuals, their
         autocorrelations and their normal quantiles, and many fits show histograms of the estimates.
+        A search for cycles shows the joint fit, its residuals, and each step's periodogram and
+        folded cycle, or for many series their counts and periods. A comparison shows each
+        condition's cycle and its estimates, or for many series their p-values, amplitudes and
+        shifts.
     **options
         ``ax``
             Existing axes to draw on: one for each panel, so two for a spectrum test and three for
-            a cycle test or a fit. Given a single one, several series share it, and a test or a fit
+            a cycle test or a fit. Given a single one, several series share it, and any other result
             draws only its main panel.
         ``title``
             The text above the picture.
@@ -68,7 +85,15 @@ def plot(obj: Data | AnyResult, **options: object) -> "Figure":
     """
     import inspect
 
-    from . import cycle_plots, fit_plots, notebook, series_plot, spectrum_plots
+    from . import (
+        comparison_plots,
+        cycle_plots,
+        cycle_set_plots,
+        fit_plots,
+        notebook,
+        series_plot,
+        spectrum_plots,
+    )
 
     draw: Callable[..., Figure] = series_plot.plot_series
     if isinstance(obj, Intensity):
@@ -77,6 +102,11 @@ def plot(obj: Data | AnyResult, **options: object) -> "Figure":
         draw = spectrum_plots.plot_batch if np.ndim(obj.pvalue) else spectrum_plots.plot_test
     elif isinstance(obj, CycleTest):
         draw = cycle_plots.plot_batch if np.ndim(obj.pvalue) else cycle_plots.plot_test
+    elif isinstance(obj, CycleSet):
+        draw = cycle_set_plots.plot_batch if np.ndim(obj.count) else cycle_set_plots.plot_search
+    elif isinstance(obj, CycleComparison):
+        is_batch = np.ndim(obj.pvalue)
+        draw = comparison_plots.plot_batch if is_batch else comparison_plots.plot_comparison
     elif isinstance(obj, ARMAFit):
         draw = fit_plots.plot_batch if np.ndim(obj.loglik) else fit_plots.plot_fit
     known = list(inspect.signature(draw).parameters)[1:]

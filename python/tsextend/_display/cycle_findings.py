@@ -3,19 +3,15 @@
 import numpy as np
 
 from .._base.types import FloatOrArray, Mask
-from .._results.base import details_of
-from .._results.cycle_test import CycleTest
-from .pvalue_report import NOTE_THRESHOLD, finding_if_contradicted, finding_if_most, significant
+from .._results.cycle_details import CycleDetails
+from .pvalue_report import NOTE_THRESHOLD, finding_if_contradicted, finding_if_most
 
 
 class Notes:
     """The notes on one result. Each method returns whether it has added a note."""
 
-    def __init__(self, test: CycleTest) -> None:
-        self.test, self.details = test, details_of(test)
-        self.tested = ~np.isnan(np.asarray(test.statistic))
-        # Without p-values, every series that was fitted counts as significant.
-        self.significant = significant(test) if self.details.sims else self.tested
+    def __init__(self, details: CycleDetails, tested: Mask, significant: Mask) -> None:
+        self.details, self.tested, self.significant = details, tested, significant
         self.lines: list[str] = []
 
     def add(self, finding: str, advice: str) -> bool:
@@ -42,7 +38,7 @@ class Notes:
     def range_code(self, shortest: float, longest: float) -> str:
         """Return the argument for a range of periods, with the unit that these times need."""
         ends = (f"{shortest:.6g}", f"{longest:.6g}")
-        is_plain = self.details.time_kind == "numbers"
+        is_plain = self.details.time_frame.kind == "numbers"
         return f"period_range=({', '.join(end if is_plain else repr(end + 'd') for end in ends)})"
 
 

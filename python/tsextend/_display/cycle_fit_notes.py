@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from .._results.cycle_test import CycleTest
 from .cycle_findings import Notes, first_of
 from .pvalue_report import NOTE_THRESHOLD, finding_if_most
 
 
-def add_shape_notes(notes: Notes) -> None:
+def add_shape_notes(notes: Notes, test: CycleTest) -> None:
     """Note the terms that the fit lacks: a longer period, more harmonics or a trend."""
-    test, details, scores = notes.test, notes.details, notes.details.scores
+    details, scores = notes.details, notes.details.scores
     # Red noise has power at every long period. So if the residuals are autocorrelated, an added
     # term needs far more evidence, and a longer period must have been seen many times.
     least = np.where(scores["autocorrelation"] > 2, 6, NOTE_THRESHOLD + 0.5)
@@ -41,9 +42,9 @@ def add_shape_notes(notes: Notes) -> None:
         notes.add(finding_if_most(notes.tested, scores["trend"] > least, one, many), advice)
 
 
-def add_range_notes(notes: Notes) -> None:
+def add_range_notes(notes: Notes, test: CycleTest) -> None:
     """Note a best period that lies at an end of the searched range."""
-    frequency, details = notes.test.frequency, notes.details
+    frequency, details = test.frequency, notes.details
     if details.periods:
         return
     width = details.highest - details.lowest
@@ -73,7 +74,7 @@ def add_range_notes(notes: Notes) -> None:
     )
 
 
-def add_alias_notes(notes: Notes) -> None:
+def add_alias_notes(notes: Notes, test: CycleTest) -> None:
     """Note other periods that fit as well as the best, and periods that the times cannot show."""
     details, undecided = notes.details, "the data cannot decide between the two periods"
     has_rival = ~np.isnan(details.rival)
@@ -83,7 +84,7 @@ def add_alias_notes(notes: Notes) -> None:
     notes.if_most(has_rival, one, many, undecided, share=0.1)
 
     # This is the frequency in cycles per step of regular times, so the Nyquist frequency is 1/2.
-    per_step = notes.test.frequency * details.lattice_step
+    per_step = test.frequency * details.lattice_step
     folded = np.abs(per_step - np.round(per_step))
     is_folded = (per_step > 0.51) & (folded > 1e-6) & ~has_rival
     step, alias = first_of(details.lattice_step, is_folded), first_of(details.lattice_step / folded)
@@ -102,13 +103,21 @@ def add_alias_notes(notes: Notes) -> None:
         )
 
 
-def add_amplitude_notes(notes: Notes) -> None:
+def add_amplitude_notes(notes: Notes, test: CycleTest) -> None:
     """Note an amplitude that the times determine poorly, or not at all."""
-    test, details, inflation = notes.test, notes.details, notes.details.variance_inflation
+    details, inflation = notes.details, notes.details.variance_inflation
     fewer = ", or pass fewer harmonics" * (details.harmonics > 1)
     one, many = "the amplitude is poorly determined", "have a poorly determined amplitude"
     why = ", since the fit rests on small differences between values at nearly the same phase"
     is_hidden = np.isinf(inflation)
+    if details.regressors and notes.if_most(
+        inflation > 20,
+        one,
+        many,
+        "exog explains most of a cycle of that period, or the times cover too few of its phases; "
+        "leave out a regressor that itself follows the cycle",
+    ):
+        return
     # A search with harmonics is drawn to the periods at which some column nearly vanishes.
     is_drawn_there = details.harmonics > 1 and not details.periods
     advice = (

@@ -10,7 +10,7 @@ reflect all the phases onto each other. Their share of all arrangements bounds t
 import math
 from collections import Counter
 
-from .._results.cycle_test import CycleDetails
+from .._results.cycle_details import CycleDetails
 
 # Phases are compared as whole numbers. This one is a multiple of every count of values up to 16.
 _TURN = 720_720

@@ -1,5 +1,6 @@
 """Adds the notes that question the null hypothesis of a cycle test; see docs/notes.md."""
 
+from .._base.types import FloatOrArray
 from .cycle_findings import Notes, first_of
 from .pvalue_report import RED_NOISE_THRESHOLD, finding_if_most
 
@@ -71,11 +72,11 @@ def add_spread_notes(notes: Notes) -> None:
     notes.if_contradicted(notes.details.scores["spread"], one, many, advice)
 
 
-def add_group_notes(notes: Notes) -> None:
+def add_group_notes(notes: Notes, scores: FloatOrArray) -> None:
     """Note groups whose cycles differ, and labels that are likely mistakes."""
     details = notes.details
     notes.if_contradicted(
-        details.scores["groups"],
+        scores,
         "the groups' cycles differ",
         "have groups whose cycles differ",
         "the estimates describe their average, in which opposite phases cancel, and the standard "

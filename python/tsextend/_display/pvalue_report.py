@@ -61,8 +61,8 @@ def floor_remark(test: AnyTest) -> str:
     return "" if math.isnan(least) else f"the least that sims={round(1 / least) - 1:,} allows"
 
 
-def permutation_lines(test: AnyTest) -> list[str]:
-    """Say how the p-value of one series was found."""
+def permutation_lines(test: AnyTest, remedy: str = "refine=True") -> list[str]:
+    """Say how the p-value of one series was found, and the `remedy` if it is at its floor."""
     if test.exact:
         return [f"permutations: all {test.sims:,}, so the p-value is exact"]
     if test.refined:
@@ -79,23 +79,23 @@ def permutation_lines(test: AnyTest) -> list[str]:
     ]
     if remark := floor_remark(test):
         lines.append(f"none reached the statistic, so the p-value is {remark}")
-        lines.append("refine=True estimates how small it is")
+        lines.append(f"{remedy} estimates how small it is")
     return lines
 
 
-def batch_lines(test: AnyTest) -> list[str]:
+def batch_lines(test: AnyTest, remedy: str = "refine=True") -> list[str]:
     """Count the series that were tested, and those that are significant."""
     tested = np.count_nonzero(~np.isnan(test.statistic))
     return [
         f"tested: {tested:,}, untestable: {np.size(test.pvalue) - tested:,}, "
         f"permutations: {np.sum(test.sims, dtype=float):,.0f}",
-        *_small_pvalue_lines(test, int(tested)),
+        *_small_pvalue_lines(test, int(tested), remedy),
         f"significant: {np.count_nonzero(test.pvalue <= LEVEL):,} at p <= {LEVEL}, "
         f"{np.count_nonzero(test.qvalue <= LEVEL):,} at q <= {LEVEL} (false discovery rate)",
     ]
 
 
-def _small_pvalue_lines(test: AnyTest, tested: int) -> list[str]:
+def _small_pvalue_lines(test: AnyTest, tested: int, remedy: str) -> list[str]:
     if refined := np.count_nonzero(test.refined):
         rough = np.count_nonzero(is_rough(test.refined, test.pvalue, test.pvalue_se))
         doubt = f", {rough:,} of them only roughly" if rough else ""
@@ -103,17 +103,21 @@ def _small_pvalue_lines(test: AnyTest, tested: int) -> list[str]:
     count, by_chance = np.count_nonzero(_at_floor(test)), tested * floor_pvalue(test)
     if count < 2 or count <= by_chance + 4 * by_chance**0.5:
         return []
-    return [f"{count:,} p-values are {floor_remark(test)}; refine=True tells them apart"]
+    return [f"{count:,} p-values are {floor_remark(test)}; {remedy} tells them apart"]
+
+
+def strongest_rows(test: AnyTest) -> list[int]:
+    """Return the numbers of the few series that a report lists."""
+    tested = np.count_nonzero(~np.isnan(test.statistic))
+    order = np.lexsort((-np.ravel(test.statistic), np.ravel(test.pvalue)))
+    return list(order[: min(tested, _ROWS_SHOWN)].tolist())
 
 
 def strongest(test: AnyTest, fields: Sequence[str], remark: Callable[[float], str]) -> list[str]:
     """Return a table of the strongest series, each with a remark on its period."""
-    tested = np.count_nonzero(~np.isnan(test.statistic))
-    if tested == 0:
+    rows = strongest_rows(test)
+    if not rows:
         return []
-    rows = np.lexsort((-np.ravel(test.statistic), np.ravel(test.pvalue)))[
-        : min(tested, _ROWS_SHOWN)
-    ]
     names = [series_name(details_of(test).labels, row, np.shape(test.pvalue)) for row in rows]
     width = max(len(name) for name in ["series", *names])
     lines = ["", "series".ljust(width) + "".join(f"{field:>12}" for field in fields)]
@@ -174,7 +178,7 @@ def finding_if_contradicted(
     return ""
 
 
-def least_pvalue_note(test: AnyTest, least: float) -> list[str]:
+def least_pvalue_note(test: AnyTest, least: float, units: str = "times or replicates") -> list[str]:
     """Return a note if the design's least possible p-value may be why nothing is significant."""
     tested = np.count_nonzero(~np.isnan(test.pvalue))
     needed = math.ceil(least * tested / LEVEL - 1e-9)
@@ -187,7 +191,7 @@ def least_pvalue_note(test: AnyTest, least: float) -> list[str]:
     )
     return [
         f"note: this design allows no p-value under 1/{round(1 / least, 1):,.12g}, so {effect}; "
-        "only more times or replicates can lower it, and more permutations cannot"
+        f"only more {units} can lower it, and more permutations cannot"
     ]
 
 

@@ -54,7 +54,7 @@ def as_draws(given: Arguments, *, kept: int, workers: int | None, least: int = 1
     count = as_integer(given.sims, "sims", least, MAX_COUNT)
     stop = given.stop_after
     stop = None if stop is None else as_integer(stop, "stop_after", 1, MAX_COUNT)
-    refine = as_flag(given.refine, "refine")
+    refine = as_flag(getattr(given, "refine", False), "refine")
     return Draws(as_key(given.rng), count, stop, 0, count, kept, refine, workers)
 
 

@@ -17,16 +17,17 @@ if TYPE_CHECKING:
 
 # A pickle holds this number and the fields by name, with an underscore before those of the details.
 # Format 1 has NumPy's and pandas' own objects, and later ones only built-in ones. Format 3 adds
-# `refined`, format 4 the checks of the assumptions, and format 5 `white_share`. To change a field,
-# raise the number and convert older states in `_upgraded`.
-FORMAT = 5
+# `refined`, format 4 the checks of the assumptions, and format 5 `white_share`. Format 6 adds
+# regressors, and what `fitted` and `origin` need. To change a field, raise the number and convert
+# older states in `_upgraded`.
+FORMAT = 6
 
 # These fields had other names before format 5.
 _RENAMED = {"_obstacle": "_failure_reason", "_amplification": "_variance_inflation"}
 
 # The details are a named tuple of what reports and plots need beyond the public fields. They
 # always include `name` and `labels`. A field `pending` may hold a function that gives others
-# when they are first needed.
+# when they are first needed, and their method `completed` then calls it.
 Details = TypeVar("Details", bound=Any)
 
 
@@ -131,7 +132,7 @@ class ResultForEachSeries(Result[Details]):
            statistic  period
         0   2.157771    10.0
         """
-        columns = {field: getattr(self, field) for field in self._COLUMNS}
+        columns = self._columns()
         for field in self._BY_LAG:
             by_lag = np.moveaxis(getattr(self, field), -1, 0)
             columns |= {f"{field[:2]}{i}{field[2:]}": each for i, each in enumerate(by_lag, 1)}
@@ -153,13 +154,17 @@ class ResultForEachSeries(Result[Details]):
         >>> dict(result.to_xarray().sizes)
         {'series': 16}
         """
-        fields: dict[str, Variable] = {name: ((), getattr(self, name)) for name in self._COLUMNS}
+        fields: dict[str, Variable] = {name: ((), each) for name, each in self._columns().items()}
         lags = {}
         for field in self._BY_LAG:
             if order := getattr(self, field).shape[-1]:
                 fields[field] = (f"{field[:2]}_lag",), getattr(self, field)
                 lags[f"{field[:2]}_lag"] = np.arange(1, order + 1)
         return to_dataset(fields, lags, self._details.labels, self._shape())
+
+    def _columns(self) -> dict[str, Any]:
+        """Return the fields of a table that have one value for each series."""
+        return {field: getattr(self, field) for field in self._COLUMNS}
 
     def _shape(self) -> tuple[int, ...]:
         return tuple(np.shape(getattr(self, self._COLUMNS[0])))
@@ -169,7 +174,7 @@ def details_of(result: Result[Details]) -> Details:
     """Return what a result keeps for its report and its plot."""
     details: Details = vars(result)["_details"]
     if getattr(details, "pending", None) is not None:
-        details = vars(result)["_details"] = details._replace(**details.pending(), pending=None)
+        details = vars(result)["_details"] = details.completed()
     return details
 
 

@@ -47,21 +47,16 @@ class PermutationTest(ResultForEachSeries[Details]):
         >>> round(ts.cycle_test(ts.datasets.sunspots(), sims=9999, rng=1).critical_value(0.05), 2)
         0.06
         """
-        # The factor keeps rounding from lowering a product that should be a whole number.
-        level, null = as_level(alpha, "alpha") * (1 + 1e-12), self._null()
-        if (size := len(null)) == 0:
-            return math.nan
-        # The rank is one more than the most exceedances that leave the p-value within the level.
-        rank = math.floor(level * size) + 1 if self.exact else math.floor(level * (size + 1))
-        if rank == 0:
-            return math.inf
-        place = max(0, size - rank)
-        value = float(np.partition(null, place)[place])
-        statistic, is_significant = float(self.statistic), self.pvalue <= level
-        if (size == self.sims and not self.refined) or (statistic > value) == is_significant:
-            return value
-        # The p-value rests on more draws than were kept, so it decides the statistic's side.
-        return math.nextafter(statistic, 0) if is_significant else statistic
+        level, null = as_level(alpha, "alpha"), self._null()
+        holds_all = len(null) == self.sims and not self.refined
+        return critical_value(
+            null,
+            level,
+            float(self.statistic),
+            float(self.pvalue),
+            exact=bool(self.exact),
+            holds_all=bool(holds_all),
+        )
 
     def _null(self) -> Floats:
         if self.null_distribution is None:
@@ -70,3 +65,23 @@ class PermutationTest(ResultForEachSeries[Details]):
                 "test that series alone, with the same rng"
             )
         return self.null_distribution
+
+
+def critical_value(
+    null: Floats, alpha: float, statistic: float, pvalue: float, *, exact: bool, holds_all: bool
+) -> float:
+    """Return an upper quantile of draws. `holds_all` says whether they alone gave `pvalue`."""
+    # The factor keeps rounding from lowering a product that should be a whole number.
+    level = alpha * (1 + 1e-12)
+    if (size := len(null)) == 0:
+        return math.nan
+    # The rank is one more than the most exceedances that leave the p-value within the level.
+    rank = math.floor(level * size) + 1 if exact else math.floor(level * (size + 1))
+    if rank == 0:
+        return math.inf
+    place = max(0, size - rank)
+    value, is_significant = float(np.partition(null, place)[place]), pvalue <= level
+    if holds_all or (statistic > value) == is_significant:
+        return value
+    # The p-value rests on more draws than were kept, so it decides the statistic's side.
+    return math.nextafter(statistic, 0) if is_significant else statistic

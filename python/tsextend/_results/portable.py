@@ -9,12 +9,22 @@ import contextlib
 import datetime
 import sys
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .._base.labels import Labels
 from .._base.libraries import is_a
+
+Record = TypeVar("Record", bound=type)
+
+_RECORDS: dict[str, type] = {}
+
+
+def storable(record: Record) -> Record:
+    """Let a named tuple be stored, under the name of its class and the names of its fields."""
+    _RECORDS[record.__name__] = record
+    return record
 
 
 def pack(value: Any) -> Any:
@@ -25,6 +35,8 @@ def pack(value: Any) -> Any:
         return {"kind": "dict", "items": pack(list(value.items()))}
     if isinstance(value, Labels):
         return {"kind": "labels", "parts": pack(tuple(value))}
+    if type(value) in _RECORDS.values():
+        return {"kind": "record", "name": type(value).__name__, "fields": pack(value._asdict())}
     if isinstance(value, np.ndarray | np.generic):
         return _pack_numpy(value)
     if is_a(value, "pandas.Index"):
@@ -53,6 +65,8 @@ def unpack(value: Any) -> Any:
             return dict(parts["items"])
         case "labels":
             return Labels(*parts["parts"])
+        case "record":
+            return _RECORDS[parts["name"]](**parts["fields"])
 
     import pandas
 

@@ -1,4 +1,4 @@
-"""The two tests, `ARMA_fit` and `rGARMA` on Dask, with the same answers as the local functions."""
+"""The tests, the fits and `rGARMA` on Dask, with the same answers as the local functions."""
 
 try:
     import dask.array as _array  # noqa: F401
@@ -9,9 +9,9 @@ except ImportError as _error:
         '`pip install "dask[array,distributed]"`'
     ) from _error
 
-from ._cycle import cycle_test
+from ._cycle import compare_cycles, cycle_test, find_cycles
 from ._fit import ARMA_fit
 from ._simulation import rGARMA
 from ._spectrum import spectrum_test
 
-__all__ = ["ARMA_fit", "cycle_test", "rGARMA", "spectrum_test"]
+__all__ = ["ARMA_fit", "compare_cycles", "cycle_test", "find_cycles", "rGARMA", "spectrum_test"]

@@ -1,130 +1,105 @@
-"""Matches times, errors and groups to series that need not lie on a regular grid."""
+"""Matches times and other covariates to series that need not lie on a regular grid."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..._base.libraries import is_a
 from ..._base.messages import shown, warn
-from ..._base.types import Array
-from ..containers.axes import Axes, aligned, axes_of, warn_if_reordered
-from ..containers.container import Container, open_container
-from ..containers.quantities import unit_of
-from ..containers.ragged import listed_rows
+from ..._base.types import Arguments, Array
+from ..containers.axes import Axes, axes_of, warn_if_reordered
 from ..times.compact_dates import with_compact_dates
 from ..times.date_codes import find_date_code
-from ..times.label_checks import with_time_coordinate, without_labels
+from ..times.label_checks import without_labels
 from ..times.labels import read_labels, replicates_in, stacked_levels
 from ..times.reader import read_literally
 from ..times.text import NotTimes, parsing_advice
 from ..times.times import Clock, Times, of_numbers
-from ..values.arrays import padded
-from ..values.groups import group_numbers, similar_labels
-from ..values.units import as_errors, measured
-from .series import Series, as_labelled_series, read_series
+from ..values.groups import LabelNumbers
+from ..values.units import as_errors
+from .layout import Layout, along_time, from_rows, layout_of, matched, own_axes
+from .regressors import as_regressors
+from .series import Series
+
+# The date of time 0: one for all series, or an array in the shape of the batch, or None.
+Origin: TypeAlias = np.datetime64 | Array | None
+
+
+class Covariates(NamedTuple):
+    """What is known of each value. The core reads these fields by name.
+
+    Each array is 1-D if all series share it, and otherwise has a row for each series.
+    """
+
+    times: Array
+    errors: Array | None = None
+    groups: Array | None = None  # a number for each label of a group or a condition
+    subjects: Array | None = None
+    regressors: tuple[Array, ...] = ()
+
+    def arrays(self) -> list[Array]:
+        """Return all the arrays that there are."""
+        return [each for each in (*self[:-1], *self.regressors) if each is not None]
+
+    def apply(self, change: Callable[[Array], Array]) -> "Covariates":
+        """Return the covariates with every array changed."""
+        single: list[Any] = [None if each is None else change(each) for each in self[:-1]]
+        return Covariates._make([*single, tuple(map(change, self.regressors))])
+
+    def for_rows(self, rows: slice | Array) -> "Covariates":
+        """Return the covariates of some series of the batch."""
+        return self.apply(lambda values: values if values.ndim == 1 else values[rows])
+
+    def shaped(self, shape: tuple[int, ...]) -> "Covariates":
+        """Return views of all arrays in the shape of the data."""
+        if len(shape) == 1:
+            return self
+        return self.apply(
+            lambda each: np.broadcast_to(each, shape) if each.ndim == 1 else each.reshape(shape)
+        )
 
 
 class Samples(NamedTuple):
-    """Series with their times, errors and groups, each of which is shared or has a row for each."""
+    """Series with their covariates, and what the numbers in those stand for."""
 
     series: Series
-    times: Array
-    errors: Array | None
-    groups: Array | None  # a number for each label
+    covariates: Covariates
     clock: Clock
-    origin: np.datetime64 | None  # the date of time 0, if all series share their dates
-    similar_labels: tuple[str, str] | None  # two groups that differ only in spaces or case
+    origin: Origin
+    group_labels: list[Hashable]  # in the order of their numbers
+    regressor_names: list[Hashable] | None
 
 
-class _Layout(NamedTuple):
-    """The series, and how they were given, which decides how other arguments are matched."""
+def as_samples(given: Arguments, lazy: Series | None = None) -> Samples:
+    """Match to x those of a function's arguments that describe its values.
 
-    series: Series
-    rows: list[Any] | None = None  # as they were given, if x is a list of series
+    If Dask holds x, `lazy` gives the series that were read from it.
+    """
+    layout = layout_of(given.x, given.axis) if lazy is None else Layout(lazy)
+    times, clock, origin = _times(given.times, layout)
 
-    def lengths(self) -> list[int]:
-        return [len(row) for row in self.rows or []] or [self.series.length] * len(self.series.data)
+    def numbered(name: str) -> tuple[Array | None, list[Hashable]]:
+        if (value := getattr(given, name, None)) is None:
+            return None, []
+        numbers = LabelNumbers(name)
+        return matched(value, name, layout, numbers.read), numbers.labels
 
-    def is_ragged(self) -> bool:
-        return self.rows is not None and len(set(self.lengths())) > 1
-
-    def rows_of(self, value: object, name: str) -> list[Any] | None:
-        """Return an argument as a list of series, if it is one, to be matched by position."""
-        is_table = self.series.data.ndim == 2 and self.series.axis == -1
-        rows = listed_rows(value) if is_table else None
-        if rows is not None:
-            pairs = [(self.series.axes, value)]
-            if self.rows is not None and is_a(rows[0], "pandas.Series"):
-                pairs += zip(map(axes_of, self.rows), rows, strict=False)
-            any(warn_if_reordered(ours, axes_of(theirs), name) for ours, theirs in pairs)
-        return rows
-
-    def aligned(self, array: Array, axes: Axes | None) -> Array:
-        """Put an argument's axes in the order of x, if it names all the axes that x does."""
-        ours = self.series.axes
-        if ours is None or axes is None or len(axes.dims) != len(ours.dims):
-            return array
-        return aligned(array, axes.dims, ours.dims)
+    if (errors := getattr(given, "errors", None)) is not None:
+        errors = matched(errors, "errors", layout, partial(as_errors, unit=layout.series.unit))
+    groups, labels = numbered("conditions" if hasattr(given, "conditions") else "groups")
+    regressors, names = as_regressors(given.exog, layout)
+    covariates = Covariates(times, errors, groups, numbered("subjects")[0], regressors)
+    return Samples(layout.series, covariates, clock, origin, labels, names)
 
 
-def as_samples(
-    x: object,
-    times: object,
-    errors: object,
-    groups: object,
-    axis: object,
-    lazy: Series | None = None,
-) -> Samples:
-    """Match the arguments to x. If Dask holds x, `lazy` gives the series that were read from it."""
-    layout = _layout(x, axis) if lazy is None else _Layout(lazy)
-    series = layout.series
-    numbers, clock, origin = _times(times, layout)
-    if errors is not None:
-        errors = _matched(errors, "errors", layout, partial(as_errors, unit=series.unit))
-    texts: dict[str, None] = {}
-    if groups is not None:
-        groups = _matched(groups, "groups", layout, partial(group_numbers, texts=texts))
-    return Samples(series, numbers, errors, groups, clock, origin, similar_labels(texts))
-
-
-def _layout(x: object, axis: Any) -> _Layout:
-    rows = listed_rows(x)
-    if rows is None:
-        return _Layout(read_series(x, axis))
-    is_last = np.ndim(axis) == 0 and axis in (-1, 1)
-    is_even = len(set(map(len, rows))) == 1
-    if is_even and (not is_last or _is_plain_table(x, rows)):
-        return _Layout(read_series(x, axis))
-    if not is_last:
-        raise ValueError(
-            f"x is a list of series of different lengths, so {axis=} has no meaning; leave it out"
-        )
-    table = padded([measured(open_container(row, "x"), "x")[0] for row in rows], "x")
-    axes = Axes(x, (None, None), (x.index, None)) if is_a(x, "pandas.Series") else None
-    series = as_labelled_series(table, -1, x, None, unit_of(rows))
-    return _Layout(series._replace(axes=axes), rows)
-
-
-def _is_plain_table(x: object, rows: list[Any]) -> bool:
-    return isinstance(x, list | tuple) and all(_own_axes(row) is None for row in rows)
-
-
-def _own_axes(row: object) -> Axes | None:
-    """Return the axes of one series in a list, if it has labels."""
-    axes = axes_of(row)
-    if axes is not None and axes.is_xarray:
-        axes = with_time_coordinate(axes, 0)
-    return None if axes is None or axes.indexes[0] is None else axes
-
-
-def _times(given: object, layout: _Layout) -> tuple[Array, Clock, np.datetime64 | None]:
+def _times(given: object, layout: Layout) -> tuple[Array, Clock, Origin]:
     """Return the times as numbers, what those numbers stand for, and the date of time 0."""
     series = layout.series
     if given is None and layout.rows is not None:
-        each = [_default_times(_own_axes(row), 0, len(row)) for row in layout.rows]
+        each = [_default_times(own_axes(row), 0, len(row)) for row in layout.rows]
         return _times_of_rows(each, layout)
     if (rows := layout.rows_of(given, "times")) is not None:
         return _times_of_rows([read_literally(row) for row in rows], layout)
@@ -133,7 +108,7 @@ def _times(given: object, layout: _Layout) -> tuple[Array, Clock, np.datetime64 
     else:
         times = _given_times(given, layout)
     (times,) = with_compact_dates([times])
-    is_shared = _along_time(times.values, "times", layout).ndim == 1
+    is_shared = along_time(times.values, "times", layout).ndim == 1
     if is_shared and times.kind == "numbers" and (code := find_date_code(times.values)):
         warn(
             f"times such as {times.label(0)} look like {code.fields}, but are used as plain "
@@ -143,19 +118,27 @@ def _times(given: object, layout: _Layout) -> tuple[Array, Clock, np.datetime64 
     origin = (
         times.first_midnight(-1 if is_shared else series.axis) if times.kind == "dates" else None
     )
-    numbers = _along_time(times.numbers(origin), "times", layout)
-    return numbers, times.clock, origin[0] if is_shared and origin is not None else None
+    numbers = along_time(times.numbers(origin), "times", layout)
+    if origin is None:
+        return numbers, times.clock, None
+    return numbers, times.clock, origin[0] if is_shared else origin.squeeze(series.axis)
 
 
-def _times_of_rows(rows: list[Times], layout: _Layout) -> tuple[Array, Clock, None]:
+def _times_of_rows(rows: list[Times], layout: Layout) -> tuple[Array, Clock, Origin]:
     rows = with_compact_dates(rows)
     clocks = [row.clock for row in rows if row.values.size] or [Clock("numbers")]
     if len(kinds := {clock.kind for clock in clocks}) > 1:
         raise TypeError(f"times mixes {' and '.join(sorted(kinds))}; give all series one kind")
-    return _from_rows([row.numbers() for row in rows], "times", layout), clocks[0], None
+    if clocks[0].kind != "dates":
+        return from_rows([row.numbers() for row in rows], "times", layout), clocks[0], None
+    origins = np.array(
+        [row.first_midnight()[0] if row.values.size else "NaT" for row in rows], "M8[s]"
+    )
+    numbers = [row.numbers(origin) for row, origin in zip(rows, origins, strict=True)]
+    return from_rows(numbers, "times", layout), clocks[0], origins
 
 
-def _given_times(given: object, layout: _Layout) -> Times:
+def _given_times(given: object, layout: Layout) -> Times:
     """Read the argument, and warn if it is a header whose repeats pandas has numbered."""
     is_header = is_a(given, "pandas.Index") and given.dtype.kind == "O"
     if is_header and (found := replicates_in(given)) and found.example.count(".") == 1:
@@ -211,50 +194,3 @@ def _default_times(axes: Axes | None, axis: int, length: int) -> Times:
     except (TypeError, ValueError) as error:
         label = error.item if isinstance(error, NotTimes) else labels[0]
         raise ValueError(f"the labels of x, such as {shown(label)}, are not times; {ask}") from None
-
-
-def _matched(
-    value: object, name: str, layout: _Layout, read: Callable[[Container], Array]
-) -> Array:
-    """Return errors or groups as one row for all series, or as one row for each."""
-    if (rows := layout.rows_of(value, name)) is not None:
-        return _from_rows([read(open_container(row, name)) for row in rows], name, layout)
-    container = open_container(value, name)
-    warn_if_reordered(layout.series.axes, container.axes, name)
-    values = layout.aligned(read(container), container.axes)
-    if values.ndim == 0 and name == "errors":
-        return np.broadcast_to(values, layout.series.length)
-    return _along_time(values, name, layout)
-
-
-def _from_rows(rows: list[Array], name: str, layout: _Layout) -> Array:
-    lengths = layout.lengths()
-    if len(rows) != len(lengths):
-        raise ValueError(
-            f"{name} has {len(rows):,} series, and x has {len(lengths):,}; give one for each"
-        )
-    for number, (row, length) in enumerate(zip(rows, lengths, strict=True)):
-        if row.shape != (length,):
-            raise ValueError(
-                f"{name} has length {len(row):,} in series {number}, where x has {length:,} "
-                "values; give one for each value"
-            )
-    return padded(rows, name)
-
-
-def _along_time(values: Array, name: str, layout: _Layout) -> Array:
-    series = layout.series
-    if values.shape == (series.length,) and not layout.is_ragged():
-        return values
-    if values.shape == series.shape:
-        return np.moveaxis(values, series.axis, -1).reshape(-1, series.length)
-    if layout.is_ragged():
-        raise ValueError(
-            f"the series in x differ in length, so {name} must be a list of as many series, of "
-            f"the same lengths; it has shape {values.shape}"
-        )
-    raise ValueError(
-        f"{name} has shape {values.shape}, but must have length {series.length:,}, one for each "
-        f"value, or the shape of x, {series.shape}"
-        + (series.axis_hint(exactly=values.size) if values.ndim == 1 else "")
-    )

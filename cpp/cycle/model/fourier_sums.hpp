@@ -15,4 +15,8 @@ void sinusoid_at(std::span<const double> times, double frequency, double* cosine
 void fourier_sums(std::span<const double> times, const double* weights,
                   std::span<const double> frequencies, std::complex<double>* out);
 
+// Measures how well two frequencies stand in for each other at these times, from 0 to 1. It is the
+// higher of the spectral window at their difference and at their sum.
+double aliasing(std::span<const double> times, double one, double other);
+
 }  // namespace tsextend

@@ -1,4 +1,4 @@
-#include "cycle/periodogram/fourier_sums.hpp"
+#include "cycle/model/fourier_sums.hpp"
 
 #include <algorithm>
 
@@ -42,6 +42,12 @@ void fourier_sums(std::span<const double> times, const double* weights,
     for (Index i = 0; i < std::min<Index>(kDoubleLanes, std::ssize(frequencies) - first); ++i)
       out[first + i] = {sum.re[i], sum.im[i]};
   }
+}
+
+double aliasing(std::span<const double> times, double one, double other) {
+  std::array<std::complex<double>, 2> sums{};
+  fourier_sums(times, nullptr, std::array{one - other, one + other}, sums.data());
+  return std::sqrt(std::max(std::norm(sums[0]), std::norm(sums[1])));
 }
 
 }  // namespace tsextend

@@ -1,0 +1,173 @@
+"""Plots comparisons of cycles."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from .._base.types import Array
+from .._input.values.scalars import as_level
+from .._results.base import details_of
+from .._results.curve import Curve
+from .._results.cycle_comparison import CycleComparison
+from .canvas import PLAIN_TEXT, Canvas, draw_histogram, nothing_to_plot
+from .comparison_notes import has_clear_cycle
+from .comparison_report import as_test, headline
+from .cycle_panels import draw_points
+from .cycle_wording import with_unit
+from .palette import palette
+from .pvalue_plots import draw_pvalues
+from .pvalue_report import LEVEL, floor_remark
+
+
+def plot_comparison(
+    result: CycleComparison, *, ax: object = None, title: str | None = None
+) -> Figure:
+    """Draw each condition's values and cycle over one period, and its amplitude and peak time."""
+    details = details_of(result)
+    if details.curve is None:
+        raise nothing_to_plot(details.failure_reason, is_batch=False)
+    curve, period, count = Curve(**details.curve), details.period, len(result.conditions)
+    canvas = Canvas(ax, 2, ncols=2, figsize=(11, 4.4), width_ratios=(3, 2))
+    panel, turn = canvas.panels[0], np.linspace(0, period, 400)
+    colours = _colours(panel, count)
+    for c, colour in enumerate(colours):
+        own = np.asarray(curve.groups == c)
+        level = (curve.values - curve.baselines)[own] + result.baseline[c]
+        draw_points(
+            panel,
+            curve.times[own] % period,
+            level,
+            color=colour,
+            alpha=0.6,
+            ms=5 if own.size < 300 else 3,
+        )
+        panel.plot(
+            turn, result.baseline[c] + curve.cycle(1 / period, turn, c, count), color=colour, lw=1.8
+        )
+    is_adjusted = details.trend or details.regressors or details.has_subjects
+    panel.set(
+        xlabel=with_unit(details.time_frame, "Time within the period"),
+        ylabel="Value at the mean baseline" if is_adjusted else "Value",
+    )
+    panel.margins(y=0.15)
+    _legend(panel, [str(label) for label in result.conditions], colours, "-")
+    if len(canvas.panels) == 2:
+        _draw_estimates(canvas.panels[1], result, colours)
+    outcome = ", ".join(filter(None, [headline(result), floor_remark(as_test(result))]))
+    canvas.title(f"{_heading(result)}\n{outcome}" if title is None else title)
+    return canvas.figure
+
+
+def _draw_estimates(panel: Axes, result: CycleComparison, colours: list[str]) -> None:
+    details = details_of(result)
+    period = details.period
+    for c, colour in enumerate(colours):
+        # An interval that crosses an end of the period comes back in at the other end.
+        times = result.peak_time[c] + period * np.array([-1, 0, 1])
+        errors = {
+            "xerr": min(2 * result.peak_time_se[c], period / 2),
+            "yerr": 2 * result.amplitude_se[c],
+        }
+        panel.errorbar(times, np.full(3, result.amplitude[c]), fmt="o", color=colour, **errors)
+    panel.set(
+        xlim=(0, period),
+        ylim=(0, None),
+        xlabel=with_unit(details.time_frame, "Peak time"),
+        ylabel="Amplitude",
+    )
+    panel.set_title("Estimates, with two standard errors", fontsize="medium")
+
+
+def plot_batch(
+    result: CycleComparison, *, ax: object = None, title: str | None = None, alpha: float = LEVEL
+) -> Figure:
+    """Draw the p-values, and the amplitudes and peak shifts of the discoveries."""
+    details, level = details_of(result), as_level(alpha, "alpha")
+    fitted = ~np.isnan(np.asarray(result.statistic))
+    if not fitted.any():
+        raise nothing_to_plot(details.failure_reason, is_batch=True)
+    is_tested = details.sims > 0
+    found = np.asarray(result.qvalue <= level) if is_tested else fitted
+    canvas = Canvas(ax, 3, ncols=3, figsize=(13, 4.4))
+    _draw_amplitudes(canvas.panels[len(canvas.panels) // 2], result, fitted & ~found, found)
+    if len(canvas.panels) == 3:
+        left, _, right = canvas.panels
+        if is_tested:
+            draw_pvalues(left, np.extract(fitted, result.pvalue))
+        else:
+            draw_histogram(left, np.extract(fitted, result.statistic), 20, 1)
+            left.set(xlabel="Statistic", ylabel="Series")
+        _draw_shifts(right, result, found)
+        right.set_ylabel("Series with a clear cycle in both")
+    outcome = f"{fitted.sum():,} series {'tested' if is_tested else 'fitted'}"
+    outcome += f", {found.sum():,} at q \N{LESS-THAN OR EQUAL TO} {level:g}" * is_tested
+    canvas.title(f"{_heading(result)}\n{outcome}" if title is None else title)
+    return canvas.figure
+
+
+def _draw_amplitudes(panel: Axes, result: CycleComparison, others: Array, found: Array) -> None:
+    amplitude, count = result.amplitude, len(result.conditions)
+    grey, colours = palette(panel).grey, _colours(panel, count)
+    for c in range(1, count):
+        draw_points(panel, amplitude[others, 0], amplitude[others, c], color=grey, alpha=0.3)
+        draw_points(panel, amplitude[found, 0], amplitude[found, c], color=colours[c], zorder=3)
+    panel.axline((0, 0), slope=1, color=palette(panel).ink, linestyle="--", lw=1)
+    top = 1.05 * np.nanmax(amplitude) or 1
+    panel.set(xlim=(0, top), ylim=(0, top))
+    panel.set_xlabel(f"Amplitude in {result.conditions[0]}", **PLAIN_TEXT)
+    panel.set_ylabel(
+        f"Amplitude in {result.conditions[1] if count == 2 else 'the other conditions'}",
+        **PLAIN_TEXT,
+    )
+    names = [f"{label}{', discoveries' * bool(others.any())}" for label in result.conditions[1:]]
+    _legend(panel, names + ["no discovery"] * bool(others.any()), [*colours[1:], grey], "o")
+
+
+def _draw_shifts(panel: Axes, result: CycleComparison, found: Array) -> None:
+    """Draw the shifts of all series whose peak times are clear, and outline the discoveries."""
+    details, is_clear = details_of(result), has_clear_cycle(result)
+    half, count = details.period / 2, len(result.conditions)
+    shifts, counts = result.peak_shift[..., 1:], is_clear[..., :1] & is_clear[..., 1:]
+    panel.hist(shifts[counts], 24, range=(-half, half), color=palette(panel).grey, alpha=0.5)
+    for c, colour in enumerate(_colours(panel, count)[1:]):
+        if (own := found & counts[..., c]).any():
+            panel.hist(shifts[own, c], 24, range=(-half, half), histtype="step", color=colour, lw=2)
+    panel.axvline(0, color=palette(panel).ink, linestyle="--", lw=1)
+    panel.set(xlim=(-half, half), ylim=(0, max(1, panel.get_ylim()[1])))
+    panel.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    panel.set_xlabel(
+        with_unit(details.time_frame, f"Shift of the peak from {result.conditions[0]}"),
+        **PLAIN_TEXT,
+    )
+
+
+def _colours(panel: Axes, count: int) -> list[str]:
+    """Return a colour for each condition. Those after the first two are from Okabe and Ito."""
+    usual = [palette(panel).main, palette(panel).accent, "#009e73", "#e69f00", "#cc79a7", "#56b4e9"]
+    return usual[:count] if count <= len(usual) else [f"C{c}" for c in range(count)]
+
+
+def _legend(panel: Axes, names: list[str], colours: list[str], style: str) -> None:
+    """Add a legend, in which a name stays as it is even if it starts with an underscore."""
+    look: dict[str, Any] = {"ls": "-"} if style == "-" else {"ls": "", "marker": style}
+    handles = [Line2D([], [], color=colour, **look) for colour in colours[: len(names)]]
+    legend = panel.legend(
+        handles,
+        ["x"] * len(names),
+        loc="upper left",
+        ncols=min(len(names), 4) if style == "-" else 1,
+        fontsize="small",
+        frameon=False,
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set(text=name, **PLAIN_TEXT)
+
+
+def _heading(result: CycleComparison) -> str:
+    details = details_of(result)
+    period = f"{details.period:.6g}{' days' * (details.time_frame.kind != 'numbers')}"
+    data = "" if details.name is None else f" in {details.name}"
+    return f"Comparison of cycles of period {period}{data}"

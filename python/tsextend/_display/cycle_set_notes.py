@@ -1,0 +1,138 @@
+"""Writes the notes of a search for several cycles. docs/notes.md explains each."""
+
+import numpy as np
+
+from .._base.types import Array
+from .._results.base import details_of
+from .._results.cycle_set import CycleSet, Relation, SearchEnd
+from .cycle_findings import Notes
+from .cycle_null_notes import add_dependence_notes, add_group_notes, add_spread_notes
+from .pvalue_report import NOTE_THRESHOLD, finding_if_most
+
+# In a batch, a finding must hold for this share of the series that have cycles.
+_SHARE = 0.1
+
+
+def cycle_set_notes(found: CycleSet) -> list[str]:
+    """Return the notes on the cycles, and then those on the residuals of the last step."""
+    details = details_of(found)
+    test, tested = details.last_test, np.asarray(details.end != SearchEnd.UNTESTABLE)
+    notes = Notes(test, tested, np.asarray(found.count) > 0)
+    with np.errstate(all="ignore"):  # The entries beyond the cycles that were found are NaN.
+        _add_relation_notes(notes, found)
+        _add_period_notes(notes, found)
+        if not _add_red_noise_note(notes, found):
+            add_dependence_notes(notes)
+        add_spread_notes(notes)
+        # The highest score of several cycles is lowered by Bonferroni's bound.
+        squares = np.fmax.reduce(np.fmax(details.groups_score, 0), axis=-1) ** 2
+        add_group_notes(
+            notes, np.sqrt(np.fmax(squares - 2 * np.log(np.maximum(found.count, 1)), 0))
+        )
+        has_trend = test.scores["trend"] > np.where(
+            test.scores["autocorrelation"] > 2, 6, NOTE_THRESHOLD + 0.5
+        )
+        finding = finding_if_most(
+            tested, has_trend, "the residuals hold a trend", "series hold a trend"
+        )
+        notes.add(finding, f"trend={test.trend + 1} fits it together with the cycles")
+    return notes.lines
+
+
+def _note_cycles(notes: Notes, where: Array, of_one: list[str], of_many: str, advice: str) -> None:
+    """Add a note on the cycles that `where` marks. For one series, `of_one` describes each."""
+    notes.if_most(where.any(axis=-1), ", and ".join(of_one), of_many, advice, _SHARE)
+
+
+def _add_relation_notes(notes: Notes, found: CycleSet) -> None:
+    details = details_of(found)
+
+    def note(kinds: dict[Relation, str], of_many: str, advice: str) -> None:
+        where, of_one = np.isin(details.relation, list(kinds)), []
+        for j in np.flatnonzero(where) if where.ndim == 1 else ():
+            other, k = f"cycle {details.related_cycle[j] + 1}", details.multiple[j]
+            source = f"harmonic {k} of {other}" if k > 1 else other
+            of_one.append(
+                f"cycle {j + 1} "
+                + kinds[details.relation[j]].format(other=other, k=k, source=source)
+            )
+        _note_cycles(notes, where, of_one, of_many, advice)
+
+    multiples = np.isin(details.relation, [Relation.HARMONIC, Relation.SUBHARMONIC])
+    needed = max(details.multiple[multiples].max(initial=2), notes.details.harmonics + 1)
+    note(
+        {
+            Relation.HARMONIC: "may be a harmonic of {other}, at 1/{k} of its period",
+            Relation.SUBHARMONIC: "may have {other} as a harmonic, at 1/{k} of its period",
+        },
+        "have a cycle that may be a harmonic of another",
+        f"one cycle that is no sine wave does this, and harmonics={min(needed, 20)} fits it as one",
+    )
+    changing = "a single cycle whose amplitude or period changes over time"
+    note(
+        {Relation.ALIAS: "may be a sampling alias of {source}"},
+        "have a cycle that may be a sampling alias of another",
+        f"the two take similar values at these times, so they may stand for {changing}, or for "
+        "one that is no sine wave",
+    )
+    note(
+        {Relation.NEIGHBOUR: "lies at the limit of resolution from {other}"},
+        "have two cycles at the limit of resolution",
+        f"{changing} does this too, and only a longer record can tell",
+    )
+
+
+def _add_period_notes(notes: Notes, found: CycleSet) -> None:
+    """Note periods at an end of the range, and those that an alias rivals."""
+    details, test = details_of(found), notes.details
+    lowest, highest, span = (
+        np.asarray(each)[..., None] for each in (test.lowest, test.highest, test.span)
+    )
+
+    def numbers(where: Array) -> list[int]:
+        return np.flatnonzero(where).tolist() if where.ndim == 1 else []
+
+    # A trend, or a cycle that is longer than the record, is fitted by about one cycle in the span.
+    is_slow = (found.frequency - lowest < 0.01 / span) & (highest > lowest)
+    is_fast = (highest - found.frequency < 0.01 / span) & (highest > lowest)
+    for where, end, advice in (
+        (
+            is_slow,
+            "longest",
+            f"a trend or a longer cycle does this, so try trend={test.trend + 1} or a wider "
+            "period_range",
+        ),
+        (
+            is_fast,
+            "shortest",
+            "the true period may be shorter, or the values may alternate between two batches",
+        ),
+    ):
+        one = [f"cycle {j + 1} has the {end} period of the range" for j in numbers(where)]
+        _note_cycles(notes, where, one, f"have a cycle at the {end} period of the range", advice)
+
+    distances = np.abs(details.rival[..., None] - found.frequency[..., None, :])
+    has_rival = np.fmin.reduce(distances, axis=-1) > 1 / span
+    one = [
+        f"an alias of cycle {j + 1}, of period {1 / details.rival[j]:.6g}, fitted about as well"
+        for j in numbers(has_rival)
+    ]
+    _note_cycles(
+        notes,
+        has_rival,
+        one,
+        "have a cycle whose alias fitted about as well",
+        "the data cannot decide between the two periods",
+    )
+
+
+def _add_red_noise_note(notes: Notes, found: CycleSet) -> bool:
+    return notes.if_most(
+        details_of(found).may_be_red_noise,
+        "red noise would explain the series as well as some of its cycles do",
+        "would be explained as well by red noise as by some of their cycles",
+        "a search under white noise reports autocorrelated noise as cycles, so pass noise='red'"
+        + "; first pass groups if the values come from several subjects or batches"
+        * (not notes.details.has_groups),
+        share=2 * _SHARE,
+    )

@@ -1,0 +1,111 @@
+"""Plots searches for several cycles."""
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._base.types import Floats
+from .._results.base import details_of
+from .._results.curve import Curve
+from .._results.cycle_set import CycleSet, SearchEnd
+from .canvas import Canvas, nothing_to_plot
+from .cycle_panels import draw_fit, draw_periodogram, draw_points
+from .cycle_set_report import headline
+from .cycle_wording import null_name, with_error, with_unit
+from .palette import palette
+from .pvalue_plots import plain_log_ticks
+
+# A figure with more steps would be too tall to read. It shows the first ones and the last.
+_MOST_STEPS = 12
+
+
+def plot_search(found: CycleSet, *, ax: object = None, title: str | None = None) -> Figure:
+    """Draw the joint fit and its residuals, and each step's periodogram and folded cycle."""
+    details = details_of(found)
+    test = details.last_test
+    if test.curve is None or details.frequencies is None:
+        raise nothing_to_plot(test.failure_reason, is_batch=False)
+    curve, frequencies = Curve(**test.curve), list(found.frequency[: found.count])
+    shown = sorted({*range(min(len(details.steps), _MOST_STEPS - 1)), len(details.steps) - 1})
+    count = 2 + 2 * len(shown) - (len(details.steps) > len(frequencies))
+    size = (12, 2.2 * len(shown) + 3.4)
+    ratios = {"width_ratios": (2, 1), "height_ratios": (1.3, *[1] * len(shown))}
+    canvas = Canvas(ax, count, nrows=1 + len(shown), ncols=2, figsize=size, **ratios)
+    draw_fit(canvas.panels[0], test, curve, frequencies)
+    canvas.title(f"{_heading(found)}\n{headline(found)}" if title is None else title)
+    if len(canvas.panels) == 1:
+        return canvas.figure
+    residuals = curve.values - curve.baselines - curve.cycles(frequencies, curve.times)
+    draw_points(canvas.panels[1], curve.times, residuals)
+    canvas.panels[1].locator_params("x", nbins=4)
+    canvas.panels[1].set(xlabel=with_unit(test.time_frame, "Time"), ylabel="Residual")
+    for row, number in enumerate(shown, 1):
+        panel, step = canvas.panels[2 * row], details.steps[number]
+        draw_periodogram(
+            panel, test, details.frequencies, step.power, {details.alpha: step.critical_value}
+        )
+        is_cycle = number < len(frequencies)
+        pvalue = found.pvalue[number] if is_cycle else found.next_pvalue
+        panel.set(ylabel="Power")
+        panel.set_title(f"Step {number + 1}: p = {pvalue:.3g}", fontsize="medium", loc="left")
+        if is_cycle:
+            _draw_folded(canvas.panels[2 * row + 1], found, curve, residuals, number)
+    return canvas.figure
+
+
+def _draw_folded(
+    panel: Axes, found: CycleSet, curve: Curve, residuals: Floats, number: int
+) -> None:
+    """Draw one cycle, with the values less the baseline and all other cycles."""
+    period, peak, count = found.period[number], found.peak_time[number], int(found.count)
+    turn = np.linspace(-period / 2, period / 2, 400)
+    own, fitted = (
+        curve.cycle(found.frequency[number], at, number, count) for at in (curve.times, peak + turn)
+    )
+    draw_points(
+        panel, (curve.times - peak + period / 2) % period - period / 2, own + residuals, ms=2.5
+    )
+    panel.plot(turn, fitted, color=palette(panel).accent, lw=1.6)
+    frame = details_of(found).last_test.time_frame
+    panel.set(
+        xlabel=with_unit(frame, "Time from the peak"), ylabel=f"Cycle {number + 1} and residual"
+    )
+    panel.set_title(
+        f"Period = {with_error(period, found.period_se[number])}", fontsize="medium", loc="left"
+    )
+
+
+def plot_batch(found: CycleSet, *, ax: object = None, title: str | None = None) -> Figure:
+    """Draw how many cycles the series have, and the period and amplitude of each cycle."""
+    details = details_of(found)
+    tested = np.asarray(details.end != SearchEnd.UNTESTABLE)
+    if not tested.any():
+        raise nothing_to_plot(details.last_test.failure_reason, is_batch=True)
+    canvas = Canvas(ax, 2, ncols=2, figsize=(11, 4.4), width_ratios=(1, 2))
+    panel, colours = canvas.panels[-1], palette(canvas.panels[-1])
+    for cycles, label, colour in (
+        (slice(1), "first cycle", colours.main),
+        (slice(1, None), "later cycles", colours.accent),
+    ):
+        periods, amplitudes = found.period[..., cycles], found.amplitude[..., cycles]
+        known = ~np.isnan(periods)
+        draw_points(panel, periods[known], amplitudes[known], color=colour, label=label, ms=3.5)
+    frequencies = (np.nanmax(details.last_test.highest), np.nanmin(details.last_test.lowest))
+    panel.set(xscale="log", xlim=(0.95 / frequencies[0], 1.05 / frequencies[1]), ylim=(0, None))
+    panel.set(xlabel=with_unit(details.last_test.time_frame, "Period"), ylabel="Amplitude")
+    plain_log_ticks(panel)
+    panel.legend(loc="upper right", fontsize="small")
+    if len(canvas.panels) == 2:
+        left, tally = canvas.panels[0], np.bincount(np.extract(tested, found.count), minlength=2)
+        left.bar(np.arange(len(tally)), tally, color=colours.main)
+        left.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+        left.set(xlabel="Cycles found", ylabel="Series")
+    outcome = f"{tested.sum():,} series searched at alpha = {details.alpha:g}"
+    canvas.title(f"{_heading(found)}\n{outcome}" if title is None else title)
+    return canvas.figure
+
+
+def _heading(found: CycleSet) -> str:
+    test = details_of(found).last_test
+    return f"Cycles{'' if test.name is None else f' of {test.name}'} against {null_name(test)}"
