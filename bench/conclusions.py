@@ -4,10 +4,11 @@ A cell of the study is one function with one design, one noise and up to two opt
 its false alarms, its periods and its standard errors all meet the limits below. Otherwise it passes
 only if the report or a warning tells the user of a cause that could explain the miss.
 
-To add a function, give `METHODS` its options and a function that calls it.
+To add a function, give `METHODS` its options and a function in trials.py that calls it.
 """
 
 import itertools
+import math
 import re
 import warnings
 import zlib
@@ -16,17 +17,16 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import trials
 from measure import table
-from scenarios import DESIGNS, NOISES, PERIOD, Design, Sample, Simulation
-
-import tsextend as ts
+from scenarios import DESIGNS, NOISES
+from trials import Batch, Trial
 
 # Rows of one call share their times and permutations, so a cell's series are split between calls.
 CALLS, ROWS = 4, 500
-SIMS, STOP_AFTER = 999, 10
 
 # The most false alarms at each level, and the least shares of periods and of covering errors. A
 # cell misses a limit only if it does so by over three of its own Monte Carlo standard errors.
@@ -35,8 +35,12 @@ LEAST_RECOVERED = 0.9
 LEAST_COVERED = 0.88
 
 # The notes that question a p-value, and those that also question an estimate.
-ON_THE_NULL = "autocorrelat|alternate|replicates|spread|cycles differ|a trend|rests on small"
-ON_ESTIMATES = f"{ON_THE_NULL}|alias|determined|Nyquist|end of the range|harmonics|cannot test"
+ON_THE_NULL = (
+    "autocorrelat|alternate|replicates|spread|cycles differ|a trend|rests on small|red noise would"
+)
+ON_ESTIMATES = (
+    f"{ON_THE_NULL}|alias|determined|Nyquist|end of the range|harmonic|cannot test|allows no"
+)
 
 # What a report says of a very short series. That explains no miss if the null hypothesis holds.
 UNCHECKED = "to check the null hypothesis"
@@ -88,52 +92,34 @@ class Outcome(NamedTuple):
         return "right" if not misses else "told" if all(misses.values()) else "fails"
 
 
-def call_cycle_test(design: Design, sample: Sample, options: tuple[str, ...], **draws: Any) -> Any:
-    keywords = {
-        "periods": {"periods": PERIOD},
-        "harmonics": {"harmonics": 3 if len(design.times) > 20 else 2},
-        "trend": {"trend": 2},
-        "errors": {"errors": sample.errors},
-        "groups": {"groups": design.subjects},
-        "ranks": {"ranks": True},
-        "red": {"noise": "red"},
-    }
-    chosen = {key: value for option in options for key, value in keywords[option].items()}
-    return ts.cycle_test(sample.x, design.times, **chosen, **draws)
-
-
-def call_spectrum_test(
-    design: Design, sample: Sample, options: tuple[str, ...], **draws: Any
-) -> Any:
-    step = design.step or 1
-    places = np.round(design.times / step).astype(int)
-    x = np.full(
-        (len(sample.x), round(PERIOD / step) * (int(design.times[-1] / PERIOD) + 1)), np.nan
-    )
-    x[:, places] = sample.x
-    keywords = {
-        "band": {"band": (1 / 48, 1 / 12)},
-        "fit_ar": {"fit_ar": 1},
-        "ar": {"ar": np.exp(-step / 6)},  # which is the true model of "autocorrelation" alone
-    }
-    chosen = {key: value for option in options for key, value in keywords[option].items()}
-    return ts.spectrum_test(x, fs=1 / step, **chosen, **(draws | {"sims": draws["sims"] or 99}))
-
-
 class Method(NamedTuple):
-    call: Callable[..., Any]
+    trial: Callable[[Batch], Trial]
     options: tuple[str, ...]
-    accepts: Callable[[str, set[str]], bool]  # a design with these options
+    accepts: Callable[[str, set[str]], bool] = lambda design, options: True
+    share_of_rows: float = 1  # which is less for a function that takes long
 
 
+OF_CYCLE_TEST = ("periods", "harmonics", "trend", "errors", "groups", "ranks", "red")
 METHODS = {
     "cycle_test": Method(
-        call_cycle_test,
-        ("periods", "harmonics", "trend", "errors", "groups", "ranks", "red"),
-        lambda design, options: options != {"red", "ranks"},
+        trials.cycle_test, OF_CYCLE_TEST, lambda design, options: options != {"red", "ranks"}
+    ),
+    "cycle_test(exog)": Method(
+        trials.cycle_test, (*OF_CYCLE_TEST, "exog"), lambda design, options: "exog" in options
+    ),
+    "find_cycles": Method(
+        trials.find_cycles,
+        ("harmonics", "trend", "errors", "groups", "exog", "red"),
+        share_of_rows=0.125,
+    ),
+    "compare_cycles": Method(
+        trials.compare_cycles,
+        ("harmonics", "trend", "exog", "nested", "paired"),
+        # The short design leaves a subject too few values for its own cycle and any further term.
+        lambda design, options: len(options & {"nested", "paired"}) <= (design != "short"),
     ),
     "spectrum_test": Method(
-        call_spectrum_test,
+        trials.spectrum_test,
         ("band", "fit_ar", "ar"),
         lambda design, options: (
             design in ("even", "gappy", "short") and options != {"fit_ar", "ar"}
@@ -154,38 +140,29 @@ def all_cells() -> Iterator[Cell]:
 
 def run(cell: Cell, calls: int = CALLS, rows: int = ROWS) -> Outcome:
     is_null_true = cell.noise == "normal" and "ar" not in cell.options
-    pvalues, recovered, covered = [], [], []
+    method = METHODS[cell.function]
+    rows = math.ceil(rows * method.share_of_rows)
+    found: dict[bool, list[Trial]] = {False: [], True: []}
     texts: dict[bool, list[str]] = {False: [], True: []}
-    for number, has_cycle in itertools.product(range(calls), (False, True)):
-        rng = np.random.default_rng([zlib.crc32(repr(cell).encode()), number, has_cycle])
-        design = DESIGNS[cell.design](rng)
-        simulation = Simulation(design, rng, rows, cell.options + ("cycle",) * has_cycle)
-        sample = NOISES[cell.noise](simulation)
-        draws = {"sims": 0 if has_cycle else SIMS, "stop_after": STOP_AFTER, "rng": rng}
+    for number, has_effect in itertools.product(range(calls), (False, True)):
+        rng = np.random.default_rng([zlib.crc32(repr(cell).encode()), number, has_effect])
+        batch = Batch(DESIGNS[cell.design](rng), cell.noise, cell.options, rows, rng, has_effect)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            result = METHODS[cell.function].call(
-                design, sample, cell.options, **draws, workers=1, progress=False
-            )
+            trial = method.trial(batch)
         notes = re.findall(
-            "^(?:note: |there are too few|the standard errors)([^;\n]*)", str(result), re.MULTILINE
+            "^(?:note: |there are too few|the standard errors)([^;\n]*)",
+            str(trial.result),
+            re.MULTILINE,
         )
         notes = [note for note in notes if not (is_null_true and UNCHECKED in note)]
-        texts[has_cycle].append("\n".join([*notes, *(str(each.message) for each in caught)]))
-        if not has_cycle:
-            pvalues.append(result.pvalue)
-            continue
-        # Within the main lobe of the true peak.
-        is_found = np.abs(result.frequency - 1 / PERIOD) * np.ptp(design.times) < 0.5
-        recovered.append(is_found)
-        if hasattr(result, "amplitude_se"):
-            shift = (result.peak_time - sample.peak_time + PERIOD / 2) % PERIOD - PERIOD / 2
-            errors = np.abs([result.period - PERIOD, result.amplitude - sample.amplitude, shift])
-            stated = np.array([result.period_se, result.amplitude_se, result.peak_time_se])
-            covered.append(~(errors > 2 * stated))
+        texts[has_effect].append("\n".join([*notes, *(str(each.message) for each in caught)]))
+        found[has_effect].append(trial)
+    pvalues = np.array([trial.pvalues for trial in found[False]])
+    covered = [trial.is_covered for trial in found[True] if trial.is_covered is not None]
     return Outcome(
-        alarms={level: float(np.mean(np.array(pvalues) <= level)) for level in MOST_ALARMS},
-        recovered=float(np.mean(recovered)),
+        alarms={level: float(np.mean(pvalues <= level)) for level in MOST_ALARMS},
+        recovered=float(np.mean([trial.is_found for trial in found[True]])),
         covered=float(np.mean(covered, axis=(0, 2)).min()) if covered else np.nan,
         told_of_noise=texts[False],
         told_of_cycle=texts[True],
@@ -245,7 +222,7 @@ def study(options: Namespace) -> None:
     ]
     with ProcessPoolExecutor() as pool:
         outcomes = dict(zip(cells, pool.map(partial(run, rows=options.rows), cells), strict=True))
-    measures = ("Alarms at 5%", "At 0.1%", "Period found", "Covered")
+    measures = ("Alarms at 5%", "At 0.1%", "Found", "Covered")
     header = ("Function", "Design", "Noise", "Options", *measures, "Verdict")
     table("Every cell, in percent", header, cell_rows(outcomes.items()))
     table(

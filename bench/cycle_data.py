@@ -1,4 +1,4 @@
-"""The cycle test on published data, which the project does not ship. See docs/performance.md."""
+"""Cycles in published data, which the project does not ship. See docs/performance.md."""
 
 import time
 from argparse import Namespace
@@ -11,7 +11,7 @@ import nifty_ls
 import numpy as np
 import pandas as pd
 from measure import duration, table
-from scipy.stats import mannwhitneyu
+from scipy.stats import mannwhitneyu, spearmanr
 from statsmodels.datasets import co2
 
 import tsextend as ts
@@ -94,8 +94,67 @@ def records(folder: Path | None) -> Iterator[Row]:
     yield "Weekly CO₂, `trend=3`", f"{result.period:.1f} days, p = {result.pvalue:.0e}", taken
 
 
+def several_cycles(folder: Path | None) -> Iterator[Row]:
+    def row(name: str, *arguments: Any, **options: Any) -> Row:
+        found, taken = timed(
+            ts.find_cycles, *arguments, **options, rng=1, workers=1, progress=False
+        )
+        periods = ", ".join(f"{period:,.5g}" for period in found.period[: found.count])
+        ended = "" if np.isnan(found.next_pvalue) else f"; then p = {found.next_pvalue:.2g}"
+        return name, periods + ended, taken
+
+    if folder is not None:
+        star = pd.read_csv(folder / "hd164922_rv.csv")
+        model = {"period_range": (2, 5000), "errors": star.errvel, "groups": star.tel}
+        yield row("HD 164922, 2–5,000 days, `errors`, `groups`", star.mnvel, star.time, **model)
+        orbital = {"period_range": (15, 150), "noise": "red"}
+        stack = pd.read_csv(folder / "lr04.csv", index_col=0).d18O
+        yield row("LR04, 15–150 kyr, `trend=2`, red noise", stack, trend=2, **orbital)
+        ice = pd.read_csv(folder / "edc_deuterium.csv")
+        name = "EPICA deuterium, 15–150 kyr, `trend=1`, red noise, `alpha=0.05`"
+        yield row(name, ice.Deuterium, ice.Age / 1000, trend=1, alpha=0.05, **orbital)
+    yield row(
+        "Weekly CO₂ in days, `trend=2`, red noise", co2.load_pandas().data.co2, trend=2, noise="red"
+    )
+
+
+def comparisons(folder: Path) -> Iterator[Row]:
+    compare = partial(timed, ts.compare_cycles, period=24, rng=1, workers=1, progress=False)
+    genes = pd.read_csv(folder / "liver_diet.csv", index_col=0)
+    diet, hours = genes.columns.str.extract(r"(\w+)_ZT(\d+)").to_numpy().T
+    result, taken = compare(genes, hours.astype(int), conditions=diet)
+    waves = np.exp(2j * np.pi * hours.astype(int) / 24)
+    shared, is_fat = np.c_[waves.real, waves.imag], (diet == "HFD")[:, None]
+    null = np.c_[shared, is_fat, ~is_fat]
+    before, after = (
+        np.linalg.lstsq(columns, genes.T)[1] for columns in (null, np.c_[null, shared * is_fat])
+    )
+    agreement = spearmanr(result.pvalue, after / before).statistic
+    small, discoveries = np.sum(result.pvalue <= 0.05), np.sum(result.qvalue <= 0.1)
+    found = f"{small:,} genes at p ≤ 0.05 and {discoveries:,} at q ≤ 0.1"
+    yield (
+        "Liver under two diets",
+        f"{found}; rank correlation with the F test {agreement:.3f}",
+        taken,
+    )
+
+    blood = pd.read_csv(folder / "human_blood.csv")
+    design = {"conditions": blood.group, "subjects": blood.subject, "axis": 0}
+    result, taken = compare(blood.iloc[:, 4:], blood.time_hoursawake, **design)
+    shifts = result.peak_shift[result.qvalue <= 0.05, 1]
+    later = f"{shifts.min():.1f} to {shifts.max():.1f} hours later"
+    found = f"{len(shifts)} of 10 genes at q ≤ 0.05, which peak {later}"
+    yield "Blood after short sleep, `subjects`", found, taken
+
+
 def findings(options: Namespace) -> None:
     folder = options.data
     sources = [] if folder is None else [liver(folder), stars(folder)]
     rows = (row for source in (*sources, records(folder)) for row in source)
     table("Real data", ("Data", "Result", "Time"), rows)
+
+
+def further_findings(options: Namespace) -> None:
+    table("find_cycles on real data", ("Data", "Periods", "Time"), several_cycles(options.data))
+    if options.data is not None:
+        table("compare_cycles on real data", ("Data", "Result", "Time"), comparisons(options.data))

@@ -18,6 +18,7 @@ import orders
 import red_noise
 import refining
 import scale
+import several_cycles
 import sharing
 from threadpoolctl import threadpool_limits
 
@@ -38,6 +39,10 @@ SECTIONS = {
     "cycles": cycles.speed,
     "cycle_growth": cycles.growth,
     "cycle_data": cycle_data.findings,
+    "steps": several_cycles.step_costs,
+    "comparisons": several_cycles.comparison_speed,
+    "cycle_accuracy": several_cycles.accuracy,
+    "several_cycle_data": cycle_data.further_findings,
     "refining": refining.costs,
     "fits": fits.speed,
     "maxima": fits.maxima,

@@ -72,7 +72,7 @@ class Sample(NamedTuple):
 
 
 class Simulation:
-    """Makes one batch on a design. It has a "cycle", a "trend" or "errors" if the options do."""
+    """Makes a batch on a design, with the "cycle", "trend", "errors" or "exog" of the options."""
 
     def __init__(self, design: Design, rng: Generator, rows: int, options: Container[str]) -> None:
         self.design, self.rng, self.shape = design, rng, (rows, len(design.times))
@@ -80,6 +80,9 @@ class Simulation:
         self.names_subjects = "groups" in options
         elapsed = design.times / design.times[-1]
         self.trend = ("trend" in options) * (elapsed + 2 * elapsed**2)
+        if "exog" in options:  # The regressor follows the period, and adds to the trend.
+            self.exog = np.cos(2 * np.pi * design.times / PERIOD) + rng.normal(size=len(elapsed))
+            self.trend = self.trend + self.exog - self.exog.min()
         self.errors = np.exp(0.4 * ("errors" in options) * rng.standard_normal(self.shape))
 
     def cycle(self, shifts: Any = 0) -> Floats:

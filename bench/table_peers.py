@@ -73,3 +73,37 @@ def one_pvalue(x: Floats, waves: Floats, sims: int, rng: np.random.Generator) ->
         rng.permuted(block[done == 0 :], axis=1, out=block[done == 0 :])
         powers.append(largest_power(block, waves)[0])
     return float(np.mean(np.concatenate(powers) >= powers[0][0]))
+
+
+def difference_pvalues(x: Floats, times: Floats, period: float, sims: int) -> Floats:
+    """Return the p-values for a difference between the cycles in the two halves of each row.
+
+    The halves must share balanced times, which reduces the Wald statistic to a ratio of sums.
+    """
+    rng, length = np.random.default_rng(0), len(times)
+    waves = least_squares_waves(times, np.array([1 / period]))[:, 0]
+    halves = x.reshape(-1, 2, length)
+    halves = halves - halves.mean(axis=2, keepdims=True)
+    residuals = (halves - (halves.mean(axis=1) @ waves.T @ waves)[:, None]).astype("f4")
+    squares, waves = (residuals**2).sum(axis=(1, 2)), waves.astype("f4")
+    columns = np.ascontiguousarray(residuals.transpose(1, 2, 0))
+
+    def statistics(stacks: list[Floats], rows: slice) -> Floats:
+        a, b = (
+            (stack @ own[:, rows]).reshape(2, len(stack) // 2, -1)
+            for stack, own in zip(stacks, columns, strict=True)
+        )
+        difference = a - b
+        for each in (a, b, difference):
+            each *= each
+        a += b
+        return (difference[0] + difference[1]) / (squares[rows] - a[0] - a[1])
+
+    observed, reached = statistics([waves, waves], slice(None))[0], np.ones(len(x))
+    for done in range(0, sims, 256):
+        orders = np.tile(np.arange(length), (min(256, sims - done), 1))
+        stacks = [waves[:, rng.permuted(orders, axis=1)].reshape(-1, length) for _ in range(2)]
+        for first in range(0, len(x), 128):
+            rows = slice(first, first + 128)
+            reached[rows] += (statistics(stacks, rows) >= observed[rows]).sum(axis=0)
+    return reached / (sims + 1)

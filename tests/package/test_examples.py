@@ -22,7 +22,8 @@ PUBLIC = {
 }
 METHODS = {
     f"{cls.__name__}.{name}": method
-    for cls in (ts.ARMAFit, ts.CycleTest, ts.Intensity, ts.SpectrumTest)
+    for cls in PUBLIC.values()
+    if isinstance(cls, type)
     for name, method in inspect.getmembers(cls)
     if inspect.isfunction(method) and not name.startswith("_")
 }

@@ -21,8 +21,17 @@ TEST = (
 )
 CYCLE = (
     "x, times=None, *, periods=None, period_range=None, oversample=5, harmonics=1, trend=0, "
-    "errors=None, groups=None, ranks=False, noise='white', sims=100000, stop_after=1000, "
-    "refine=False, name=None, axis=-1, rng=None, workers=None, progress=True"
+    "errors=None, groups=None, exog=None, ranks=False, noise='white', sims=100000, "
+    "stop_after=1000, refine=False, name=None, axis=-1, rng=None, workers=None, progress=True"
+)
+RUNNING = "name=None, axis=-1, rng=None, workers=None, progress=True"
+FIND = (
+    "x, times=None, *, max_cycles=5, alpha=0.01, period_range=None, oversample=5, harmonics=1, "
+    f"trend=0, errors=None, groups=None, exog=None, noise='white', sims=9999, {RUNNING}"
+)
+COMPARE = (
+    "x, times=None, *, conditions, period, harmonics=1, trend=0, subjects=None, exog=None, "
+    f"sims=100000, stop_after=1000, {RUNNING}"
 )
 FIT = (
     "x, p, q=0, *, mean=None, starts=None, criterion='aicc', name=None, axis=-1, rng=0, "
@@ -41,6 +50,10 @@ SIGNATURES = {
     ts.spectrum_test: TEST,
     ts.cycle_test: CYCLE,
     ts.distributed.cycle_test: CYCLE,
+    ts.find_cycles: FIND,
+    ts.distributed.find_cycles: FIND,
+    ts.compare_cycles: COMPARE,
+    ts.distributed.compare_cycles: COMPARE,
     ts.ARMA_fit: FIT,
     ts.distributed.ARMA_fit: FIT,
     ts.plot: "obj, **options",
@@ -121,10 +134,13 @@ def test_fields_have_their_declared_types(rows):
     for result in (
         ts.spectrum_test(x, 9),
         ts.cycle_test(x, sims=9),
+        ts.find_cycles(x, sims=99),
+        ts.compare_cycles(x, conditions=np.arange(30) % 2, period=5, sims=9),
         ts.ARMA_fit(x, 1),
         ts.intensity(x),
     ):
         for field in dataclasses.fields(result)[:-1]:
             value = getattr(result, field.name)
             actual = NDArray[value.dtype.type] if isinstance(value, np.ndarray) else type(value)
-            assert actual in (field.type, *typing.get_args(field.type)), field.name
+            declared = field.type, typing.get_origin(field.type), *typing.get_args(field.type)
+            assert actual in declared, field.name

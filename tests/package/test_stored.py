@@ -12,6 +12,7 @@ from numpy.testing import assert_array_equal
 from reference import DATA, assert_same_test, run_python
 
 import tsextend as ts
+from tsextend._results.base import FORMAT
 
 DAYS = pd.date_range("2020-03-28", periods=3)
 LABELS = {
@@ -113,7 +114,7 @@ def test_refined_results_in_format_3_open():
 def test_every_type_in_format_3_opens_whole():
     # Beside each result are its public fields, as the lists and numbers that they were.
     stored = pickle.loads((DATA / "format_3_every_type.pickle").read_bytes())
-    types = {getattr(ts, name) for name in ts.__all__ if isinstance(getattr(ts, name), type)}
+    types = {ts.ARMAFit, ts.CycleTest, ts.Intensity, ts.SpectrumTest}
     assert {type(result) for result, _ in stored.values()} == types
     for name, (result, fields) in stored.items():
         np.testing.assert_equal({field: getattr(result, field) for field in fields}, fields)
@@ -167,7 +168,7 @@ def test_the_start_of_an_enumeration_in_format_1_is_not_passed_off_as_the_whole(
 
 def test_a_later_format_is_refused():
     with pytest.raises(ValueError, match="upgrade"):
-        object.__new__(ts.Intensity).__setstate__({"format": 6, "fields": {}})
+        object.__new__(ts.Intensity).__setstate__({"format": FORMAT + 1, "fields": {}})
 
 
 def test_the_too_large_error_opens_at_any_simd_level(core):

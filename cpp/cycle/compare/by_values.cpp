@@ -13,6 +13,17 @@ namespace {
 // without any noise still gives a finite statistic.
 constexpr double kLeastShare = 1e-11;
 
+// Solves a positive definite system, and overwrites its matrix.
+TSEXTEND_INLINE void solve_small(double* matrix, const double* right, Index size, double* out) {
+  if (size > 2) {
+    invert_definite(matrix, size);
+    return multiply(matrix, right, size, out);
+  }
+  const double inverse = 1 / (matrix[0] * matrix[3] - matrix[1] * matrix[1]);
+  out[0] = (matrix[3] * right[0] - matrix[1] * right[1]) * inverse;
+  out[1] = (matrix[0] * right[1] - matrix[1] * right[0]) * inverse;
+}
+
 }  // namespace
 
 void ValueComparison::check_design() {
@@ -100,8 +111,7 @@ void ValueComparison::add_differences(Conditions conditions, Terms terms, Regres
         matrix[j * count + i] = matrix[i * count + j] = sum;
       }
     }
-    invert_definite(matrix, count);
-    multiply(matrix, d, count, multipliers);
+    solve_small(matrix, d, count, multipliers);
     for (Index e = 0; e < shared; ++e) shared_change[e] = 0;
     for (Index c = 0; c < conditions; ++c) {
       for (Index j = 0; j < used; ++j) {
@@ -164,17 +174,28 @@ void ValueComparison::fit(const double* values, double rounding, ConditionFit& o
 double ValueComparison::standard_error(ConditionFit& fit, const Contrast& contrast) const {
   const Index width = regression.width();
   const Index shared = tables_.regressors;
-  fit.work.assign(shared, 0);
-  double variance = 0;
-  const auto add = [&](Index c, const double* gradient, double sign) {
-    for (Index k = 0; k < width; ++k)
-      variance += fit.variances[c] * gradient[k] *
-                  dot(&weight_grams_[(c * width + k) * width], gradient, width);
-    for (Index e = 0; e < shared; ++e)
-      fit.work[e] += sign * dot(regression.couplings(c, e), gradient, width);
+  const auto own_variance = [&](Index c, const double* gradient) {
+    const double* gram = &weight_grams_[c * width * width];
+    double sum = 0;
+    for (Index k = 0; k < width; ++k, gram += width) {
+      double row = gram[k] * gradient[k];
+      for (Index j = 0; j < k; ++j) row += 2 * gram[j] * gradient[j];
+      sum += row * gradient[k];
+    }
+    return fit.variances[c] * sum;
   };
-  add(cell_of_[contrast.condition], contrast.gradient, 1);
-  if (contrast.of_reference != nullptr) add(cell_of_[0], contrast.of_reference, -1);
+  const Index cell = cell_of_[contrast.condition];
+  const bool is_difference = contrast.of_reference != nullptr;
+  double variance = own_variance(cell, contrast.gradient) +
+                    (is_difference ? own_variance(cell_of_[0], contrast.of_reference) : 0);
+  if (shared == 0) return std::sqrt(variance);
+  fit.work.resize(shared);
+  for (Index e = 0; e < shared; ++e) {
+    fit.work[e] =
+        dot(regression.couplings(cell, e), contrast.gradient, width) -
+        (is_difference ? dot(regression.couplings(cell_of_[0], e), contrast.of_reference, width)
+                       : 0);
+  }
   for (Index c = 0; c < conditions; ++c) {
     for (Index e = 0; e < shared; ++e) {
       variance += fit.variances[c] * fit.work[e] *
@@ -195,7 +216,9 @@ Doubles ValueComparison::statistics(const double* exchangeable, const std::uint3
     return larger(squares[c] - explained, splat<Doubles>(kLeastShare));
   };
   Doubles wald;
-  wald_statistics<1>(tables_, row, left, scratch.reserve(tables_.scratch_size()), &wald);
+  wald_statistics<1>(
+      tables_, 1, [&](Index /*first*/) { return row; }, left,
+      scratch.reserve(tables_.scratch_size()), &wald);
   return wald / (wald + facts.degrees);
 }
 

@@ -19,6 +19,10 @@ void find_visits(const CellRegression& regression, WaldTables<double>& tables) {
     }
     tables.last_visits.push_back(std::ssize(tables.visit_ends));
   }
+  tables.replicates = tables.visit_ends.front();
+  for (Index visit = 0; const Index end : tables.visit_ends) {
+    if (end != ++visit * tables.visit_ends.front()) tables.replicates = 0;
+  }
 }
 
 // Returns the rows of L. Each has the own columns of every condition, and then the regressors once.
@@ -100,6 +104,7 @@ WaldTables<float> in_single_precision(const WaldTables<double>& tables) {
           tables.columns,
           tables.visit_ends,
           tables.last_visits,
+          tables.replicates,
           rounded(tables.entries),
           rounded(tables.differences),
           rounded(tables.covariances),

@@ -33,6 +33,7 @@ struct WaldTables {
   // first.
   std::vector<Index> visit_ends;
   std::vector<Index> last_visits;  // the end of each condition's visits
+  Index replicates = 0;            // the size of every visit, or 0 if they differ
 
   std::vector<T> entries;          // of the orthonormal columns, by visit and column
   std::vector<T> differences;      // L, by row, condition and column
@@ -49,13 +50,14 @@ struct WaldTables {
 WaldTables<double> make_wald_tables(const CellRegression& regression);
 WaldTables<float> in_single_precision(const WaldTables<double>& tables);
 
-// Writes p for `Width` vectors at once, to out[v x stride + condition x columns + column]. row(v,
-// i) gives the value at position i of vector v.
-template <int Width, class V, class Columns, class Row>
-TSEXTEND_INLINE void project_conditions(const WaldTables<Element<V>>& tables, Columns columns,
-                                        Row row, V* out, Index stride) {
+// Writes p for `Width` vectors at once, by vector, condition and column. row(v, i) gives the value
+// at position i of vector v. `replicates` is the size of every visit, or 0 if they may differ.
+template <int Width, class V, class Conditions, class Columns, class Replicates, class Row>
+TSEXTEND_INLINE void project_conditions(const WaldTables<Element<V>>& tables, Conditions conditions,
+                                        Columns columns, Replicates replicates, Row row, V* out) {
+  const Index stride = conditions * columns;
   const Index* ends = tables.visit_ends.data();
-  for (Index c = 0, first = 0; c < tables.conditions; first = tables.last_visits[c++]) {
+  for (Index c = 0, first = 0; c < conditions; first = tables.last_visits[c++]) {
     const Index last = tables.last_visits[c];
     for (Index j = 0; j < columns; j += 2) {
       std::array<V, std::size_t{2} * Width> sums;
@@ -63,10 +65,12 @@ TSEXTEND_INLINE void project_conditions(const WaldTables<Element<V>>& tables, Co
       const Element<V>* entries = &tables.entries[first * columns + j];
       for (Index visit = first, i = first > 0 ? ends[first - 1] : 0; visit < last;
            ++visit, entries += columns) {
+        const Index size = replicates > 0 ? replicates : ends[visit] - i;
         std::array<V, Width> total;
-        unrolled<Width>([&](auto v) TSEXTEND_LAMBDA { total[v] = row(v, i); });
-        for (const Index end = ends[visit]; ++i < end;)
-          unrolled<Width>([&](auto v) TSEXTEND_LAMBDA { total[v] += row(v, i); });
+        unrolled<Width>([&](auto v) TSEXTEND_LAMBDA { total[v] = in_register(row(v, i)); });
+        for (Index k = 1; k < size; ++k)
+          unrolled<Width>([&](auto v) TSEXTEND_LAMBDA { total[v] += row(v, i + k); });
+        i += size;
         unrolled<2 * Width>([&](auto k)
                                 TSEXTEND_LAMBDA { sums[k] += total[k / 2] * entries[k % 2]; });
       }
@@ -76,26 +80,27 @@ TSEXTEND_INLINE void project_conditions(const WaldTables<Element<V>>& tables, Co
   }
 }
 
-// Returns W, given p. residual_squares(c, explained) returns the residual sum of squares of a
-// condition, given what the regression explains of it. `work` has room for scratch_size() vectors.
+// Writes the packed triangle of S and then d, given p. residual_squares(c, explained) returns the
+// residual sum of squares of a condition, given what the regression explains of it.
 template <class V, class Conditions, class Terms, class Columns, class Regressors, class Left>
-TSEXTEND_INLINE V wald_statistic(const WaldTables<Element<V>>& tables, Conditions conditions,
-                                 Terms terms, Columns columns, Regressors regressors,
-                                 const V* __restrict p, Left residual_squares, V* __restrict work) {
+TSEXTEND_INLINE void wald_equations(const WaldTables<Element<V>>& tables, Conditions conditions,
+                                    Terms terms, Columns columns, Regressors regressors,
+                                    const V* __restrict p, Left residual_squares,
+                                    V* __restrict out) {
   const Index count = (conditions - 1) * terms;
   const Index entries = packed(count, 0);
-  V* matrix = work;
-  V* d = matrix + entries;
+  V* d = out + entries;
   V* shared = d + count;
+  const auto add = [](V& sum, V term, bool is_first)
+                       TSEXTEND_LAMBDA { sum = is_first ? term : sum + term; };
   for (Index e = 0; e < regressors; ++e) {
-    shared[e] = V{};
-    for (Index c = 0; c < conditions; ++c) shared[e] += p[c * columns + tables.own_columns + e];
+    for (Index c = 0; c < conditions; ++c)
+      add(shared[e], p[c * columns + tables.own_columns + e], c == 0);
   }
-  for (Index i = 0; i < entries + count; ++i) work[i] = V{};
   for (Index c = 0; c < conditions; ++c) {
     const V* own = p + c * columns;
-    V explained{};
-    for (Index j = 0; j < (regressors > 0 ? tables.own_columns : columns); ++j)
+    V explained = own[0] * own[0];
+    for (Index j = 1; j < (regressors > 0 ? tables.own_columns : columns); ++j)
       explained += own[j] * own[j];
     for (Index e = 0; e < regressors; ++e) {
       V part = own[tables.own_columns + e] * 2;
@@ -104,13 +109,24 @@ TSEXTEND_INLINE V wald_statistic(const WaldTables<Element<V>>& tables, Condition
       explained += part * shared[e];
     }
     const V variance = residual_squares(c, explained) * tables.inverse_degrees[c];
-    for (Index i = 0; i < entries; ++i) matrix[i] += variance * tables.covariances[c * entries + i];
+    for (Index i = 0; i < entries; ++i)
+      add(out[i], variance * tables.covariances[c * entries + i], c == 0);
     for (Index i = 0; i < count; ++i) {
       for (Index j = 0; j < columns; ++j)
-        d[i] += own[j] * tables.differences[(i * conditions + c) * columns + j];
+        add(d[i], own[j] * tables.differences[(i * conditions + c) * columns + j], c + j == 0);
     }
   }
-  // Gaussian elimination leaves one square for each pivot.
+}
+
+// Returns d' S^-1 d from those equations, by Gaussian elimination in place.
+template <class V>
+TSEXTEND_INLINE V solve_wald(Index count, V* __restrict matrix) {
+  V* d = matrix + packed(count, 0);
+  if (count == 2) {  // This is the same with a single division.
+    const V rest = d[1] * matrix[0] - d[0] * matrix[1];
+    const V determinant = matrix[0] * matrix[2] - matrix[1] * matrix[1];
+    return (d[0] * d[0] * determinant + rest * rest) / (matrix[0] * determinant);
+  }
   V statistic{};
   for (Index k = 0; k < count; ++k) {
     const V inverse = 1 / matrix[packed(k, k)];
@@ -124,29 +140,53 @@ TSEXTEND_INLINE V wald_statistic(const WaldTables<Element<V>>& tables, Condition
   return statistic;
 }
 
-// Writes W for `Width` vectors. residual_squares also takes the number of the vector first.
-// `scratch` has room for Width x scratch_size() vectors.
-template <int Width, class V, class Row, class Left>
-TSEXTEND_INLINE void wald_statistics(const WaldTables<Element<V>>& tables, Row row,
-                                     Left residual_squares, V* scratch, V* out) {
-  const auto run = [&](auto conditions, auto terms, auto columns, auto regressors, V* p, V* work)
-                       TSEXTEND_LAMBDA {
-                         project_conditions<Width>(tables, columns, row, p, conditions * columns);
-                         for (Index v = 0; v < Width; ++v) {
-                           const auto left = [&](Index c, V explained) TSEXTEND_LAMBDA {
-                             return residual_squares(v, c, explained);
-                           };
-                           out[v] = wald_statistic(tables, conditions, terms, columns, regressors,
-                                                   p + v * conditions * columns, left, work);
-                         }
-                       };
-  if (tables.conditions == 2 && tables.columns == 2) {
-    // With these sizes fixed, all the work stays in registers.
-    std::array<V, 5> work;
-    return run(Fixed<2>{}, Fixed<2>{}, Fixed<2>{}, Fixed<0>{}, scratch, work.data());
+// Writes W for some groups of `Width` vectors. rows_from(first) returns the function row(v, i) for
+// the group that starts at that vector. residual_squares also takes the number of the vector first.
+// `scratch` has room for scratch_size() x vectors.
+//
+// Each stage runs on all the vectors before the next begins. Their chains of dependent operations
+// are then short enough to overlap.
+template <int Width, class V, class Rows, class Left>
+TSEXTEND_INLINE void wald_statistics(const WaldTables<Element<V>>& tables, Index vectors,
+                                     Rows rows_from, Left residual_squares, V* scratch, V* out) {
+  const auto project = [&](auto conditions, auto columns, auto replicates) TSEXTEND_LAMBDA {
+    for (Index first = 0; first < vectors; first += Width)
+      project_conditions<Width>(tables, conditions, columns, replicates, rows_from(first),
+                                scratch + first * conditions * columns);
+  };
+  const auto finish = [&](auto conditions, auto terms, auto columns,
+                          auto regressors) TSEXTEND_LAMBDA {
+    const Index count = (conditions - 1) * terms;
+    const Index size = packed(count, 0) + count + regressors;
+    V* equations = scratch + vectors * conditions * columns;
+    for (Index v = 0; v < vectors; ++v) {
+      const auto left = [&](Index c, V explained)
+                            TSEXTEND_LAMBDA { return residual_squares(v, c, explained); };
+      wald_equations(tables, conditions, terms, columns, regressors,
+                     scratch + v * conditions * columns, left, equations + v * size);
+    }
+    for (Index v = 0; v < vectors; ++v) out[v] = solve_wald(count, equations + v * size);
+  };
+  // The usual sizes are constants, so that the loops over them unroll.
+  constexpr Fixed<2> kTwo;
+  if (tables.conditions != 2 || tables.columns != 2) {
+    project(tables.conditions, tables.columns, Fixed<0>{});
+    return finish(tables.conditions, tables.terms, tables.columns, tables.regressors);
   }
-  run(tables.conditions, tables.terms, tables.columns, tables.regressors, scratch,
-      scratch + Width * tables.conditions * tables.columns);
+  switch (Width > 1 ? tables.replicates : 0) {
+    case 1:
+      project(kTwo, kTwo, Fixed<1>{});
+      break;
+    case 2:
+      project(kTwo, kTwo, Fixed<2>{});
+      break;
+    case 3:
+      project(kTwo, kTwo, Fixed<3>{});
+      break;
+    default:
+      project(kTwo, kTwo, Fixed<0>{});
+  }
+  finish(kTwo, kTwo, kTwo, Fixed<0>{});
 }
 
 }  // namespace tsextend

@@ -70,7 +70,6 @@ void WaldTable::start(std::span<const ComparedSeries> slots, Index slot) {
   in_order_.resize(comparison.regression.size());
   std::iota(in_order_.begin(), in_order_.end(), 0);
   offsets_.resize(in_order_.size());
-  scratch_.reserve(Table::kVectorsAtOnce * tables_.scratch_size());
 }
 
 TableRow WaldTable::row(Index slot, const Observed& observed) const {
@@ -85,6 +84,7 @@ TableRow WaldTable::row(Index slot, const Observed& observed) const {
 }
 
 void WaldTable::load(const Floats* tile, Index vectors) {
+  tile_ = tile;
   Floats* out = squares_.reserve(vectors * tables_.conditions);
   for (Index vector = 0; vector < vectors; ++vector, tile += std::ssize(in_order_)) {
     for (const Cell& cell : comparison_->regression.cells) {
@@ -95,29 +95,38 @@ void WaldTable::load(const Floats* tile, Index vectors) {
   }
 }
 
-void WaldTable::largest(const PermutedView& series, Floats* out) {
-  constexpr int kWidth = Table::kVectorsAtOnce;
+void WaldTable::arrange(std::uint32_t* offsets) {
   const Arrangements& arrangements = comparison_->arrangements;
-  std::uint32_t* offsets = offsets_.data();
+  std::uint32_t* given = offsets_.data();
+  std::copy_n(offsets, offsets_.size(), given);
   sorter_.sort(
       arrangements.blocks(), arrangements.block_of(),
-      [&](Index i) { return series.first.offsets[i] / PermutedRows::kStep; },
-      [&](Index position, std::uint32_t item) { offsets[position] = item * PermutedRows::kStep; });
-  const PermutedView within{{series.first.tile, offsets}, series.stride, series.vectors};
+      [given](Index i) { return given[i] / PermutedRows::kStep; },
+      [offsets](Index position, std::uint32_t item) {
+        offsets[position] = item * PermutedRows::kStep;
+      });
+}
+
+void WaldTable::largest(const PermutedView& series, Floats* out) {
+  constexpr int kWidth = Table::kVectorsAtOnce;
+  const Index skipped = (series.first.tile - tile_) / series.stride;
   const Index conditions = tables_.conditions;
   const float least_share = least_share_;
-  for (Index first = 0; first < series.vectors; first += kWidth) {
+  const Floats* squares = &squares_[skipped * conditions];
+  const auto rows_from = [&](Index first) TSEXTEND_LAMBDA {
     std::array<PermutedRows, kWidth> rows;
-    unrolled<kWidth>([&](auto v) TSEXTEND_LAMBDA { rows[v] = within[first + v]; });
-    const Floats* squares = &squares_[first * conditions];
-    const auto left = [&](Index v, Index c, Floats explained) TSEXTEND_LAMBDA {
-      const Floats all = squares[v * conditions + c];
-      return all - explained > all * least_share ? all - explained : splat<Floats>(kMissing);
-    };
-    wald_statistics<kWidth>(
-        tables_, [&](Index v, Index i) TSEXTEND_LAMBDA { return rows[v][i]; }, left,
-        scratch_.data(), out + first);
-  }
+    unrolled<kWidth>([&](auto v) TSEXTEND_LAMBDA { rows[v] = series[first + v]; });
+    return [rows](Index v, Index i) TSEXTEND_LAMBDA { return rows[v][i]; };
+  };
+  const auto left = [&](Index v, Index c, Floats explained) TSEXTEND_LAMBDA {
+    const Floats all = squares[v * conditions + c];
+    const Floats rest = all - explained;
+    // A true comparison sets all bits, which is a NaN.
+    return std::bit_cast<Floats>(std::bit_cast<Uint32s>(rest) |
+                                 std::bit_cast<Uint32s>(rest <= all * least_share));
+  };
+  wald_statistics<kWidth>(tables_, series.vectors, rows_from, left,
+                          scratch_.reserve(series.vectors * tables_.scratch_size()), out);
 }
 
 }  // namespace tsextend

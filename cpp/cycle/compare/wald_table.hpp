@@ -50,6 +50,7 @@ class WaldTable final : public TablePrefilter {
   TableRow row(Index slot, const Observed& observed) const override;
   std::span<const std::uint32_t> positions() const override { return in_order_; }
   void load(const Floats* tile, Index vectors) override;
+  void arrange(std::uint32_t* offsets) override;
   void largest(const PermutedView& series, Floats* out) override;
 
  private:
@@ -58,8 +59,9 @@ class WaldTable final : public TablePrefilter {
   WaldTables<float> tables_;
   float least_share_ = 0;
   std::vector<std::uint32_t> in_order_;
-  std::vector<std::uint32_t> offsets_;  // of the current draw, within the conditions
+  std::vector<std::uint32_t> offsets_;  // of one draw, as the engine gave them
   BlockSorter sorter_;
+  const Floats* tile_ = nullptr;
   Buffer<Floats> squares_;  // by vector and condition
   Buffer<Floats> scratch_;
 };

@@ -37,10 +37,24 @@ class BlockSorter {
   // item(i) gives the item at position i, and put(position, item) receives its new position.
   template <class Item, class Put>
   void sort(std::span<const IndexRange> blocks, const std::uint32_t* block_of, Item item, Put put) {
+    const Index size = blocks.back().end;
+    if (blocks.size() <= 4 && size < 0xFFFF) {
+      // The next free positions fit into one register, which is quicker to update than memory.
+      std::uint64_t next = 0;
+      for (std::size_t k = 0; k < blocks.size(); ++k)
+        next |= static_cast<std::uint64_t>(blocks[k].begin) << 16 * k;
+      for (Index i = 0; i < size; ++i) {
+        const std::uint32_t own = item(i);
+        const std::uint32_t shift = 16 * block_of[own];
+        put(static_cast<Index>(next >> shift & 0xFFFF), own);
+        next += std::uint64_t{1} << shift;
+      }
+      return;
+    }
     next_.resize(blocks.size());
     std::ranges::transform(blocks, next_.begin(), &IndexRange::begin);
     Index* __restrict next = next_.data();
-    for (Index i = 0, size = blocks.back().end; i < size; ++i) {
+    for (Index i = 0; i < size; ++i) {
       const std::uint32_t own = item(i);
       put(next[block_of[own]]++, own);
     }

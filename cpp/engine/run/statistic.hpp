@@ -60,6 +60,8 @@ class TablePrefilter {
   virtual std::span<const std::uint32_t> positions() const = 0;
   // Receives the tile of each new table, in which vector v starts at tile[v x size].
   virtual void load(const Floats* /*tile*/, Index /*vectors*/) {}
+  // May reorder the offsets of the rows that one draw reads, as exchangeability blocks require.
+  virtual void arrange(std::uint32_t* /*offsets*/) {}
   // Writes an increasing function of the statistic for each vector of series, or NaN if single
   // precision cannot give it.
   virtual void largest(const PermutedView& series, Floats* out) = 0;

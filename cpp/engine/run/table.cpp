@@ -11,6 +11,9 @@ namespace {
 // The results of this many draws are compared together.
 constexpr Index kDrawsAtOnce = 8;
 
+// A larger tile is run in parts, so that each stays in a first-level cache of 32 KB.
+constexpr Index kCachedBytes = 14 << 10;
+
 }  // namespace
 
 void Table::load(TablePrefilter& prefilter, std::span<const TableRow> rows, Index size) {
@@ -66,13 +69,22 @@ void Table::find_offsets(Permutations& permutations, Index count) {
 
 void Table::run(Permutations& permutations, Index count) {
   find_offsets(permutations, count);
+  for (Index draw = 0; draw < count; ++draw) prefilter_->arrange(&offsets_[draw * stride_]);
   std::fill_n(words_.data(), 4 * vectors_, Uint32s{});
+  const Index parts = ceil_div(vectors_ * size_ * kVectorBytes, kCachedBytes);
+  const Index each = round_up(ceil_div(vectors_, parts), kVectorsAtOnce);
+  for (Index first = 0; first < vectors_; first += each)
+    run_part({first, std::min(vectors_, first + each)}, count);
+}
+
+void Table::run_part(IndexRange vectors, Index count) {
+  const Floats* tile = &tile_[vectors.begin * size_];
   for (Index first = 0; first < count; first += kDrawsAtOnce) {
     for (Index draw = first; draw < std::min(count, first + kDrawsAtOnce); ++draw) {
-      prefilter_->largest({{tile_.data(), &offsets_[draw * stride_]}, size_, vectors_},
-                          &largest_[(draw - first) * vectors_]);
+      prefilter_->largest({{tile, &offsets_[draw * stride_]}, size_, vectors.size()},
+                          &largest_[(draw - first) * vectors_ + vectors.begin]);
     }
-    for (Index vector = 0; vector < vectors_; ++vector) {
+    for (Index vector = vectors.begin; vector < vectors.end; ++vector) {
       Uint32s sure{};
       Uint32s possible{};
       // A true comparison is -1, so each step shifts the bits and appends one.

@@ -49,6 +49,7 @@ class Table {
   }
 
   void find_offsets(Permutations& permutations, Index count);
+  void run_part(IndexRange vectors, Index count);
 
   TablePrefilter* prefilter_ = nullptr;
   Index size_ = 0;
