@@ -1,4 +1,4 @@
-"""Every public function as a call on one series of six values, and what such calls warn of."""
+"""Every public function that can run on one series of six values, and what such calls warn of."""
 
 import re
 import warnings
@@ -39,6 +39,7 @@ FUNCTIONS = {
     "distributed.cycle_test": lambda x: (
         ts.distributed.cycle_test(x, periods=3, sims=99, rng=1).power
     ),
+    "find_cycles": lambda x: ts.find_cycles(x, max_cycles=1, rng=1).residuals,
     "ARMA_fit": lambda x: ts.ARMA_fit(x, 1).ar,
     "distributed.ARMA_fit": lambda x: ts.distributed.ARMA_fit(x, 1).ar,
     "distributed.spectrum_test": lambda x: ts.distributed.spectrum_test(x).null_distribution,
@@ -47,7 +48,7 @@ FUNCTIONS = {
 }
 
 OF_DATA = [name for name in FUNCTIONS if name != "pGARMA lower"]
-ON_A_GRID = [name for name in OF_DATA if "cycle_test" not in name]
+ON_A_GRID = [name for name in OF_DATA if "cycle" not in name]
 every_function = pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
 
 

@@ -20,6 +20,13 @@ ENDLESS_CALLS = {
     "long test": lambda: ts.spectrum_test(np.arange(3_000_017) % 7, progress=False),
     "batch": lambda: ts.spectrum_test(np.eye(48, 500).T + np.arange(48) % 7, 1e12, fit_ar=2),
     "cycle": lambda: ts.cycle_test(ts.datasets.sunspots(), sims=1e14, noise="red"),
+    "search": lambda: ts.find_cycles(ts.datasets.sunspots(), sims=1e14),
+    "comparison": lambda: ts.compare_cycles(
+        LONG_WAVE * (np.arange(5000) % 2 - 0.5),
+        conditions=np.arange(5000) % 2,
+        period=2 * np.pi,
+        sims=1e14,
+    ),
     "fine grid": lambda: ts.cycle_test(GAPPY[:20_000] * np.arange(20_000), oversample=2000, sims=0),
     "refine": lambda: ts.cycle_test(LONG_WAVE, noise="red", sims=1, refine=True),
     "fit": lambda: ts.ARMA_fit(LONG_WAVE, 20, 20, progress=False),

@@ -16,7 +16,9 @@ import tsextend as ts
 def statistics_of(orders, x, times, frequencies, errors=None, **options):
     """Permute the residuals of the baseline with their errors, and fit everything again."""
     scale = np.ones(len(x)) if errors is None else errors
-    base = least_squares.baseline_columns(times, options.get("trend", 0), options.get("groups"))
+    base = least_squares.baseline_columns(
+        times, options.get("trend", 0), options.get("groups"), options.get("exog")
+    )
     left = least_squares.residuals(base / scale[:, None], x / scale) * scale
     if errors is None:
         return least_squares.power(left[orders].T, times, frequencies, **options).max(axis=0)
@@ -47,11 +49,13 @@ def orders_of_seed(seed, size, count, groups=None):
         *("", "harmonics", "trend", "trend groups"),
         *("errors", "errors groups", "errors trend groups"),
         *("ranks", "ranks trend groups", "ranks errors"),
+        *("exog", "exog groups", "exog errors groups"),
     ],
 )
 def test_draws_are_the_statistics_of_the_permutations(names, size, rng, core):
     times, x = np.sort(rng.uniform(0, 20, size)), rng.standard_normal(size)
     every = {"harmonics": 2, "trend": 1, "errors": rng.uniform(1, 4, size), "groups": times > 9}
+    every["exog"] = np.c_[np.cos(times), rng.standard_normal(size)]
     options = {name: every.get(name, True) for name in names.split()}
     result = ts.cycle_test(x, times, oversample=1, **options, sims=1200, stop_after=None, rng=5)
     if options.pop("ranks", False):

@@ -15,7 +15,7 @@ import watching
 from dask.callbacks import Callback
 from dask.diagnostics import Profiler
 from distributed import Client, LocalCluster
-from least_squares import assert_same_cycles
+from least_squares import assert_same_cycles, assert_same_fields
 from likelihood import assert_same_fit
 from numpy.testing import assert_array_equal
 from reference import MODEL, assert_same_test, run_python
@@ -62,6 +62,32 @@ def test_a_batch_equals_the_local_result(chunks, options, anywhere, rng):
     expected = ts.spectrum_test(x, 2000, rng=1, **options)
     assert_same_test(ts.distributed.spectrum_test(lazy, 2000, rng=1, **options), expected)
     assert_same_test(ts.distributed.spectrum_test(lazy.T, 2000, rng=1, axis=0, **options), expected)
+
+
+@pytest.mark.parametrize("rows", [3, slice(None)], ids=["one", "many"])
+def test_searches_and_comparisons_equal_the_local_results(rows, anywhere, rng):
+    hours, halves = np.tile(np.arange(0, 48, 2), 2), np.arange(48) // 24
+    x = rng.normal(2 * rng.random((300, 1)) * np.cos(2 * np.pi * hours / 24) + 3 * np.sin(hours))
+    x[7, ::5] = np.nan
+    x, exog = x[rows], rng.standard_normal((300, 48, 2))[rows]
+    for name, options in [
+        ("find_cycles", {"exog": exog, "sims": 199}),
+        ("compare_cycles", {"conditions": halves, "period": 24, "exog": exog, "sims": 2000}),
+        (
+            "compare_cycles",
+            {
+                "conditions": halves,
+                "period": 24,
+                "subjects": np.arange(48) // 4 % 6,
+                "sims": 50,
+                "stop_after": None,
+            },
+        ),
+    ]:
+        expected = getattr(ts, name)(x, hours, **options, rng=1)
+        spread = getattr(ts.distributed, name)(da.from_array(x, 17), hours, **options, rng=1)
+        assert_same_fields(spread, expected)
+        assert str(spread) == str(expected)
 
 
 def test_models_by_row_and_fits_equal_the_local_results(anywhere, rng):

@@ -16,6 +16,8 @@ import tsextend as ts
 SHORT_CALLS = {
     "spectrum_test": lambda x: ts.spectrum_test(x, 9, progress=False),
     "cycle_test": lambda x: ts.cycle_test(x, periods=7, sims=9, progress=False),
+    "find_cycles": lambda x: ts.find_cycles(x[:20_000], sims=99, progress=False),
+    "compare_cycles": lambda x: ts.compare_cycles(x, conditions=x > 0, period=7, sims=9),
     "ARMA_fit": lambda x: ts.ARMA_fit(x, 1, starts=1, progress=False),
     "intensity": ts.intensity,
     "dGARMA": lambda x: ts.dGARMA(x, **MODEL),
@@ -39,6 +41,8 @@ def some_of_everything(seed):
         ts.dGARMA(np.tile(x, (20, 1)), **MODEL, log=True, workers=2),
         ts.spectrum_test(x, 500, fit_ar=1, stop_after=20, rng=seed, workers=2).pvalue,
         ts.cycle_test(x[:8], noise="red", sims=200, rng=seed, workers=2).pvalue,
+        ts.find_cycles(x[:8], sims=200, rng=seed, workers=2).count,
+        ts.compare_cycles(x, conditions=np.arange(200) % 2, period=7, sims=500, rng=seed).pvalue,
         ts.pGARMA(x[0, :20], **MODEL, workers=2),
         ts.dGARMA(x, **ts.ARMA_fit(x, 1, 1, workers=2).model, workers=2),
     ]
