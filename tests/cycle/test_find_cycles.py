@@ -168,7 +168,7 @@ def test_a_drifting_cycle_gives_resolvable_frequencies_and_a_note(times, rng):
     found = ts.find_cycles(x, times, **QUICK)
     assert np.diff(np.sort(found.frequency[: found.count])).min() * np.ptp(times) >= 1
     assert np.nanmax(found.amplitude) < 20
-    assert "limit of resolution" in str(found)
+    assert "as the record can resolve" in str(found)
 
 
 def test_a_harmonic_that_an_earlier_cycle_holds_is_left_out(times, rng):
@@ -210,7 +210,7 @@ def test_each_note_comes_when_it_should(rng):
     nights = np.sort(rng.choice(300, 120, replace=False)) + rng.normal(0, 0.08, 120)
     shifted = 2 * np.sin(2 * np.pi * even / 9 + 1.2 * (even % 3))
     cases = {
-        "red noise would explain": (2 * red_noise(rng, even, 8, 1)[0], even, {}),
+        "red noise would fit": (2 * red_noise(rng, even, 8, 1)[0], even, {}),
         "sampling alias of cycle 1": (
             waves(rng, nights, {7.3: 9, 1 / (1 + 1 / 7.3): 3}),
             nights,
@@ -262,7 +262,7 @@ def test_tables_reports_and_plots(times, rng):
     )
     assert_allclose(frame.period, [7, 17, 9], rtol=0.01)
     assert found.to_xarray().period.sel(star="c", cycle=1) == frame.period.iloc[2]
-    assert "0 in 1, 1 in 1, 2 in 1 series" in str(found)
+    assert "1 with no cycle, 1 with 1 cycle, 1 with 2 cycles" in str(found)
     assert len(found.plot().axes) == 2
     with pytest.raises(ValueError, match="read-only"):
         found.period[0, 0] = 1

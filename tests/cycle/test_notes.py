@@ -76,7 +76,7 @@ CLEAR_CASES = {
     "technical replicates": Case("average the replicates", TRIPLES, by_visit, AT_24),
     "replicates minutes apart": Case("average the replicates", CLUSTERS, by_visit, AT_24),
     "batches across subjects": Case(
-        "across the groups", TRIPLES, by_visit, (*AT_24, ("groups", SUBJECTS))
+        "over all groups", TRIPLES, by_visit, (*AT_24, ("groups", SUBJECTS))
     ),
     "noisy nights": Case(
         "pass errors", FEW_AT_NIGHT, lambda rng: NIGHT_NOISE * white(rng, FEW_AT_NIGHT), AT_24

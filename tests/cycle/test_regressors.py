@@ -159,7 +159,7 @@ def test_a_large_table_keeps_its_regressors_for_its_report(rng):
     result = ts.cycle_test(x, exog=exog, periods=8, sims=99, rng=1)
     assert_same_cycles(result, ts.cycle_test(x[77], exog=exog, periods=8, sims=99, rng=1), 77)
     exog[:] = 0
-    assert "about 1 regressor" in str(result)
+    assert "after fitting 1 regressor" in str(result)
     assert "autocorrelated" not in str(result)
 
 

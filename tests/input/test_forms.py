@@ -100,6 +100,7 @@ def test_what_is_not_numbers_is_refused_by_its_cause(function):
         if cause == "ragged" and function in (
             FUNCTIONS["cycle_test"],
             FUNCTIONS["distributed.cycle_test"],
+            FUNCTIONS["find_cycles"],
         ):
             continue
         with pytest.raises((TypeError, ValueError), match=cause):

@@ -144,6 +144,16 @@ def test_results_in_format_4_open_whole_with_their_notes():
         assert words in str(stored[name][0])
 
 
+def test_results_in_format_6_open_whole_with_their_fits():
+    stored = pickle.loads((DATA / "format_6.pickle").read_bytes())
+    for result, fields in stored.values():
+        for field, value in fields.items():
+            expected = value if field == "conditions" else pytest.approx(value, 1e-12, nan_ok=True)
+            assert np.asarray(getattr(result, field)).tolist() == expected
+        assert result.origin == np.datetime64("2020-01-01")
+        assert "1 regressor" in str(result)
+
+
 def test_coordinates_in_format_2_open():
     result = pickle.loads((DATA / "format_2.pickle").read_bytes())[3]
     dataset = result.to_xarray()

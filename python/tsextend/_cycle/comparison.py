@@ -1,13 +1,13 @@
 """Checks the arguments of `compare_cycles`, and makes its result."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base.failures import FailureReason, failure_warning
 from .._base.messages import counted, shown, warn
-from .._base.types import Arguments
+from .._base.types import Arguments, Array
 from .._engine.draws import Counts, Draws, as_draws, warn_if_long
 from .._engine.pvalues import common_fields
 from .._input.arguments.samples import Samples
@@ -20,7 +20,7 @@ from . import DEFAULT_SIMS
 from .difference import CHECKS, ComparedModel, CycleDifference
 from .notes import curve_fields
 from .settings import as_harmonics_and_trend
-from .summary import time_frame_of
+from .summary import do_clocks_change, time_frame_of
 
 # The cost of a draw grows as the cube of (conditions - 1) x harmonics. docs/input.md has the limit.
 _MOST_DIFFERENCES = 64
@@ -42,6 +42,7 @@ class Comparison(NamedTuple):
     statistic: CycleDifference
     draws: Draws
     conditions: tuple[Hashable, ...]
+    has_positions_as_times: bool
 
 
 def as_comparison(samples: Samples, given: Arguments, workers: int | None) -> Comparison:
@@ -66,7 +67,10 @@ def as_comparison(samples: Samples, given: Arguments, workers: int | None) -> Co
     statistic = CycleDifference(covariates, model, series.data.size // series.length)
     draws = as_draws(given, kept=0, workers=workers, least=0)
     warn_if_long(statistic.work_per_draw(series.data), draws, DEFAULT_SIMS)
-    return Comparison(statistic, draws, conditions)
+    are_positions = given.times is None and np.array_equal(
+        covariates.times, np.arange(series.length)
+    )
+    return Comparison(statistic, draws, conditions, are_positions)
 
 
 def _require_comparable(conditions: tuple[Hashable, ...], harmonics: int) -> None:
@@ -106,6 +110,12 @@ def _require_a_usable_design(comparison: Comparison) -> None:
         model.harmonics + model.trend + len(covariates.regressors) > 1
     )
     match counts["failure_reason"][0]:
+        case FailureReason.TOO_FEW_PHASES if units < terms:
+            raise ValueError(
+                f"{condition} has only {counted(units, 'value')}, and so too few distinct phases "
+                f"to fit its own cycle, which needs {phases}; check conditions for a misspelt "
+                "label, or leave those values out"
+            )
         case FailureReason.TOO_FEW_PHASES:
             raise ValueError(
                 f"{condition} has too few distinct phases to fit its own cycle, which needs "
@@ -125,6 +135,11 @@ def _require_a_usable_design(comparison: Comparison) -> None:
             )
 
 
+def _longest_span(times: Array) -> float:
+    spans = np.fmax.reduce(times, axis=-1) - np.fmin.reduce(times, axis=-1)
+    return float(np.fmax.reduce(np.ravel(spans), initial=0))
+
+
 def summarise_comparison(
     samples: Samples, comparison: Comparison, counts: Counts, name: object
 ) -> CycleComparison:
@@ -135,7 +150,9 @@ def summarise_comparison(
         _require_a_usable_design(comparison)
     if reasons.any():
         warn(failure_warning("test", reasons, "too few values in a condition"))
-    scores: Any = counts["scores"].T
+    *scores, degrees = (
+        each if series.batch_shape or not each.size else each.item() for each in counts["scores"].T
+    )
     details = ComparisonDetails(
         name=series.name if name is None else as_name(name),
         labels=series.labels(),
@@ -147,14 +164,14 @@ def summarise_comparison(
         sims=draws.sims,
         stop_after=draws.stop_after,
         time_frame=time_frame_of(samples),
+        has_positions_as_times=comparison.has_positions_as_times,
+        span=_longest_span(covariates.times),
+        do_clocks_change=do_clocks_change(samples),
         similar_labels=similar_labels(comparison.conditions),
         units=series.per_lag(counts["units"]),
         **{field: series.per_series(counts[field]) for field in _OF_DESIGN},
-        scores={
-            check: each if series.batch_shape else each.item()
-            for check, each in zip(CHECKS, scores, strict=True)
-            if each.size
-        },
+        scores=dict(zip(CHECKS, scores, strict=True)) if np.size(degrees) else {},
+        checked_degrees=degrees,
         curve=curve_fields(covariates, series.data, counts),
     )
     of_test = common_fields(counts, draws.stop_after, series)

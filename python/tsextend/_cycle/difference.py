@@ -42,10 +42,11 @@ class CycleDifference(NamedTuple):
         counts = core.compare_cycles(
             data, shaped, self.model, draws, is_first and data.ndim == 1, on_progress
         )
-        # With subjects, the test assumes nothing about the noise within one.
-        is_checked = is_first and self.covariates.subjects is None and data.size > 0
+        is_checked = is_first and data.size > 0
         counts["scores"] = (
-            self._scores(np.atleast_2d(data), draws) if is_checked else np.empty((0, len(CHECKS)))
+            self._scores(np.atleast_2d(data), draws)
+            if is_checked
+            else np.empty((0, len(CHECKS) + 1))
         )
         return counts
 
@@ -61,12 +62,12 @@ class CycleDifference(NamedTuple):
     def _scores(self, data: Array, draws: Draws) -> Floats:
         """Check each condition alone, as `cycle_test` does, in evenly spaced series of the batch.
 
-        Return a row for each of those series, with the highest score of each check. That is lowered
-        by Bonferroni's bound, since it is the highest of several.
+        Return a row for each of those series, with each check's highest score and then the most
+        degrees of freedom. A score is lowered by Bonferroni's bound, as the highest of several.
         """
         step = math.ceil(self.batch_size / _MOST_CHECKED)
         rows = np.arange(-self.first_row % step, math.prod(data.shape[:-1]), step)
-        highest = np.full((len(rows), len(CHECKS)), np.nan)
+        highest = np.full((len(rows), len(CHECKS) + 1), np.nan)
         values, own = data[np.unravel_index(rows, data.shape[:-1])], self.covariates.for_rows(rows)
         search = Search(
             frequencies=[1 / self.model.period],
@@ -79,11 +80,12 @@ class CycleDifference(NamedTuple):
             is_tested=False,
             shares_times=False,
         )
-        columns = [core.FOR_NOTES.index(f"{check}_score") for check in CHECKS]
-        alone = CycleMaximum(own._replace(groups=None), search)
+        fields = [*(f"{check}_score" for check in CHECKS), "degrees"]
+        columns = [core.FOR_NOTES.index(field) for field in fields]
+        alone = CycleMaximum(own._replace(groups=own.subjects, subjects=None), search)
         for condition in range(self.model.conditions if len(rows) else 0):
             of_condition = np.where(own.groups == condition, values, np.nan)
             counts = alone.run(of_condition, draws._replace(sims=0, end=0), None)
             highest = np.fmax(highest, counts["for_notes"][:, columns])
-        squares = np.maximum(highest, 0) ** 2 - 2 * math.log(self.model.conditions)
-        return np.asarray(np.sqrt(np.maximum(squares, 0)))
+        squares = np.maximum(highest[:, :-1], 0) ** 2 - 2 * math.log(self.model.conditions)
+        return np.column_stack([np.sqrt(np.maximum(squares, 0)), highest[:, -1]])

@@ -95,6 +95,20 @@ def time_frame_of(samples: Samples) -> TimeFrame:
     return TimeFrame(clock.kind, origin, offset, clock.calendar, clock.scale, clock.digits)
 
 
+def do_clocks_change(samples: Samples) -> bool:
+    """Say whether the offset of the dates from universal time varies, as for summer time."""
+    zone, origin, days = samples.clock.zone, samples.origin, samples.covariates.times
+    if zone is None or origin is None or not np.isfinite(days).any():
+        return False
+    hours = np.extract(
+        np.isfinite(days), np.ravel(origin).view(np.int64)[:, None] / 3600 + 24 * days
+    )
+    distinct = np.unique(np.floor(hours))
+    # Summer time lasts for months, so some evenly spaced dates are enough to find it.
+    dates = (3600 * distinct[np.linspace(0, len(distinct) - 1, 200, dtype=int)]).astype(np.int64)
+    return len({_utc_offset(date, zone) for date in dates.view("M8[s]")}) > 1
+
+
 def _warn_of_invisible_periods(periods: list[float], samples: Samples) -> None:
     period, hint = f"{periods[0]:.6g}", ""
     fitter = "exog" if samples.covariates.regressors else "the baseline"

@@ -16,13 +16,39 @@ from .pvalue_report import (
 
 def comparison_notes(result: CycleComparison, significant: Mask) -> list[str]:
     """Return the notes, each of which states a finding and then gives advice."""
-    findings = [*_of_residuals(result), *_of_design(result), _of_weak_cycles(result, significant)]
+    findings = [
+        *_of_times(result),
+        *_of_residuals(result),
+        *_of_design(result),
+        _of_weak_cycles(result, significant),
+    ]
     return [f"note: {finding}; {advice}" for finding, advice in findings if finding]
 
 
 def has_clear_cycle(result: CycleComparison) -> Array:
     """Say which amplitudes exceed 2.5 standard errors, as about 5% of those of mere noise do."""
     return result.amplitude > 2.5 * result.amplitude_se
+
+
+def _of_times(result: CycleComparison) -> list[tuple[str, str]]:
+    details = details_of(result)
+    share = details.span / details.period
+    return [
+        (
+            "no times were given, so the values count as one record at the times 0, 1, 2 and so on"
+            * details.has_positions_as_times,
+            "pass times unless that is so, since wrong times look like a shift",
+        ),
+        (
+            "the clocks change during the record, as for summer time" * details.do_clocks_change,
+            "times count the hours that have passed, so a rhythm that follows the clock seems to "
+            "shift; to compare clock times, remove the time zone with tz_localize(None)",
+        ),
+        (
+            f"the times cover only {100 * share:.2g}% of the period" * (share < 0.25),
+            "check that period is in the unit of the times",
+        ),
+    ]
 
 
 def _of_residuals(result: CycleComparison) -> list[tuple[str, str]]:
@@ -36,6 +62,17 @@ def _of_residuals(result: CycleComparison) -> list[tuple[str, str]]:
         return finding_if_contradicted(scores, None, one, sampled + many, least)
 
     agree = "agree more with each other than with the fitted curve"
+    if details.has_subjects:  # The test then assumes nothing about the noise within a subject.
+        shared = "subjects whose values at one time"
+        return [
+            (
+                finding("replicate", f"there are {shared} {agree}", f"have {shared} {agree}"),
+                "if they share noise, as subjects that are sampled or processed together do, "
+                "p-values are too small, and only separate batches count as subjects; if they are "
+                "independent, the cycle has another shape, which "
+                f"harmonics={details.harmonics + 1} may fit",
+            )
+        ]
     return [
         (
             finding(

@@ -15,8 +15,8 @@ from .._results.cycle_comparison import CycleComparison
 from .canvas import PLAIN_TEXT, Canvas, draw_histogram, nothing_to_plot
 from .comparison_notes import has_clear_cycle
 from .comparison_report import as_test, headline
-from .cycle_panels import draw_points
-from .cycle_wording import with_unit
+from .cycle_panels import adjusted_value, draw_points
+from .cycle_wording import as_duration, with_unit
 from .palette import palette
 from .pvalue_plots import draw_pvalues
 from .pvalue_report import LEVEL, floor_remark
@@ -33,12 +33,12 @@ def plot_comparison(
     canvas = Canvas(ax, 2, ncols=2, figsize=(11, 4.4), width_ratios=(3, 2))
     panel, turn = canvas.panels[0], np.linspace(0, period, 400)
     colours = _colours(panel, count)
-    for c, colour in enumerate(colours):
+    for c, colour in enumerate(colours):  # The points are moved slightly, so that none is hidden.
         own = np.asarray(curve.groups == c)
         level = (curve.values - curve.baselines)[own] + result.baseline[c]
         draw_points(
             panel,
-            curve.times[own] % period,
+            curve.times[own] % period + period * (c - (count - 1) / 2) / (60 * count),
             level,
             color=colour,
             alpha=0.6,
@@ -47,10 +47,11 @@ def plot_comparison(
         panel.plot(
             turn, result.baseline[c] + curve.cycle(1 / period, turn, c, count), color=colour, lw=1.8
         )
-    is_adjusted = details.trend or details.regressors or details.has_subjects
     panel.set(
         xlabel=with_unit(details.time_frame, "Time within the period"),
-        ylabel="Value at the mean baseline" if is_adjusted else "Value",
+        ylabel=adjusted_value(
+            subjects=details.has_subjects, trend=details.trend, regressors=details.regressors
+        ),
     )
     panel.margins(y=0.15)
     _legend(panel, [str(label) for label in result.conditions], colours, "-")
@@ -63,18 +64,18 @@ def plot_comparison(
 
 def _draw_estimates(panel: Axes, result: CycleComparison, colours: list[str]) -> None:
     details = details_of(result)
-    period = details.period
+    # Each peak is drawn within half a period of the reference's, even if that leaves the period.
+    times = result.peak_time[0] + result.peak_shift
     for c, colour in enumerate(colours):
-        # An interval that crosses an end of the period comes back in at the other end.
-        times = result.peak_time[c] + period * np.array([-1, 0, 1])
         errors = {
-            "xerr": min(2 * result.peak_time_se[c], period / 2),
+            "xerr": min(2 * result.peak_time_se[c], details.period / 2),
             "yerr": 2 * result.amplitude_se[c],
         }
-        panel.errorbar(times, np.full(3, result.amplitude[c]), fmt="o", color=colour, **errors)
+        panel.errorbar(times[c], result.amplitude[c], fmt="o", color=colour, **errors)
+    panel.margins(0.15)
+    panel.xaxis.set_major_formatter(lambda time, _: f"{round(time, 10) % details.period:.6g}")
     panel.set(
-        xlim=(0, period),
-        ylim=(0, None),
+        ylim=(max(0, panel.get_ylim()[0]), None),
         xlabel=with_unit(details.time_frame, "Peak time"),
         ylabel="Amplitude",
     )
@@ -96,7 +97,7 @@ def plot_batch(
     if len(canvas.panels) == 3:
         left, _, right = canvas.panels
         if is_tested:
-            draw_pvalues(left, np.extract(fitted, result.pvalue))
+            draw_pvalues(left, np.extract(fitted, result.pvalue), "difference")
         else:
             draw_histogram(left, np.extract(fitted, result.statistic), 20, 1)
             left.set(xlabel="Statistic", ylabel="Series")
@@ -123,7 +124,8 @@ def _draw_amplitudes(panel: Axes, result: CycleComparison, others: Array, found:
         **PLAIN_TEXT,
     )
     names = [f"{label}{', discoveries' * bool(others.any())}" for label in result.conditions[1:]]
-    _legend(panel, names + ["no discovery"] * bool(others.any()), [*colours[1:], grey], "o")
+    if found.any():
+        _legend(panel, names + ["no discovery"] * bool(others.any()), [*colours[1:], grey], "o")
 
 
 def _draw_shifts(panel: Axes, result: CycleComparison, found: Array) -> None:
@@ -139,7 +141,7 @@ def _draw_shifts(panel: Axes, result: CycleComparison, found: Array) -> None:
     panel.set(xlim=(-half, half), ylim=(0, max(1, panel.get_ylim()[1])))
     panel.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     panel.set_xlabel(
-        with_unit(details.time_frame, f"Shift of the peak from {result.conditions[0]}"),
+        with_unit(details.time_frame, f"Peak time less that in {result.conditions[0]}"),
         **PLAIN_TEXT,
     )
 
@@ -168,6 +170,8 @@ def _legend(panel: Axes, names: list[str], colours: list[str], style: str) -> No
 
 def _heading(result: CycleComparison) -> str:
     details = details_of(result)
-    period = f"{details.period:.6g}{' days' * (details.time_frame.kind != 'numbers')}"
+    period = f"{details.period:.6g}"
+    if details.time_frame.kind != "numbers":
+        period = as_duration(details.time_frame, details.period).strip(" ()")
     data = "" if details.name is None else f" in {details.name}"
     return f"Comparison of cycles of period {period}{data}"

@@ -30,6 +30,7 @@ from .pvalue_report import (
     significant,
     stated_pvalue,
     strongest_rows,
+    unchecked_lines,
 )
 
 _REMEDY = "a larger sims"
@@ -55,6 +56,7 @@ def report(result: CycleComparison) -> str:
         return "\n".join([*lines, f"the series cannot be tested: {why}", ""])
     lines += [
         *_hypothesis_lines(result),
+        *([] if details.has_subjects else unchecked_lines(details.checked_degrees)),
         *few_degrees_lines(np.extract(tested, details.least_degrees) + 1e-6),
     ]
     if tested.any():
@@ -111,12 +113,18 @@ def _hypothesis_lines(result: CycleComparison) -> list[str]:
 
 def _estimates(result: CycleComparison) -> list[str]:
     fields = ("baseline", "amplitude", "peak_time", "amplitude_change", "peak_shift")
+    frame = details_of(result).time_frame
     rows = [["condition", *(field.replace("_", " ") for field in fields)]]
     for c, label in enumerate(result.conditions):
         cells = [
             with_error(getattr(result, field)[c], getattr(result, f"{field}_se")[c])
             for field in fields
         ]
+        if frame.kind != "numbers":
+            cells[2] += as_duration(frame, result.peak_time[c])
+            cells[4] += as_duration(frame, abs(result.peak_shift[c])).replace(
+                ")", " later)" if result.peak_shift[c] > 0 else " earlier)"
+            )
         rows.append([str(label), *(cells if c else [*cells[:3], "", ""])])
     return aligned_table(rows)
 
@@ -125,7 +133,7 @@ def _strongest(result: CycleComparison) -> list[str]:
     """Return a table of the strongest series, each with the condition that differs most."""
     details, count = details_of(result), len(result.conditions)
     of_test = ["statistic", *["pvalue", "qvalue"] * (details.sims > 0)]
-    rows = [["series", *of_test, "condition", "amplitude_change", "peak_shift"]]
+    rows = [["series", *of_test, "differs most", "amplitude_change", "peak_shift"]]
     amplitudes, changes, shifts = (
         each.reshape(-1, count)
         for each in (result.amplitude, result.amplitude_change, result.peak_shift)

@@ -10,7 +10,10 @@ from .pvalue_report import NOTE_THRESHOLD, finding_if_contradicted, finding_if_m
 class Notes:
     """The notes on one result. Each method returns whether it has added a note."""
 
-    def __init__(self, details: CycleDetails, tested: Mask, significant: Mask) -> None:
+    def __init__(
+        self, details: CycleDetails, tested: Mask, significant: Mask, called: str = ""
+    ) -> None:
+        self._called = called or ("significant series" if details.sims else "series")
         self.details, self.tested, self.significant = details, tested, significant
         self.lines: list[str] = []
 
@@ -25,7 +28,7 @@ class Notes:
 
         `one` is the finding for a single series. For a batch, `many` follows the count of series.
         """
-        many = f"{'significant series' if self.details.sims else 'series'} {many}"
+        many = f"{self._called} {many}"
         return self.add(finding_if_most(self.significant, where, one, many, share), advice)
 
     def if_contradicted(

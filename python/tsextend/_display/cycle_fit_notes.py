@@ -110,14 +110,8 @@ def add_amplitude_notes(notes: Notes, test: CycleTest) -> None:
     one, many = "the amplitude is poorly determined", "have a poorly determined amplitude"
     why = ", since the fit rests on small differences between values at nearly the same phase"
     is_hidden = np.isinf(inflation)
-    if details.regressors and notes.if_most(
-        inflation > 20,
-        one,
-        many,
-        "exog explains most of a cycle of that period, or the times cover too few of its phases; "
-        "leave out a regressor that itself follows the cycle",
-    ):
-        return
+    of_exog = "a regressor that follows the cycle does this, and should be left out; otherwise, "
+    of_exog *= details.regressors > 0
     # A search with harmonics is drawn to the periods at which some column nearly vanishes.
     is_drawn_there = details.harmonics > 1 and not details.periods
     advice = (
@@ -125,7 +119,7 @@ def add_amplitude_notes(notes: Notes, test: CycleTest) -> None:
         f"pass groups for such subjects, or keep to periods whose phases the times cover{fewer}"
     )
     if notes.if_most(
-        (inflation > 20) & (~is_hidden | is_drawn_there), one + why, many + why, advice
+        (inflation > 20) & (~is_hidden | is_drawn_there), one + why, many + why, of_exog + advice
     ):
         return
     # With given periods the fault lies in the design, and may be why nothing is significant.
@@ -134,8 +128,9 @@ def add_amplitude_notes(notes: Notes, test: CycleTest) -> None:
     of_many = "series have an amplitude and a peak time that cannot be determined"
     notes.add(
         finding_if_most(among, is_hidden, of_one, of_many),
-        "the times fall on too few phases of the period, so a part of the cycle is invisible at "
-        f"all of them, and the estimates describe only the rest; sample at more phases{fewer}",
+        f"{of_exog}the times fall on too few phases of the period, so a part of the cycle is "
+        "invisible at all of them, and the estimates describe only the rest; sample at more "
+        f"phases{fewer}",
     )
     is_poor = ((test.amplitude_se > test.amplitude / 2) | (inflation > 4)) & ~is_hidden
     advice = "the cycle is weak, or the times cover too few of its phases for the fitted terms"

@@ -41,7 +41,7 @@ def add_dependence_notes(notes: Notes) -> None:
     if is_red and not details.has_groups:
         return  # Red noise also makes close values agree.
     agree = "agree more with each other than with the fitted curve"
-    across = " (across the groups too, less each group's mean)" * details.has_groups
+    across = " (over all groups, after subtracting each group's mean)" * details.has_groups
     notes.if_contradicted(
         scores["replicate"],
         f"the replicates at one time, or at nearly one, {agree}",

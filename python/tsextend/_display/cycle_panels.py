@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from .._base.types import Floats
 from .._results.curve import Curve
 from .._results.cycle_details import CycleDetails
-from .cycle_wording import with_unit
+from .._results.time_frame import TimeFrame
+from .cycle_wording import as_date, with_unit
 from .palette import palette
 from .pvalue_plots import plain_log_ticks
 from .pvalue_report import LEVEL
@@ -27,6 +28,19 @@ def draw_points(panel: Axes, x: Floats, y: Floats, **style: Any) -> None:
     usual: dict[str, Any] = {"ms": size, "alpha": shade, "mew": 0, "rasterized": len(x) > 5000}
     usual["color"] = palette(panel).main
     panel.plot(x[::step], y[::step], "o", **(usual | style))
+
+
+def adjusted_value(**is_removed: int) -> str:
+    """Return the name of an axis of values, from which the effects of some terms were removed."""
+    terms = [term for term, is_so in is_removed.items() if is_so]
+    return "Value" + f", adjusted for {' and '.join(terms)}" * bool(terms)
+
+
+def label_time_axis(panel: Axes, frame: TimeFrame) -> None:
+    """Name the axis with any date of time 0, and write times such as Julian dates in full."""
+    start = as_date(frame, 0).strip(" ()").replace(" 00:00:00", "")
+    panel.set_xlabel(f"Days since {start}" if start else with_unit(frame, "Time"))
+    panel.ticklabel_format(axis="x", scilimits=(-5, 8))
 
 
 def draw_fit(
@@ -51,7 +65,7 @@ def draw_fit(
         label = (
             f"range of {max(repeats):,.0f} fitted cycles"
             if count == 1
-            else "range of the faster cycles"
+            else "range of the fit, whose fast cycles are not drawn"
         )
         panel.fill_between(
             times, line + low, line + high, color=accent, alpha=0.15, lw=0, label=label
@@ -63,9 +77,9 @@ def draw_fit(
     draw_points(panel, curve.times, curve.values + moved)
     panel.locator_params("x", nbins=6)
     panel.set(
-        xlabel=with_unit(details.time_frame, "Time"),
-        ylabel="Value at the mean baseline" if is_adjusted else "Value",
+        ylabel=adjusted_value(groups=details.has_groups, regressors=details.regressors),
     )
+    label_time_axis(panel, details.time_frame)
 
 
 def draw_periodogram(
@@ -74,6 +88,8 @@ def draw_periodogram(
     frequencies: Floats,
     power: Floats,
     levels: dict[float, float],
+    *,
+    marks_peak: bool = True,
 ) -> None:
     """Draw the power against the period, with its peak and the critical value at each level."""
     colours, periods = palette(panel), 1 / frequencies
@@ -86,7 +102,8 @@ def draw_periodogram(
         ends = np.array([stretches.argmin(axis=1), stretches.argmax(axis=1)])
         shown = np.unique(ends + size * np.arange(len(stretches)))
         panel.plot(periods[shown], power[shown], color=colours.main, lw=0.9)
-    panel.plot(periods[power.argmax()], power.max(), "o", color=colours.accent)
+    if marks_peak:
+        panel.plot(periods[power.argmax()], power.max(), "o", color=colours.accent)
     levels = {alpha: value for alpha, value in levels.items() if math.isfinite(value)}
     for alpha, value in levels.items():
         style = ":" if alpha < LEVEL else "--"

@@ -11,13 +11,18 @@ from .._results.cycle_test import CycleTest
 from .cycle_findings import Notes
 from .cycle_fit_notes import add_alias_notes, add_amplitude_notes, add_range_notes, add_shape_notes
 from .cycle_least_pvalue import least_design_pvalue
-from .cycle_null_notes import add_dependence_notes, add_group_notes, add_spread_notes
+from .cycle_null_notes import (
+    add_dependence_notes,
+    add_group_notes,
+    add_spread_notes,
+)
 from .cycle_wording import (
     as_date,
     as_duration,
     data_line,
     few_degrees_lines,
     null_name,
+    robust_error_lines,
     search_lines,
     with_error,
 )
@@ -84,6 +89,7 @@ def _one(test: CycleTest) -> list[str]:
         f"peak time = {with_error(test.peak_time, test.peak_time_se)}"
         + as_date(frame, test.peak_time),
     ]
+    lines += robust_error_lines(details.scores["groups"])
     if details.is_red:
         lines.append(_noise_line(test))
     return [*lines, *(permutation_lines(test) if test.sims else []), *_hypothesis_lines(test)]

@@ -6,7 +6,11 @@ from .._base.types import Array
 from .._results.base import details_of
 from .._results.cycle_set import CycleSet, Relation, SearchEnd
 from .cycle_findings import Notes
-from .cycle_null_notes import add_dependence_notes, add_group_notes, add_spread_notes
+from .cycle_null_notes import (
+    add_dependence_notes,
+    add_group_notes,
+    add_spread_notes,
+)
 from .pvalue_report import NOTE_THRESHOLD, finding_if_most
 
 # In a batch, a finding must hold for this share of the series that have cycles.
@@ -17,18 +21,21 @@ def cycle_set_notes(found: CycleSet) -> list[str]:
     """Return the notes on the cycles, and then those on the residuals of the last step."""
     details = details_of(found)
     test, tested = details.last_test, np.asarray(details.end != SearchEnd.UNTESTABLE)
-    notes = Notes(test, tested, np.asarray(found.count) > 0)
+    # The residuals of an exact fit are rounding errors, which say nothing about the noise.
+    is_noisy = np.asarray(details.end != SearchEnd.EXACT_FIT)
+    scores = {check: np.where(is_noisy, each, np.nan)[()] for check, each in test.scores.items()}
+    test = test._replace(scores=scores)
+    notes = Notes(test, tested, np.asarray(found.count) > 0, "series with cycles")
     with np.errstate(all="ignore"):  # The entries beyond the cycles that were found are NaN.
-        _add_relation_notes(notes, found)
         _add_period_notes(notes, found)
-        if not _add_red_noise_note(notes, found):
+        _add_relation_notes(notes, found)
+        if not _add_red_noise_note(notes, details.may_be_red_noise & is_noisy):
             add_dependence_notes(notes)
         add_spread_notes(notes)
         # The highest score of several cycles is lowered by Bonferroni's bound.
-        squares = np.fmax.reduce(np.fmax(details.groups_score, 0), axis=-1) ** 2
-        add_group_notes(
-            notes, np.sqrt(np.fmax(squares - 2 * np.log(np.maximum(found.count, 1)), 0))
-        )
+        highest = np.fmax.reduce(np.fmax(details.groups_score, 0), axis=-1) * is_noisy
+        lowered = np.sqrt(np.fmax(highest**2 - 2 * np.log(np.maximum(found.count, 1)), 0))
+        add_group_notes(notes, lowered)
         has_trend = test.scores["trend"] > np.where(
             test.scores["autocorrelation"] > 2, 6, NOTE_THRESHOLD + 0.5
         )
@@ -76,9 +83,9 @@ def _add_relation_notes(notes: Notes, found: CycleSet) -> None:
         "one that is no sine wave",
     )
     note(
-        {Relation.NEIGHBOUR: "lies at the limit of resolution from {other}"},
-        "have two cycles at the limit of resolution",
-        f"{changing} does this too, and only a longer record can tell",
+        {Relation.NEIGHBOUR: "is as close to {other} as the record can resolve"},
+        "have two cycles that are as close as the record can resolve",
+        f"{changing} does this too, so search parts of the record separately",
     )
 
 
@@ -126,12 +133,14 @@ def _add_period_notes(notes: Notes, found: CycleSet) -> None:
     )
 
 
-def _add_red_noise_note(notes: Notes, found: CycleSet) -> bool:
+def _add_red_noise_note(notes: Notes, where: Array) -> bool:
     return notes.if_most(
-        details_of(found).may_be_red_noise,
-        "red noise would explain the series as well as some of its cycles do",
-        "would be explained as well by red noise as by some of their cycles",
+        where,
+        "red noise would fit the series no worse than some of its cycles do",
+        "have cycles in whose place red noise would fit no worse",
         "a search under white noise reports autocorrelated noise as cycles, so pass noise='red'"
+        + "; a strong cycle outside period_range does this too"
+        * (not notes.details.has_default_range)
         + "; first pass groups if the values come from several subjects or batches"
         * (not notes.details.has_groups),
         share=2 * _SHARE,

@@ -10,7 +10,7 @@ from .._results.base import details_of
 from .._results.curve import Curve
 from .._results.cycle_set import CycleSet, SearchEnd
 from .canvas import Canvas, nothing_to_plot
-from .cycle_panels import draw_fit, draw_periodogram, draw_points
+from .cycle_panels import draw_fit, draw_periodogram, draw_points, label_time_axis
 from .cycle_set_report import headline
 from .cycle_wording import null_name, with_error, with_unit
 from .palette import palette
@@ -39,13 +39,12 @@ def plot_search(found: CycleSet, *, ax: object = None, title: str | None = None)
     residuals = curve.values - curve.baselines - curve.cycles(frequencies, curve.times)
     draw_points(canvas.panels[1], curve.times, residuals)
     canvas.panels[1].locator_params("x", nbins=4)
-    canvas.panels[1].set(xlabel=with_unit(test.time_frame, "Time"), ylabel="Residual")
+    canvas.panels[1].set(ylabel="Residual")
+    label_time_axis(canvas.panels[1], test.time_frame)
     for row, number in enumerate(shown, 1):
         panel, step = canvas.panels[2 * row], details.steps[number]
-        draw_periodogram(
-            panel, test, details.frequencies, step.power, {details.alpha: step.critical_value}
-        )
-        is_cycle = number < len(frequencies)
+        is_cycle, level = number < len(frequencies), {details.alpha: step.critical_value}
+        draw_periodogram(panel, test, details.frequencies, step.power, level, marks_peak=is_cycle)
         pvalue = found.pvalue[number] if is_cycle else found.next_pvalue
         panel.set(ylabel="Power")
         panel.set_title(f"Step {number + 1}: p = {pvalue:.3g}", fontsize="medium", loc="left")
@@ -90,7 +89,7 @@ def plot_batch(found: CycleSet, *, ax: object = None, title: str | None = None) 
     ):
         periods, amplitudes = found.period[..., cycles], found.amplitude[..., cycles]
         known = ~np.isnan(periods)
-        draw_points(panel, periods[known], amplitudes[known], color=colour, label=label, ms=3.5)
+        draw_points(panel, periods[known], amplitudes[known], color=colour, label=label)
     frequencies = (np.nanmax(details.last_test.highest), np.nanmin(details.last_test.lowest))
     panel.set(xscale="log", xlim=(0.95 / frequencies[0], 1.05 / frequencies[1]), ylim=(0, None))
     panel.set(xlabel=with_unit(details.last_test.time_frame, "Period"), ylabel="Amplitude")
@@ -99,7 +98,8 @@ def plot_batch(found: CycleSet, *, ax: object = None, title: str | None = None) 
     if len(canvas.panels) == 2:
         left, tally = canvas.panels[0], np.bincount(np.extract(tested, found.count), minlength=2)
         left.bar(np.arange(len(tally)), tally, color=colours.main)
-        left.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+        for axis in (left.xaxis, left.yaxis):
+            axis.set_major_locator(ticker.MaxNLocator(integer=True))
         left.set(xlabel="Cycles found", ylabel="Series")
     outcome = f"{tested.sum():,} series searched at alpha = {details.alpha:g}"
     canvas.title(f"{_heading(found)}\n{outcome}" if title is None else title)
@@ -108,4 +108,6 @@ def plot_batch(found: CycleSet, *, ax: object = None, title: str | None = None) 
 
 def _heading(found: CycleSet) -> str:
     test = details_of(found).last_test
-    return f"Cycles{'' if test.name is None else f' of {test.name}'} against {null_name(test)}"
+    return (
+        f"Cycles{'' if test.name is None else f' in {test.name}'}, tested against {null_name(test)}"
+    )

@@ -15,9 +15,11 @@ from .cycle_wording import (
     data_line,
     few_degrees_lines,
     null_name,
+    robust_error_lines,
     search_lines,
     with_error,
 )
+from .pvalue_report import unchecked_lines
 
 _ROWS_SHOWN = 10
 
@@ -46,8 +48,10 @@ def report(found: CycleSet) -> str:
         *summary,
         *search_lines(test),
         f"each step: up to {test.sims:,} permutations{shape}",
-        f"null hypothesis: the cycles so far, plus {null_name(test)}",
+        f"null hypothesis: {null_name(test)}, apart from the cycles already found",
+        *unchecked_lines(test.degrees),
         *few_degrees_lines(np.extract(found.count, degrees)),
+        *([] if np.ndim(found.count) else robust_error_lines(details.groups_score)),
         *(["", *table] if table else []),
     ]
     return "\n".join([*lines, *cycle_set_notes(found), ""])
@@ -86,15 +90,15 @@ def _many(found: CycleSet) -> tuple[list[str], list[str]]:
     is_tested, counts = np.ravel(details.end) != SearchEnd.UNTESTABLE, np.ravel(found.count)
     tested = np.count_nonzero(is_tested)
     tally = [
-        f"{number} in {size:,}"
+        f"{size:,} with {counted(number, 'cycle') if number else 'no cycle'}"
         for number, size in enumerate(np.bincount(counts[is_tested]))
         if size
     ]
     lines = [f"tested: {tested:,}, untestable: {counts.size - tested:,}"]
     if tested:
         lines += [
-            f"cycles found at alpha = {details.alpha:g}: {', '.join(tally)} series",
-            f"chance alone adds a cycle to about {details.alpha * tested:,.1f} of them",
+            f"series at alpha = {details.alpha:g}: {', '.join(tally)}",
+            f"expected number of series with a false cycle: {round(details.alpha * tested, 2):,g}",
         ]
     if reached := np.count_nonzero(details.end == SearchEnd.MAX_CYCLES):
         lines.append(f"{reached:,} series reached max_cycles, and may have more")

@@ -14,6 +14,9 @@ from .._results.time_frame import TimeFrame
 # These are the 97.5% points of Student's t, from one degree of freedom up.
 _STUDENT = (12.7, 4.3, 3.2, 2.8, 2.6, 2.4, 2.4)
 
+# Above this score for differences between the groups' cycles, standard errors are cluster-robust.
+_WIDENING_SCORE = 2
+
 
 def with_error(estimate: FloatOrArray, its_error: FloatOrArray) -> str:
     """Return one estimate with the digits that its standard error supports."""
@@ -22,10 +25,15 @@ def with_error(estimate: FloatOrArray, its_error: FloatOrArray) -> str:
         return f"{value:.6g} \N{PLUS-MINUS SIGN} inf"
     if not (error > 0 and math.isfinite(value)):
         return f"{value:.6g}"
-    digits = math.floor(math.log10(max(abs(value), error))) - math.floor(math.log10(error)) + 2
-    if digits > 15:
+    places = 1 - int(f"{error:.1e}".partition("e")[2])  # of the error's second digit
+    if abs(value) > 1e14 * error:
         return f"{value:.12g}"
-    return f"{value:#.{digits}g}".rstrip(".") + f" \N{PLUS-MINUS SIGN} {error:#.2g}".rstrip(".")
+    value = round(value, places) + 0.0  # Adding 0 removes the sign of a negative zero.
+    if -4 <= places <= 8:
+        texts = (f"{round(each, places):.{max(places, 0)}f}" for each in (value, error))
+        return " \N{PLUS-MINUS SIGN} ".join(texts)
+    digits = places + (math.floor(math.log10(abs(value))) if value else -places)
+    return f"{value:.{max(digits, 0)}e} \N{PLUS-MINUS SIGN} {error:.1e}"
 
 
 def as_duration(frame: TimeFrame, days: FloatOrArray) -> str:
@@ -91,17 +99,18 @@ def null_name(details: CycleDetails) -> str:
     words = ["red noise" if details.is_red else f"exchangeable {kind}"]
     if details.has_errors:
         words.append("plus the given errors" if details.is_red else "with their errors")
+    if details.has_groups:
+        words.append("within groups")
     if has_residuals:
-        words.append(f"about {baseline_terms(details.trend, details.regressors)}")
-    return " ".join(words + ["within groups"] * details.has_groups)
+        terms = baseline_terms(details.trend, details.regressors)
+        words.append(f"{'after fitting' if details.regressors else 'about'} {terms}")
+    return " ".join(words)
 
 
 def baseline_terms(trend: int, regressors: int) -> str:
     """Name the terms that a baseline has beyond its intercepts, or return ""."""
-    terms = [f"a trend of degree {trend}"] * (trend > 0) + [counted(regressors, "regressor")] * (
-        regressors > 0
-    )
-    return " and ".join(terms)
+    of_exog = [counted(regressors, "regressor")] if regressors else []
+    return " and ".join(of_exog + [f"a trend of degree {trend}"] * (trend > 0))
 
 
 def search_lines(details: CycleDetails) -> list[str]:
@@ -131,6 +140,12 @@ def few_degrees_lines(degrees: FloatOrArray | IntOrArray) -> list[str]:
         f"the standard errors have only {counted(int(usual), 'degree')} of freedom, so a 95% "
         f"interval spans at least {_STUDENT[int(usual) - 1]} of them on either side"
     ]
+
+
+def robust_error_lines(groups_scores: FloatOrArray) -> list[str]:
+    """Return a line if the core has widened the standard errors of any cycle of one series."""
+    is_so = bool(np.any(np.greater(groups_scores, _WIDENING_SCORE)))
+    return ["the standard errors are widened to allow for variation between the groups"] * is_so
 
 
 def aligned_table(rows: list[list[str]]) -> list[str]:

@@ -16,11 +16,13 @@ from .pvalue_report import AnyTest, floor_pvalue, floor_remark, is_bound
 _MOST_PLAIN_POINTS = 50_000
 
 
-def draw_pvalues(panel: Axes, pvalue: Floats) -> None:
+def draw_pvalues(panel: Axes, pvalue: Floats, effect: str = "signal") -> None:
     """Draw a histogram of p-values, with the level that it would have under the null."""
     colours = palette(panel)
     draw_histogram(panel, pvalue, 20, 1)
-    panel.axhline(len(pvalue) / 20, color=colours.ink, linestyle="--", lw=1, label="with no signal")
+    panel.axhline(
+        len(pvalue) / 20, color=colours.ink, linestyle="--", lw=1, label=f"with no {effect}"
+    )
     panel.set(xlabel="p-value", ylabel="Series")
     panel.legend(loc="upper right", fontsize="small")
 

@@ -35,6 +35,9 @@ class ComparisonDetails(NamedTuple):
     sims: int
     stop_after: int | None
     time_frame: TimeFrame
+    has_positions_as_times: bool  # since neither the argument times nor the labels of x gave any
+    span: float  # from the first time to the last, in the longest series
+    do_clocks_change: bool
     similar_labels: tuple[str, str] | None  # two conditions that differ only in spaces or case
 
     # These have one value for each series; see DesignFacts in the core.
@@ -49,6 +52,7 @@ class ComparisonDetails(NamedTuple):
 
     # The checks of the residuals, as in CycleDetails. A large batch has them for only some series.
     scores: dict[str, FloatOrArray]
+    checked_degrees: FloatOrArray  # the most that a condition has, with replicates counted once
 
     # For one testable series, the fields of a Curve, whose groups and cycles are the conditions'.
     curve: dict[str, Floats] | None

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.libraries import is_a
+from ..._base.messages import shown
 from ..._base.types import Array
 from ..containers.axes import Axes, aligned, axes_of, warn_if_reordered
 from ..containers.container import Container, open_container
@@ -90,6 +91,11 @@ def matched(value: object, name: str, layout: Layout, read: Callable[[Container]
     values = layout.aligned(read(container), container.axes)
     if values.ndim == 0 and name == "errors":
         return np.broadcast_to(values, layout.series.length)
+    if isinstance(value, str):
+        raise TypeError(
+            f"{name} is the text {shown(value)}, but must have a label for each value; if that "
+            f"names a column, pass the column itself, as in `table[{shown(value)}]`"
+        )
     return along_time(values, name, layout)
 
 

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from ..._base.libraries import is_a
-from ..._base.messages import counted
+from ..._base.messages import counted, shown
 from ..._base.types import Array
 from ..containers.axes import Axes, warn_if_reordered
 from ..containers.container import Container, open_container
+from ..containers.unwrap import columns
 from ..values.arrays import as_array
+from ..values.refusals import NotNumbers
 from .layout import Layout, from_rows
 
 # docs/input.md states this limit.
@@ -25,7 +27,7 @@ def as_regressors(exog: object, layout: Layout) -> tuple[tuple[Array, ...], list
         return _from_tables(tables, layout), None
     container = open_container(exog, "exog")
     warn_if_reordered(layout.series.axes, container.axes, "exog")
-    values = _time_first(_by_name(as_array(container, "exog"), container.axes, layout), layout)
+    values = _time_first(_by_name(_as_numbers(container), container.axes, layout), layout)
     _require_few(values.shape[-1])
     if values.ndim == 2:
         return tuple(values.T), _names(container)
@@ -39,21 +41,45 @@ def regressors_at(
 ) -> Array:
     """Return the regressors at times of this shape, along a last axis in the fitted order."""
     container = open_container(exog, "exog")
-    values, given = as_array(container, "exog").astype(float), _names(container)
-    if is_a(exog, "pandas.Series") and count > 1 and values.shape == (count,):
-        given = list(exog.index)  # This is one row of a table.
+    is_row = is_a(exog, "pandas.Series") and count > 1
+    given = list(exog.index) if is_row else _names(container)
+    if names and given and _are_chosen(names) and _are_chosen(given):
+        if absent := [name for name in names if name not in given]:
+            raise ValueError(
+                f"exog lacks the column {shown(absent[0])}; give it the fitted columns, "
+                f"{shown(names)}, or pass an array with those in that order"
+            )
+        each = list(exog) if is_row else list(columns(container.contents))
+        values = np.stack([as_array(each[given.index(name)], "exog") for name in names], -1)
+    else:
+        values = _as_numbers(container)
     if count == 1 and values.shape in (shape, ()):
         values = values[..., None]
-    if values.shape not in ((*shape, count), (count,)):
+    if values.shape not in ((*shape, count), (1, count), (count,)):
         raise ValueError(
             f"exog has shape {values.shape}, but the fit has {counted(count, 'regressor')}; give a "
             f"row for each time, in the shape {(*shape, count)}, or one row for all of them"
         )
     if np.isinf(values).any():
         raise ValueError("exog must be finite, with NaN for a missing value")
-    if names and given and len(set(names)) == count and set(given) == set(names):
-        return values[..., [given.index(name) for name in names]]
-    return values
+    return (values.ravel() if values.size == count else values).astype(float)
+
+
+def _are_chosen(names: list[Hashable]) -> bool:
+    """Say whether the names of columns are distinct, and are more than their positions."""
+    return len(set(names)) == len(names) and set(names) != set(range(len(names)))
+
+
+def _as_numbers(container: Container) -> Array:
+    try:
+        return as_array(container, "exog")
+    except NotNumbers as error:
+        if error.are_times:
+            raise
+        raise TypeError(
+            f"{error.finding}; give each category a column of 0 and 1, as "
+            "`pd.get_dummies(exog, drop_first=True)` does"
+        ) from None
 
 
 def _names(container: Container) -> list[Hashable] | None:
@@ -81,7 +107,7 @@ def _tables_of_rows(exog: Any, layout: Layout) -> list[Any] | None:
 
 
 def _from_tables(tables: list[Any], layout: Layout) -> tuple[Array, ...]:
-    arrays = [as_array(open_container(each, "exog"), "exog") for each in tables]
+    arrays = [_as_numbers(open_container(each, "exog")) for each in tables]
     arrays = [each[:, None] if each.ndim == 1 else each for each in arrays]
     counts = {each.shape[-1] if each.ndim == 2 else -1 for each in arrays if len(each)} or {0}
     if len(counts) > 1 or -1 in counts:

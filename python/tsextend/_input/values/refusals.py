@@ -54,9 +54,11 @@ def refuse_column(error: NotNumbers, table: object, label: Hashable, name: str) 
     if is_a(table, "astropy.Table"):
         convert = ".to_pandas(index=False)"
     axis = ", and pass axis=0 if time runs down the rows" if error.are_times else ""
-    raise TypeError(
+    raise NotNumbers(
         f"{error.finding}; leave it out, or make it the index with "
-        f"`{name}{convert}.set_index({label!r})`{axis}"
+        f"`{name}{convert}.set_index({label!r})`{axis}",
+        error.finding,
+        error.are_times,
     ) from None
 
 
