@@ -173,5 +173,5 @@ def _heading(result: CycleComparison) -> str:
     period = f"{details.period:.6g}"
     if details.time_frame.kind != "numbers":
         period = as_duration(details.time_frame, details.period).strip(" ()")
-    data = "" if details.name is None else f" in {details.name}"
+    data = "" if details.name is None else f" in series {details.name}"
     return f"Comparison of cycles of period {period}{data}"
