@@ -89,7 +89,8 @@ def test_the_size_holds_beside_a_regressor_that_follows_a_trial_cycle(options, r
 
 def test_tied_ranks_follow_no_regressor_that_groups_share(rng):
     times = np.arange(90.0)
-    exog = np.cos(2 * np.pi * times / 9) + 0.3 * rng.standard_normal(90)
+    # The regressor is skewed, so that a linear fit cannot remove the order that it gives to ties.
+    exog = np.exp(3 * np.cos(2 * np.pi * times / 9) + rng.standard_normal(90))
     x = np.round(0.4 * rng.standard_normal((2000, 90)))
     result = ts.cycle_test(
         x, times, exog=exog, groups=times < 30, ranks=True, sims=199, stop_after=20, rng=1
