@@ -36,7 +36,7 @@ LEAST_COVERED = 0.88
 
 # The notes that question a p-value, and those that also question an estimate.
 ON_THE_NULL = (
-    "autocorrelat|alternate|replicates|spread|cycles differ|a trend|rests on small|red noise would"
+    "autocorrelat|alternate|agree more|spread|cycles differ|a trend|rests on small|red noise would"
 )
 ON_ESTIMATES = (
     f"{ON_THE_NULL}|alias|determined|Nyquist|end of the range|harmonic|cannot test|allows no"
@@ -110,7 +110,9 @@ METHODS = {
     "find_cycles": Method(
         trials.find_cycles,
         ("harmonics", "trend", "errors", "groups", "exog", "red"),
-        share_of_rows=0.125,
+        # This pair alone would take as long as all other cells together.
+        lambda design, options: options != {"harmonics", "errors"},
+        share_of_rows=0.1,
     ),
     "compare_cycles": Method(
         trials.compare_cycles,

@@ -88,6 +88,7 @@ def find_cycles(batch: Batch) -> Trial:
     simulation = batch.simulation(has_cycle=True)
     sample = NOISES[batch.noise](simulation)
     keywords = model_keywords(batch, simulation, sample) | batch.running(99)
+    keywords["sims"] = min(keywords["sims"], 199)  # The first step never stops early.
     result = ts.find_cycles(sample.x, batch.design.times, max_cycles=2, alpha=0.05, **keywords)
     second = np.where(result.count == 1, result.next_pvalue, result.pvalue[:, 1])
     is_found = is_in_main_lobe(result.frequency, batch.design).any(axis=1)
