@@ -16,7 +16,7 @@ CPP_LAYERS = """
     fft fft/power
     engine/permute engine/rare engine/run
     arma/model arma/kalman arma/toeplitz arma/lanes arma/conditional arma
-    fit/likelihood fit/starts fit
+    fit/likelihood fit/starts fit/choice fit/forecast fit
     mvn/normal mvn/box mvn/guide mvn/quadrature mvn/sampler mvn
     spectrum/noise spectrum/fourier spectrum
     cycle/model cycle/noise cycle/periodogram cycle/prefilter

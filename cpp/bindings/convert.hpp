@@ -39,6 +39,13 @@ void number_series_from(Index first);
 SeriesView to_view(const char* name, const py::array& array);
 std::optional<SeriesView> to_view(const char* name, const std::optional<py::array>& array);
 
+inline std::vector<SeriesView> to_views(const char* name, const std::vector<py::array>& arrays) {
+  std::vector<SeriesView> views;
+  views.reserve(arrays.size());
+  for (const py::array& array : arrays) views.push_back(to_view(name, array));
+  return views;
+}
+
 inline const SeriesView* or_null(const std::optional<SeriesView>& view) {
   return view ? &*view : nullptr;
 }
@@ -75,6 +82,7 @@ void bind_compare(py::module_& module);
 void bind_cycle(py::module_& module);
 void bind_engine(py::module_& module);
 void bind_fit(py::module_& module);
+void bind_forecast(py::module_& module);
 void bind_mvn(py::module_& module);
 void bind_spectrum(py::module_& module);
 

@@ -48,6 +48,7 @@ PYBIND11_MODULE(_core, module) {
   tsextend::bind_cycle(module);
   tsextend::bind_engine(module);
   tsextend::bind_fit(module);
+  tsextend::bind_forecast(module);
   tsextend::bind_mvn(module);
   tsextend::bind_spectrum(module);
 }

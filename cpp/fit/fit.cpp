@@ -1,240 +1,148 @@
-// Fits each series of a batch, chooses its orders by an information criterion, and writes its
-// model.
-//
-// With k parameters and n values, the criteria add these penalties to -2 log likelihood:
-//
-//   AIC: 2 k,    AICc: 2 k n / (n - k - 1),    BIC: k log n.
+// Chooses a model for each series of a batch: first the differences, and then the orders and any
+// drift.
 #include "fit/fit.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <optional>
-#include <stdexcept>
 
-#include "arma/arma.hpp"
-#include "base/failure_reason.hpp"
 #include "base/runtime/parallel.hpp"
-#include "fit/roots.hpp"
-#include "fit/search.hpp"
-#include "fit/standard_errors.hpp"
+#include "fit/choice/differences.hpp"
+#include "fit/choice/order_choice.hpp"
+#include "fit/writer.hpp"
 
 namespace tsextend {
 namespace {
 
-// Returns the three penalties, in the order of Criterion.
-std::array<double, 3> penalties(Index parameters, Index observed) {
-  const auto k = static_cast<double>(parameters);
-  const auto n = static_cast<double>(observed);
-  return {2 * k, 2 * k * n / (n - k - 1), k * std::log(n)};
-}
-
-RootMargins margins_at(Orders orders, Point point) {
-  const std::span ma = std::span(point).subspan(orders.p);
-  make_invertible(ma);
-  return root_margins(ar_polynomial(std::span(point).first(orders.p)), ma);
-}
-
-// If all observed values are an even number of steps apart, the series y_t and (-1)^t y_t are the
-// same data. Their models differ in the signs of the odd coefficients, and have one likelihood.
-// This picks the one whose neighbouring values correlate positively, as most real series do.
-void prefer_positive_correlation(Model& model) {
-  std::array<double, 2> correlations{};
-  autocovariance(model, 2, /*correlation=*/true, correlations.data());
-  if (correlations[1] >= 0) return;
-  for (std::vector<double>* part : {&model.ar, &model.ma}) {
-    for (std::size_t i = 0; i < part->size(); i += 2) (*part)[i] = -(*part)[i];
-  }
-}
+// With gaps, a step of the filter costs the square of the season. Beyond this season, a stepwise
+// search fills the gaps, and only the model that it chooses is fitted exactly.
+constexpr Index kLongestExactSeason = 24;
 
 // Each thread has its own fitter.
 class Fitter {
  public:
-  Fitter(const SeriesView& x, const FitOptions& options, const FitOutputs& out)
-      : x_(x), options_(options), out_(out), likelihood_(series_), search_(likelihood_, options) {}
+  Fitter(const SeriesView& x, std::span<const SeriesView> regressors, const FitOptions& options,
+         const FitOutputs& out)
+      : x_(x),
+        regressors_(regressors),
+        options_(options),
+        likelihood_(regression_.series()),
+        choice_(regression_, likelihood_, options),
+        writer_(x, regression_, likelihood_, options, out) {}
 
   void fit(Index row) {
-    const double share = 1 / static_cast<double>(x_.count());
-    series_.read(x_, row, options_.mean);
-    write_nothing(row);
-    list_orders();
-    if (series_.is_constant || offered_.empty()) {
-      write_failure(row,
-                    offered_.empty() ? FailureReason::kTooFewValues : FailureReason::kConstant);
-      add_progress(share);
-      return;
+    regression_.read(x_, regressors_, row, options_.mean);
+    writer_.write_nothing(row);
+    progress_left_ = 1 / static_cast<double>(x_.count());
+    ChosenModel model{};
+    Differencing differencing = first_differencing();
+    FailureReason failure = choose(differencing, model);
+    // Differences use up values, and can remove a regressor such as a trend.
+    while ((failure == FailureReason::kTooFewValues || failure == FailureReason::kCollinear) &&
+           lower(differencing))
+      failure = choose(differencing, model);
+    if (failure == FailureReason::kNone) {
+      writer_.write(row, model, choice_.parameters(model.orders));
+    } else if (options_.falls_back && has_white_noise_fit(failure)) {
+      writer_.write_fallback(row, failure, choice_.parameters({}));
+    } else {
+      writer_.write_failure(row, failure);
     }
-    // A search from several starts also needs the fits of all smaller orders.
-    search_.run(options_.starts == 1 ? offered_ : nested_, share);
-    const Orders chosen = choose_orders(out_.has_set_aside[row]);
-    write(row, chosen, search_.best(chosen));
+    add_progress(progress_left_);
   }
 
  private:
-  double score(Orders orders, Criterion criterion) {
-    const auto all = penalties(options_.parameters(orders), series_.observed);
-    return 2 * search_.best(orders).cost + all[static_cast<int>(criterion)];
-  }
-  RootMargins margins(Orders orders) { return margins_at(orders, search_.best(orders).point); }
-  void sort_offered(Criterion criterion) {
-    std::ranges::stable_sort(offered_, {}, [&](Orders orders) { return score(orders, criterion); });
+  // The tests see the residuals of a least-squares fit to the regressors.
+  Differencing first_differencing() {
+    const Differencing least{options_.differences[0], options_.seasonal_differences[0], options_.season};
+    if (options_.differences.size() + options_.seasonal_differences.size() == 2 ||
+        regression_.prepare({{}, /*has_constant=*/true}) != FailureReason::kNone)
+      return least;
+    const StandardSeries& series = regression_.series();
+    const double rounding = regression_.rounding() * regression_.levels().scale / series.scale;
+    return choose_differencing(series.values, rounding, options_.has_drift == true ? 1 : 2, options_);
   }
 
-  // Returns the orders that AIC and AICc trust whatever their roots are. These are BIC's choice,
-  // with one exception. An MA root on the circle never forgets an error, so forecasts from a false
-  // one grow worse without bound. Such a model must therefore lead all smaller models without one
-  // by what Kass and Raftery ("Bayes factors", 1995) call strong evidence. A user who asks for BIC
-  // gets plain BIC.
-  Orders trusted_orders() {
-    constexpr double kStrongEvidence = 6;
-    sort_offered(Criterion::kBic);
-    const Orders best = offered_.front();
-    if (!margins(best).has_ma_at_circle()) return best;
-    for (const Orders other : offered_) {
-      if (score(other, Criterion::kBic) > score(best, Criterion::kBic) + kStrongEvidence) break;
-      if (other.size() < best.size() && !margins(other).has_ma_at_circle()) return other;
+  // Takes the next lower d on offer, or else the next lower D. Returns whether there is one.
+  bool lower(Differencing& differencing) const {
+    const auto lower_among = [](const std::vector<Index>& offered, Index& order) {
+      if (order == offered[0]) return false;
+      order = *(std::ranges::lower_bound(offered, order) - 1);
+      return true;
+    };
+    return lower_among(options_.differences, differencing.d) ||
+           lower_among(options_.seasonal_differences, differencing.seasonal_d);
+  }
+
+  // Chooses the orders with and without a constant, as far as each is allowed. On success, and if a
+  // series has no noise, the regression is left in the chosen form.
+  FailureReason choose(const Differencing& differencing, ChosenModel& best) {
+    std::optional<bool> has_constant = differencing.count() == 1 ? options_.has_drift : false;
+    if (differencing.count() == 0) has_constant = !options_.mean;
+    const StandardSeries& levels = regression_.levels();
+    const bool fills_gaps = options_.is_stepwise && options_.season > kLongestExactSeason &&
+                            levels.has_gaps() && 2 * levels.observed > levels.length();
+    bool has_model = false;
+    for (const bool with_constant : {false, true}) {
+      if (has_constant == !with_constant) continue;
+      const FailureReason failure = regression_.prepare({differencing, with_constant, fills_gaps});
+      const double share = has_constant || with_constant ? progress_left_ : progress_left_ / 2;
+      const std::optional model = failure == FailureReason::kNone ? choice_.choose(share) : std::nullopt;
+      if (model) progress_left_ -= share;
+      if (model && (!has_model || model->score < best.score)) best = *model;
+      has_model = has_model || model;
+      if (!has_model || failure == FailureReason::kNoNoise) return reason_for(failure);
     }
-    return best;
+    if (!fills_gaps && regression_.form().has_constant == best.form.has_constant) return FailureReason::kNone;
+    best.form.fills_gaps = false;
+    const FailureReason failure = regression_.prepare(best.form);
+    if (fills_gaps && failure == FailureReason::kNone) choice_.refit(best);
+    return failure;
   }
 
-  // A search from many starts finds maxima that are real but due to chance, and they gain more than
-  // AIC or AICc charges for their parameters. So orders with doubtful roots (see roots.hpp) are set
-  // aside, unless they are trusted. True roots near the circle gain enough to be trusted.
-  Orders choose_orders(bool& has_set_aside) {
-    const bool sets_aside = options_.criterion != Criterion::kBic && offered_.size() > 1;
-    const std::optional trusted = sets_aside ? std::optional(trusted_orders()) : std::nullopt;
-    sort_offered(options_.criterion);
-    const auto chosen = std::ranges::find_if(offered_, [&](Orders orders) {
-      return !trusted || orders == *trusted || !margins(orders).is_doubtful(series_.observed);
-    });
-    has_set_aside = chosen != offered_.begin();
-    return *chosen;
+  // Without a fallback, a series that is both short and constant is called short.
+  FailureReason reason_for(FailureReason of_regression) const {
+    const bool is_short = choice_.parameters(options_.smallest()) + 2 > regression_.series().counted();
+    const bool is_long_constant = of_regression == FailureReason::kConstant && regression_.levels().observed > 1;
+    return of_regression == FailureReason::kNone || (is_short && !(options_.falls_back && is_long_constant))
+               ? FailureReason::kTooFewValues : of_regression;
   }
 
-  void write_failure(Index row, FailureReason failure) const {
-    out_.failure[row] = static_cast<std::uint8_t>(failure);
-  }
-
-  // Lists the orders that the series is long enough for, which are those that leave AICc a positive
-  // denominator.
-  void list_orders() {
-    offered_.clear();
-    nested_.clear();
-    const Orders largest = options_.largest();
-    for (Index p = 0; p <= largest.p; ++p) {
-      for (Index q = 0; q <= largest.q && options_.parameters({p, q}) + 2 <= series_.observed;
-           ++q) {
-        nested_.push_back({p, q});
-        if (std::ranges::binary_search(options_.ar_orders, p) &&
-            std::ranges::binary_search(options_.ma_orders, q)) {
-          offered_.push_back({p, q});
-        }
-      }
-    }
-  }
-
-  void write_nothing(Index row) const {
-    const auto [p, q] = options_.largest();
-    for (double* part : {out_.ar, out_.ar_se}) std::fill_n(part + row * p, p, kMissing);
-    for (double* part : {out_.ma, out_.ma_se}) std::fill_n(part + row * q, q, kMissing);
-    std::fill_n(out_.criteria + row * 3, 3, kMissing);
-    std::fill_n(out_.margins + row * kRootMargins, kRootMargins, kMissing);
-    for (double* part : {out_.mean, out_.errorvar, out_.mean_se, out_.loglik}) part[row] = kMissing;
-    out_.p[row] = options_.ar_orders.front();
-    out_.q[row] = options_.ma_orders.front();
-    out_.observed[row] = series_.observed;
-    out_.converged[row] = out_.has_set_aside[row] = false;
-    out_.stride[row] = series_.stride;
-    out_.adjacent_pairs[row] = series_.adjacent_pairs;
-  }
-
-  // Converts a point (see arma_map.hpp) to a model in the unit of the data, and returns its log
-  // likelihood. If several AR roots are at the circle, rounding the coefficients can push one over
-  // it, and the density then throws. The inverse roots are shrunk by ever more until it does not.
-  // The result is NaN if 10% is not enough.
-  double make_model(Index row, Orders orders, Point& point, Model& model) {
-    for (double step = 1e-9;; step *= 4) {
-      Profile profile;
-      likelihood_.cost(ArmaMap(orders, series_), point, Accuracy::kFast, &profile);
-      Polynomial ar = ar_polynomial(std::span(point).first(orders.p));
-      model.ar = ar;
-      for (double& coefficient : model.ar) coefficient = -coefficient;
-      model.ma.assign(point.begin() + orders.p, point.end());
-      model.mean = series_.centre + series_.scale * profile.coefficients[0];
-      model.errorvar = series_.scale * profile.variance * series_.scale;
-      if (!std::isnormal(model.errorvar) || !std::isfinite(model.mean)) return kMissing;
-      try {
-        double loglik = 0;
-        log_density(model, x_.only(row), nullptr, &loglik);
-        return loglik;
-      } catch (const std::invalid_argument&) {
-        if (step > 0.1) return kMissing;
-      }
-      scale_roots(ar, 1 - step);
-      point = point_of(ar, model.ma);
-    }
-  }
-
-  void write(Index row, Orders orders, const LocalOptimum& optimum) {
-    Point point = optimum.point;
-    ArmaMap map(orders, series_);
-    // With an MA root near the unit circle, the rounding of the fast likelihood would swamp second
-    // differences.
-    const bool is_far = is_inside(std::span(point).subspan(orders.p), 0.99);
-    const StandardErrors errors =
-        finish_fit(likelihood_, map, is_far ? Accuracy::kFast : Accuracy::kFull, point);
-    make_invertible(std::span(point).subspan(orders.p));
-    Model model;
-    const double loglik = make_model(row, orders, point, model);
-    write_failure(row, std::isfinite(loglik) ? FailureReason::kNone : FailureReason::kOutOfRange);
-    if (!std::isfinite(loglik)) return;
-    if (series_.stride % 2 == 0) prefer_positive_correlation(model);
-
-    const auto [p, q] = options_.largest();
-    std::fill(std::ranges::copy(model.ar, out_.ar + row * p).out, out_.ar + (row + 1) * p, 0);
-    std::fill(std::ranges::copy(model.ma, out_.ma + row * q).out, out_.ma + (row + 1) * q, 0);
-    std::copy_n(errors.parameters.begin(), orders.p, out_.ar_se + row * p);
-    std::copy_n(errors.parameters.begin() + orders.p, orders.q, out_.ma_se + row * q);
-    out_.mean[row] = model.mean;
-    out_.errorvar[row] = model.errorvar;
-    if (!options_.mean) out_.mean_se[row] = errors.regression[0] * series_.scale;
-    out_.loglik[row] = loglik;
-    const auto added = penalties(options_.parameters(orders), series_.observed);
-    for (int i = 0; i < 3; ++i) out_.criteria[3 * row + i] = added[i] - 2 * loglik;
-    out_.p[row] = orders.p;
-    out_.q[row] = orders.q;
-    out_.converged[row] = optimum.is_converged;
-    for (double& coefficient : model.ar) coefficient = -coefficient;
-    const auto [from_one, from_circle, ma_from_circle, from_ma] = root_margins(model.ar, model.ma);
-    std::ranges::copy(std::array{from_one, from_circle, ma_from_circle, from_ma},
-                      out_.margins + row * kRootMargins);
+  bool has_white_noise_fit(FailureReason failure) {
+    if (failure == FailureReason::kCollinear) return false;
+    Form form = regression_.form();
+    form.fills_gaps = false;
+    const FailureReason again = regression_.prepare(form);
+    return again != FailureReason::kTooFewValues && again != FailureReason::kCollinear;
   }
 
   const SeriesView& x_;
+  std::span<const SeriesView> regressors_;
   const FitOptions& options_;
-  const FitOutputs& out_;
-  StandardSeries series_;
+  Regression regression_;
   Likelihood likelihood_;
-  Search search_;
-  // The orders to choose among.
-  std::vector<Orders> offered_;
-  std::vector<Orders> nested_;  // all orders up to the largest that were asked for
+  OrderChoice choice_;
+  FitWriter writer_;
+  double progress_left_ = 0;  // of the current series
 };
 
 }  // namespace
 
-double fit_nanoseconds(Index length, Orders largest, std::optional<Index> starts) {
+double fit_nanoseconds(Index length, const FitOptions& options) {
+  const Orders largest = options.largest();
   const auto size = static_cast<double>(largest.size() + 1);
-  return static_cast<double>(length + 100) * size * size *
-         (starts == 1 ? 5 : 5 * static_cast<double>(starts.value_or(10)));
+  const double of_season = largest.seasonal().size() > 0 ? 1 + static_cast<double>(options.season) / 8 : 1;
+  return static_cast<double>(length + 100) * size * size * of_season *
+         (options.starts == 1 ? 5 : 5 * static_cast<double>(options.starts.value_or(10)));
 }
 
-void fit_arma(const SeriesView& x, const FitOptions& options, const FitOutputs& out) {
-  const double each = fit_nanoseconds(x.length(), options.largest(), options.starts);
-  // A thread needs about 250 bytes for each value.
-  const auto bytes = static_cast<double>(250 * x.length());
+void fit_arima(const SeriesView& x, std::span<const SeriesView> regressors,
+               const FitOptions& options, const FitOutputs& out) {
+  const double each = fit_nanoseconds(x.length(), options);
+  // A thread needs about 250 bytes for each value, and 40 more for each column of the regression.
+  const Index columns = std::ssize(regressors) + options.season * options.seasonal_differences.back();
+  const auto bytes = static_cast<double>((250 + 40 * columns) * x.length());
   parallel({x.count(), each * static_cast<double>(x.count()), bytes}, [&](Tasks& tasks) {
-    Fitter fitter(x, options, out);
+    Fitter fitter(x, regressors, options, out);
     while (const auto row = tasks.next()) fitter.fit(*row);
   });
 }

@@ -1,4 +1,4 @@
-"""Exact Gaussian ARMA distributions and fits, Fourier intensity, and permutation tests for a cycle.
+"""Exact Gaussian ARMA distributions, ARIMA forecasts, and permutation tests for cycles.
 
 The names and the mathematics follow B. O'Neill's R package ``ts.extend``. Every model is ::
 
@@ -14,22 +14,26 @@ from ._cycle.compare import compare_cycles
 from ._cycle.find import find_cycles
 from ._cycle.test import cycle_test
 from ._display import plot
-from ._fit.fit import ARMA_fit
+from ._fit.fit import ARIMA_fit, ARMA_fit
 from ._garma.density import dGARMA
 from ._garma.filtering import ARMA_predict, ARMA_residuals
 from ._garma.moments import ARMA_acf, ARMA_autocov, ARMA_var
 from ._garma.probability import pGARMA
 from ._garma.simulation import rGARMA
+from ._results.arima_fit import ARIMAFit
 from ._results.arma_fit import ARMAFit
 from ._results.cycle_comparison import CycleComparison
 from ._results.cycle_set import CycleSet
 from ._results.cycle_test import CycleTest
+from ._results.forecast import Forecast
 from ._results.intensity import Intensity
 from ._results.spectrum_test import SpectrumTest
 from ._spectrum.intensity import intensity
 from ._spectrum.test import spectrum_test
 
 __all__ = [
+    "ARIMAFit",
+    "ARIMA_fit",
     "ARMAFit",
     "ARMA_acf",
     "ARMA_autocov",
@@ -40,6 +44,7 @@ __all__ = [
     "CycleComparison",
     "CycleSet",
     "CycleTest",
+    "Forecast",
     "Intensity",
     "SpectrumTest",
     "compare_cycles",

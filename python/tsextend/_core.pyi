@@ -1,6 +1,7 @@
 # The compiled core, the same at every SIMD level. Time is the last axis of every array, and results
 # have one series a row. `workers` is None for the default and -1 for all cores.
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from ._base.types import Array, Floats, ProgressCallback
@@ -13,6 +14,8 @@ from ._garma.probability import BoxOptions
 from ._input.arguments.models import Model, Models
 from ._input.arguments.samples import Covariates
 from ._input.values.fill_values import FillValues
+from ._input.values.scalars import Key
+from ._results.filtering import ArimaModels
 from ._spectrum.statistic import FourierMaximum
 
 _Models: TypeAlias = Model | Models  # the latter in the shape of the batch
@@ -58,8 +61,10 @@ def log_probability(
     progress: _Progress,
     /,
 ) -> tuple[Floats, Floats, int]: ...
-def fit_arma(x: Array, options: FitOptions, progress: _Progress, /) -> dict[str, Array]: ...
-def fit_nanoseconds(length: int, p: int, q: int, starts: int | None, /) -> float: ...
+def fit_arima(x: Array, exog: Sequence[Array], options: FitOptions, progress: _Progress, /) -> dict[str, Array]: ...
+def fit_nanoseconds(length: int, options: FitOptions, /) -> float: ...
+def filter_arima(models: ArimaModels, x: Array, exog: Sequence[Array], lengths: Array | None, wanted: set[str], workers: int | None, /) -> dict[str, Array]: ...
+def forecast_arima(models: ArimaModels, endings: Array, sizes: Array, exog: Sequence[Array], steps: int, paths: tuple[int, Key] | None, workers: int | None, /) -> dict[str, Array]: ...
 def number_series_from(first: int, /) -> None: ...
 def intensity(
     x: Array, centred: bool, scaled: bool, frequencies: int, workers: int | None, /

@@ -2,6 +2,7 @@
 // computed in double precision, and its error grows with the variance of the pure AR process.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "arma/kalman/state_space.hpp"
@@ -21,7 +22,17 @@ struct LaneSpace {
   void find_covariances();
   void find_stationary();
 
+  // Does what find_covariances() does, in O(r^2) operations or fewer, for polynomials whose
+  // coefficients are mostly zero.
+  void find_sparse_covariances();
+
+  // Turns to the series whose differences, by this lag polynomial, follow the model, and which is 0
+  // before its start. Its first state is that of the differences, so only phi changes. This also
+  // sets `stationary`, which is then the covariance of that first state.
+  void integrate(std::span<const double> differencing);
+
   Index order = 0;
+  bool is_sparse = false;
   std::vector<Doubles> phi;
   std::vector<Doubles> theta;  // from lag 0, which is 1
   std::vector<Doubles> partials;

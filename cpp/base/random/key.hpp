@@ -20,6 +20,7 @@ enum class Purpose : std::uint8_t {
   kSplitting = 5,
   kGreedySearch = 6,
   kFitStarts = 7,
+  kFutures = 8,
 };
 
 }  // namespace tsextend

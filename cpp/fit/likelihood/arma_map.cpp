@@ -54,7 +54,8 @@ Point point_of(Polynomial ar, std::span<const double> ma) {
 }
 
 void ArmaMap::load(const Doubles* coordinates, LaneSpace& space) const {
-  const auto [p, q] = orders_;
+  const Index p = orders_.p;
+  const Index q = orders_.q;
   space.reset(std::max(p, q + 1));
   for (Index j = 0; j < p; ++j) {
     const Doubles u = coordinates[j];
@@ -93,9 +94,10 @@ bool ArmaMap::has_strayed(const Point& point) const {
 Index ArmaMap::find_impulse_responses(const Point& point) {
   constexpr double kFaded = 1e-2;
   constexpr Index kRun = 8;
-  const auto [p, q] = orders_;
+  const Index p = orders_.p;
+  const Index q = orders_.q;
   const Index lead = std::max(p, q);
-  const Index longest = lead + series_.length() / 2 + 1;
+  const Index longest = lead + series_.length() / (2 * lag_) + 1;
   double* phi = work_.data();
   ar_coefficients(point.data(), p, phi);
   of_ar_.resize(lead + longest + kRun);
@@ -126,7 +128,8 @@ Index ArmaMap::find_impulse_responses(const Point& point) {
 // times the products of the lagged impulse responses. The chain rule converts it to the
 // coordinates.
 void ArmaMap::expected_hessian(const Point& point, double* out) {
-  const auto [p, q] = orders_;
+  const Index p = orders_.p;
+  const Index q = orders_.q;
   const Index k = size();
   work_.resize((p + 2) * p);
   const Index length = find_impulse_responses(point);

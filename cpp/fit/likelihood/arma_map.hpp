@@ -39,8 +39,8 @@ Point point_of(Polynomial ar, std::span<const double> ma);
 // reported parameters are the AR and MA coefficients.
 class ArmaMap final : public ParameterMap {
  public:
-  // The series must outlive the map.
-  ArmaMap(Orders orders, const StandardSeries& series) : orders_(orders), series_(series) {}
+  // The series must outlive the map. The polynomials are in B^lag.
+  ArmaMap(Orders orders, const StandardSeries& series, Index lag = 1) : orders_(orders), series_(series), lag_(lag) {}
 
   Index size() const override { return orders_.size(); }
   void load(const Doubles* coordinates, LaneSpace& space) const override;
@@ -55,6 +55,7 @@ class ArmaMap final : public ParameterMap {
 
   Orders orders_;
   const StandardSeries& series_;
+  Index lag_;
   std::vector<double> of_ar_;  // the impulse responses, each after max(p, q) zeros
   std::vector<double> of_ma_;
   std::vector<double> work_;

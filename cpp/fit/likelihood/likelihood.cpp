@@ -61,13 +61,13 @@ void Likelihood::load(const ParameterMap& map, const double* points, Index count
 
 void Likelihood::filter_by_factors(Lanes& lanes, double* errors) {
   LaneSpace& space = lanes.space;
-  space.find_stationary();
+  series_.differencing.empty() ? space.find_stationary() : space.integrate(series_.differencing);
   with_kernel(space, series_, [&](auto order, auto has_regressors) {
     lanes.log_det = filter_series<8>(
         std::array{StateCovariance<Doubles, order, LaneSpace>(space, space.stationary)},
         std::array{RegressionColumns<order, /*IsSchur=*/false, has_regressors>(
             space, series_, lanes.products.data(), errors)},
-        series_.length(), space.order * space.order,
+        series_.length(), space.order * (space.order + series_.columns()),
         [values = series_.values.data()](Index t) { return std::isnan(values[t]); })[0];
   });
 }
@@ -90,10 +90,14 @@ void Likelihood::write_costs(Lanes& lanes, std::span<double> costs, Profile* pro
   const Index size = series_.columns();
   const Index last = size - 1;
   const Index first = series_.has_known_mean ? 1 : 0;
-  const auto count = static_cast<double>(series_.observed);
+  const auto count = static_cast<double>(series_.counted());
   Doubles* swept = lanes.products.data();
   const Doubles squares = lanes.products.back();
-  sweep(swept, size, {first, last});
+  for (Index j = first; j < last; ++j) {
+    const Doubles pivot = swept[j * size + j];
+    if (j - first < series_.diffuse) lanes.log_det += pivot > 0.0 ? log_lanes(pivot) : splat<Doubles>(kMissing);
+    sweep(swept, size, {j, j + 1});
+  }
   const Doubles variance =
       larger(splat<Doubles>(kLeastErrorVariance), lanes.products.back() / count);
   // The last term makes the cost NaN where the variance is not finite.

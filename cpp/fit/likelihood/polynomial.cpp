@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "arma/model/partials.hpp"
+#include "base/simd/dot.hpp"
 
 namespace tsextend {
 namespace {
@@ -83,6 +84,27 @@ void add_root(Polynomial& polynomial, Root z, bool with_conjugate) {
   }
 }
 
+Polynomial product(std::span<const double> a, std::span<const double> b, Index lag) {
+  Polynomial out(a.begin(), a.end());
+  out.resize(a.size() + lag * b.size());
+  for (Index j = 0; j < std::ssize(b); ++j) {
+    double* shifted = &out[(j + 1) * lag - 1];
+    shifted[0] += b[j];
+    for (Index i = 0; i < std::ssize(a); ++i) shifted[i + 1] += b[j] * a[i];
+  }
+  return out;
+}
+
+void apply_polynomial(std::span<const double> polynomial, std::vector<double>& series) {
+  const Index degree = std::min(std::ssize(polynomial), std::ssize(series));
+  std::vector<double> out(series.begin() + degree, series.end());
+  for (Index j = 0; j < degree; ++j) {
+    if (polynomial[j] != 0)
+      add_multiple(out.data(), polynomial[j], &series[degree - j - 1], std::ssize(out));
+  }
+  series = std::move(out);
+}
+
 void scale_roots(std::span<double> polynomial, double factor) {
   double power = 1;
   for (double& coefficient : polynomial) coefficient *= power *= factor;
@@ -103,14 +125,14 @@ bool is_inside(std::span<const double> polynomial, double radius) {
 
 void make_invertible(std::span<double> polynomial) {
   if (is_inside(polynomial, 1)) return;
-  std::vector<Root> product(polynomial.size() + 1);
-  product[0] = 1;
+  std::vector<Root> factors(polynomial.size() + 1);
+  factors[0] = 1;
   for (const Root z : inverse_roots(polynomial)) {
     const Root inner = squared(z) > 1 ? z / squared(z) : z;
     for (std::size_t i = polynomial.size(); i > 0; --i)
-      product[i] -= product_of(inner, product[i - 1]);
+      factors[i] -= product_of(inner, factors[i - 1]);
   }
-  for (std::size_t i = 0; i < polynomial.size(); ++i) polynomial[i] = product[i + 1].real();
+  for (std::size_t i = 0; i < polynomial.size(); ++i) polynomial[i] = factors[i + 1].real();
 }
 
 }  // namespace tsextend

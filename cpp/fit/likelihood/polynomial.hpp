@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "base/index.hpp"
+
 namespace tsextend {
 
 using Polynomial = std::vector<double>;
@@ -15,6 +17,13 @@ std::vector<Root> inverse_roots(std::span<const double> polynomial);
 
 // Multiplies by 1 - z B and by its conjugate if `with_conjugate`. Otherwise z must be real.
 void add_root(Polynomial& polynomial, Root z, bool with_conjugate);
+
+// Returns a(B) b(B^lag).
+Polynomial product(std::span<const double> a, std::span<const double> b, Index lag);
+
+// Replaces a series by a lag polynomial times the series, which is shorter by the degree. The result
+// is NaN wherever it needs a gap.
+void apply_polynomial(std::span<const double> polynomial, std::vector<double>& series);
 
 // Multiplies every inverse root by `factor`.
 void scale_roots(std::span<double> polynomial, double factor);

@@ -15,8 +15,8 @@ void StandardSeries::read(const SeriesView& x, Index row, std::optional<double> 
   x.copy(row, 0, x.length(), values.data());
   x.require_no_infinity(row, 0, x.length(), values.data());
   while (!values.empty() && std::isnan(values.back())) values.pop_back();
-  values.erase(values.begin(),
-               std::ranges::find_if(values, [](double y) { return !std::isnan(y); }));
+  start = std::ranges::find_if(values, [](double y) { return !std::isnan(y); }) - values.begin();
+  values.erase(values.begin(), values.begin() + start);
 
   double least = kInfinity;
   double most = -least;

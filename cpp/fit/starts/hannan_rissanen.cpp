@@ -17,12 +17,15 @@ constexpr Index kPadding = 2 * kMaxFitOrder;
 }  // namespace
 
 void HannanRissanen::begin(const StandardSeries& series) {
-  length_ = series.length();
+  std::vector<double> differences;
+  if (!series.differencing.empty()) apply_polynomial(series.differencing, differences = series.values);
+  const std::vector<double>& values = differences.empty() ? series.values : differences;
+  length_ = std::ssize(values);
   has_gaps_ = series.has_gaps();
   long_order_ = 0;
   values_.assign(length_ + 2 * kPadding, 0);
   polling_for(length_, [&](Index t) {
-    values_[kPadding + t] = std::isnan(series.values[t]) ? 0 : series.values[t];
+    values_[kPadding + t] = std::isnan(values[t]) ? 0 : values[t];
   });
 }
 
@@ -50,7 +53,8 @@ void HannanRissanen::whiten(Index order) {
 }
 
 Point HannanRissanen::estimate(Orders orders) {
-  const auto [p, q] = orders;
+  const Index p = orders.p;
+  const Index q = orders.q;
   const Index k = orders.size();
   const auto usual = static_cast<Index>(2.5 * std::log(static_cast<double>(length_)));
   const Index long_order = std::min(std::max(usual, k + 3), kPadding);

@@ -20,6 +20,8 @@ class FailureReason(enum.IntEnum):
     OUT_OF_RANGE = 6
     TOO_FEW_PHASES = 7
     TOO_FEW_SUBJECTS = 8
+    COLLINEAR = 9
+    NO_NOISE = 10
 
 
 # Each reason has a phrase for one series, and one for several.
@@ -33,6 +35,8 @@ _WORDS = {
         "has a variance beyond the range of a float, and needs rescaling",
         "have a variance beyond the range of a float, and need rescaling",
     ),
+    FailureReason.COLLINEAR: ("has collinear regressors", "have collinear regressors"),
+    FailureReason.NO_NOISE: ("follows an exact pattern", "follow an exact pattern"),
     FailureReason.TOO_FEW_PHASES: (
         "has too few distinct phases in a condition",
         "have too few distinct phases in a condition",

@@ -6,26 +6,30 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from .._base.types import Data
+from .._results.arima_fit import ARIMAFit
 from .._results.arma_fit import ARMAFit
 from .._results.cycle_comparison import CycleComparison
 from .._results.cycle_set import CycleSet
 from .._results.cycle_test import CycleTest
+from .._results.forecast import Forecast
 from .._results.intensity import Intensity
 from .._results.spectrum_test import SpectrumTest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-AnyResult: TypeAlias = Intensity | SpectrumTest | CycleTest | CycleSet | CycleComparison | ARMAFit
+AnyResult: TypeAlias = Intensity | SpectrumTest | CycleTest | CycleSet | CycleComparison | ARMAFit | Forecast
 
 
 def report(result: AnyResult) -> str:
     """Return the printed form of a result."""
     from . import (
+        arima_report,
         comparison_report,
         cycle_report,
         cycle_set_report,
         fit_report,
+        forecast_report,
         intensity_report,
         spectrum_report,
     )
@@ -38,6 +42,10 @@ def report(result: AnyResult) -> str:
         return cycle_set_report.report(result)
     if isinstance(result, CycleComparison):
         return comparison_report.report(result)
+    if isinstance(result, Forecast):
+        return forecast_report.report(result)
+    if isinstance(result, ARIMAFit):
+        return arima_report.report(result)
     if isinstance(result, ARMAFit):
         return fit_report.report(result)
     return spectrum_report.report(result)
@@ -57,7 +65,7 @@ def plot(obj: Data | AnyResult, **options: object) -> "Figure":
         A search for cycles shows the joint fit, its residuals, and each step's periodogram and
         folded cycle, or for many series their counts and periods. A comparison shows each
         condition's cycle and its estimates, or for many series their p-values, amplitudes and
-        shifts.
+        shifts. A forecast shows the history and the band, for up to 12 series.
     **options
         ``ax``
             Existing axes to draw on: one for each panel, so two for a spectrum test and three for
@@ -90,6 +98,7 @@ def plot(obj: Data | AnyResult, **options: object) -> "Figure":
         cycle_plots,
         cycle_set_plots,
         fit_plots,
+        forecast_plot,
         notebook,
         series_plot,
         spectrum_plots,
@@ -107,6 +116,8 @@ def plot(obj: Data | AnyResult, **options: object) -> "Figure":
     elif isinstance(obj, CycleComparison):
         is_batch = np.ndim(obj.pvalue)
         draw = comparison_plots.plot_batch if is_batch else comparison_plots.plot_comparison
+    elif isinstance(obj, Forecast):
+        draw = forecast_plot.plot_forecast
     elif isinstance(obj, ARMAFit):
         draw = fit_plots.plot_batch if np.ndim(obj.loglik) else fit_plots.plot_fit
     known = list(inspect.signature(draw).parameters)[1:]

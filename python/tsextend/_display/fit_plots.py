@@ -1,6 +1,7 @@
-"""Plots ARMA fits."""
+"""Plots ARMA and ARIMA fits."""
 
 import math
+import re
 from statistics import NormalDist
 
 import numpy as np
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from .._base.types import Floats
 from .._results.arma_fit import ARMAFit
 from .._results.base import details_of
-from .canvas import Canvas, draw_line, nothing_to_plot
+from .canvas import PLAIN_TEXT, Canvas, draw_line, nothing_to_plot
 from .fit_report import estimates, orders_name
 from .palette import palette
 
@@ -40,9 +41,9 @@ def plot_batch(fit: ARMAFit, *, ax: object = None, title: str | None = None) -> 
         raise nothing_to_plot(details_of(fit).failure_reason, is_batch=True)
     columns = {}
     for name, (values, _) in estimates(fit).items():
-        orders = {"ar": fit.p, "ma": fit.q}.get(name[:2])
-        columns[name] = values[fitted if orders is None else fitted & (orders >= int(name[2:]))]
-    by_lag = sorted(columns, key=lambda name: 0 if name == "mean" else int(name[2:]))
+        # A coefficient that a series' model lacks is exactly 0.
+        columns[name] = values[fitted & ((values != 0) | (name == "mean"))]
+    by_lag = sorted(columns, key=lambda name: int(re.findall(r"\d+", f"{name} 0")[0]))
     shown = {name: columns[name] for name in columns if name in by_lag[: _MOST_HISTOGRAMS - 1]}
     shown["errorvar"] = np.extract(fitted, fit.errorvar)
     down = math.ceil(len(shown) / 4)
@@ -51,7 +52,8 @@ def plot_batch(fit: ARMAFit, *, ax: object = None, title: str | None = None) -> 
     canvas = Canvas(ax, len(shown), nrows=down, ncols=across, figsize=size)
     for panel, (name, values) in zip(canvas.panels, shown.items(), strict=False):
         _draw_estimates(panel, values)
-        panel.set(xlabel=name, ylabel="Series")
+        panel.set_xlabel(name, **PLAIN_TEXT)
+        panel.set_ylabel("Series")
     canvas.title(f"{_heading(fit)}\n{fitted.sum():,} series fitted" if title is None else title)
     return canvas.figure
 

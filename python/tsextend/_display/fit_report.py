@@ -10,40 +10,48 @@ import numpy as np
 from .._base.failures import reasons_in_words
 from .._base.messages import counted, gaps_remark, which_series
 from .._base.types import Floats, Mask
+from .._results.arima_fit import ARIMAFit
 from .._results.arma_fit import ARMAFit
 from .._results.base import details_of
 
-_CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC"}
-_ORDERS_SHOWN = 6
+CRITERION_NAMES = {"aic": "AIC", "aicc": "AICc", "bic": "BIC"}
+ORDERS_SHOWN = 6
 
 
 def report(fit: ARMAFit) -> str:
     """Return the report."""
     body = _many(fit) if np.ndim(fit.loglik) else _one(fit)
-    return "\n".join(["", "\tARMA Fit by Exact Maximum Likelihood", "", *body, *_notes(fit), ""])
+    return "\n".join(["", "\tARMA Fit by Exact Maximum Likelihood", "", *body, *root_notes(fit), ""])
 
 
 def orders_name(fit: ARMAFit) -> str:
     """Return the orders, or how they were chosen if they differ between the series."""
     details = details_of(fit)
+    if isinstance(fit, ARIMAFit):
+        return fit._model_name()  # noqa: SLF001
     if np.ndim(fit.loglik) and _is_a_choice(fit):
-        return f"ARMA(p, q) by {_CRITERIA[details.criterion]}"
+        return f"ARMA(p, q) by {CRITERION_NAMES[details.criterion]}"
     p, q = (fit.p, fit.q) if _is_a_choice(fit) else (details.ar_orders[0], details.ma_orders[0])
     return f"ARMA({p}, {q})"
 
 
 def estimates(fit: ARMAFit) -> dict[str, tuple[Floats, Floats]]:
-    """Return each estimated coefficient and the mean by name, with its standard error."""
-    found = {}
-    for kind, used in (("ar", fit.p), ("ma", fit.q)):
-        values, errors = getattr(fit, kind), getattr(fit, f"{kind}_se")
-        for lag in range(np.max(used, initial=0)):
-            found[f"{kind}{lag + 1}"] = values[..., lag], errors[..., lag]
-    return (
-        found
-        if details_of(fit).has_known_mean
-        else found | {"mean": (np.asarray(fit.mean), np.asarray(fit.mean_se))}
-    )
+    """Return each coefficient that some series has estimated by name, with its standard error."""
+    details, found = details_of(fit), {}
+    for kind, order in (("ar", "p"), ("ma", "q"), ("seasonal_ar", "P"), ("seasonal_ma", "Q")):
+        for lag in range(np.max(getattr(fit, order, 0), initial=0)):
+            found[f"{kind}{lag + 1}"] = getattr(fit, kind)[..., lag], getattr(fit, f"{kind}_se")[..., lag]
+    constants = {"mean": not details.has_known_mean}
+    if isinstance(fit, ARIMAFit):
+        is_differenced, has_constant = np.asarray(fit.d + fit.D) > 0, np.asarray(details.has_constant)
+        constants = {"mean": bool(np.any(has_constant & ~is_differenced)), "drift": bool(np.any(has_constant & is_differenced))}
+    for name in filter(constants.get, constants):
+        found[name] = np.asarray(getattr(fit, name)), np.asarray(getattr(fit, f"{name}_se"))
+    if isinstance(fit, ARIMAFit):
+        names = details.history and details.history.regressor_names
+        for j in range(fit.exog_coef.shape[-1]):
+            found[f"exog{j + 1}" + (f" ({names[j]})" if names else "")] = fit.exog_coef[..., j], fit.exog_coef_se[..., j]
+    return found
 
 
 def _is_a_choice(fit: ARMAFit) -> bool:
@@ -54,19 +62,19 @@ def _model_line(fit: ARMAFit) -> str:
     details = details_of(fit)
     line = f"model: {orders_name(fit)}"
     if _is_a_choice(fit):
-        how = "" if np.ndim(fit.loglik) else f" by {_CRITERIA[details.criterion]}"
+        how = "" if np.ndim(fit.loglik) else f" by {CRITERION_NAMES[details.criterion]}"
         line += f"{how}, of p {_among(details.ar_orders)} and q {_among(details.ma_orders)}"
     means = np.asarray(fit.mean)[~np.isnan(fit.mean)]
     is_fixed = details.has_known_mean and len(means)
     return line + (f", with the mean fixed at {means[0]:.6g}" if is_fixed else "")
 
 
-def _set_aside_lines(fit: ARMAFit) -> list[str]:
+def set_aside_lines(fit: ARMAFit) -> list[str]:
     details = details_of(fit)
     count = np.count_nonzero(details.has_set_aside)
     where = f"in {count:,} series, " if np.ndim(fit.loglik) else ""
     line = (
-        f"{where}a model with a lower {_CRITERIA[details.criterion]} was set aside, since its "
+        f"{where}a model with a lower {CRITERION_NAMES[details.criterion]} was set aside, since its "
         "roots nearly cancel or lie at the unit circle"
     )
     return [line] if count else []
@@ -79,34 +87,37 @@ def _among(orders: tuple[int, ...]) -> str:
     return f"from {orders[0]} to {orders[-1]}" + (f" in steps of {step}" if step > 1 else "")
 
 
-def _table(header: tuple[str, ...], rows: Mapping[str, Iterable[SupportsFloat]]) -> list[str]:
-    lines = ["", " " * 8 + "".join(f"{title:>14}" for title in header)]
+def number_table(header: tuple[str, ...], rows: Mapping[str, Iterable[SupportsFloat]]) -> list[str]:
+    width = max(map(len, [" " * 8, *rows]))
+    lines = ["", " " * width + "".join(f"{title:>14}" for title in header)]
     for name, values in rows.items():
-        lines.append(f"{name:<8}" + "".join(f" {float(value):>13.6g}" for value in values))
+        lines.append(name.ljust(width) + "".join(f" {float(value):>13.6g}" for value in values))
     return [*lines, ""] if rows else []
 
 
-def _data_line(fit: ARMAFit) -> str:
+def data_line(fit: ARMAFit) -> str:
     details = details_of(fit)
     name = "" if details.name is None else f" {details.name}"
     count = f"{np.size(fit.loglik):,} " if np.ndim(fit.loglik) else ""
     gaps = gaps_remark(details.length, fit.nobs)
+    if details.history is not None and details.history.lengths is not None:
+        return f"data:  {count}series{name} with {np.min(fit.nobs):,} to {np.max(fit.nobs):,} observed values"
     return f"data:  {count}series{name} with {counted(details.length, 'value')}{gaps}"
 
 
 def _one(fit: ARMAFit) -> list[str]:
     if math.isnan(fit.loglik):
         return [
-            _data_line(fit),
+            data_line(fit),
             f"the series cannot be fitted: {reasons_in_words(details_of(fit).failure_reason)}",
         ]
     return [
-        _data_line(fit),
+        data_line(fit),
         _model_line(fit),
-        *_set_aside_lines(fit),
-        *_table(("estimate", "std. error"), estimates(fit)),
+        *set_aside_lines(fit),
+        *number_table(("estimate", "std. error"), estimates(fit)),
         f"error variance = {fit.errorvar:.6g}, log likelihood = {fit.loglik:.2f}",
-        ", ".join(f"{title} = {getattr(fit, field):.2f}" for field, title in _CRITERIA.items()),
+        ", ".join(f"{title} = {getattr(fit, field):.2f}" for field, title in CRITERION_NAMES.items()),
     ]
 
 
@@ -114,9 +125,9 @@ def _many(fit: ARMAFit) -> list[str]:
     fitted = ~np.isnan(fit.loglik)
     count = np.count_nonzero(fitted)
     lines = [
-        _data_line(fit),
+        data_line(fit),
         _model_line(fit),
-        *_set_aside_lines(fit),
+        *set_aside_lines(fit),
         f"fitted: {count:,}, unfittable: {fitted.size - count:,}",
     ]
     if not count:
@@ -125,18 +136,18 @@ def _many(fit: ARMAFit) -> list[str]:
         chosen = Counter(
             zip(*(np.extract(fitted, each).tolist() for each in (fit.p, fit.q)), strict=True)
         )
-        common = [f"{orders} in {times:,}" for orders, times in chosen.most_common(_ORDERS_SHOWN)]
-        lines.append(f"orders: {', '.join(common + ['...'] * (len(chosen) > _ORDERS_SHOWN))}")
+        common = [f"{orders} in {times:,}" for orders, times in chosen.most_common(ORDERS_SHOWN)]
+        lines.append(f"orders: {', '.join(common + ['...'] * (len(chosen) > ORDERS_SHOWN))}")
     columns = {name: values for name, (values, _) in estimates(fit).items()}
     columns["errorvar"] = np.asarray(fit.errorvar)
     quantiles = {
         name: np.quantile(values[fitted], [0.05, 0.5, 0.95], method="nearest")
         for name, values in columns.items()
     }
-    return [*lines, *_table(("5%", "median", "95%"), quantiles)[:-1]]
+    return [*lines, *number_table(("5%", "median", "95%"), quantiles)[:-1]]
 
 
-def _notes(fit: ARMAFit) -> list[str]:
+def root_notes(fit: ARMAFit) -> list[str]:
     details = details_of(fit)
     count = np.maximum(fit.nobs, 1)
     # A root acts on every step, also on those between values that are a stride apart.
@@ -146,6 +157,11 @@ def _notes(fit: ARMAFit) -> list[str]:
     is_sparse = ~np.isnan(fit.loglik) & (details.adjacent_pairs == 0) & (fit.p + fit.q > 0)
     is_mirrored = is_sparse & (details.stride % 2 == 0)
     close_up = "if you have every k-th value, fitting x[::k] models what was observed"
+    of_wandering = (
+        "a further difference may suit the series"
+        if isinstance(fit, ARIMAFit)
+        else "if the series is a random walk, or has a trend or a season, use ARIMA_fit to difference it"
+    )
     notes = []
 
     def note(where: Mask, text: str) -> None:
@@ -167,8 +183,7 @@ def _notes(fit: ARMAFit) -> list[str]:
     note(
         may_wander | (details.ar_from_circle < np.minimum(0.1, 5 / steps)),
         "an AR root lies near the unit circle, the boundary of stationarity, where standard errors "
-        "mean little; if the series is a random walk, difference it, and if it has a trend or a "
-        "steady cycle, remove that",
+        f"mean little; {of_wandering}",
     )
     note(
         details.ma_from_circle < np.minimum(0.1, 3 / count),

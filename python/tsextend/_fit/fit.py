@@ -1,30 +1,18 @@
-"""Fits ARMA(p, q) models by maximising the exact Gaussian likelihood L, which `dGARMA` gives.
+"""Fits ARMA and ARIMA models by maximising the exact Gaussian likelihood; see docs/methods.md."""
 
-The likelihood often has several local optima, so the core searches from several starting points.
-With k parameters and n observed values, it chooses among orders by one of
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
 
-    AIC = 2 k - 2 log L,   AICc = AIC + 2 k (k + 1) / (n - k - 1),   BIC = k log n - 2 log L.
+from .._base.types import Arguments, Data, Seed
+from .._input.arguments.panel import Panel, as_panel
+from .._input.arguments.series import as_series
+from .._input.values.scalars import as_workers
+from .._results.arima_fit import ARIMAFit
+from .._results.arma_fit import ARMAFit
+from .job import FitJob, as_arima_fit, as_arma_fit, fit_here
+from .settings import arima_options, arma_options
 
-docs/methods.md describes the search. This module calls it, and makes a result of its arrays.
-"""
-
-from typing import Literal
-
-import numpy as np
-
-from .._base.failures import failure_warning
-from .._base.messages import warn
-from .._base.progress import Progress
-from .._base.types import Arguments, Array, Data, Seed
-from .._input.arguments.models import Model
-from .._input.arguments.series import Series, as_series
-from .._input.values.scalars import as_flag, as_name, as_workers
-from .._results.arma_fit import CRITERIA, ARMAFit, FitDetails
-from .._simd import core
-from .settings import FitOptions, as_options
-
-# The columns of the core's "margins" are these fields of FitDetails.
-_MARGINS = ("ar_from_one", "ar_from_circle", "ma_from_circle", "ar_from_ma")
+Orders: TypeAlias = Sequence[int | range | None]
 
 
 def ARMA_fit(
@@ -86,48 +74,70 @@ def ARMA_fit(
     9
     """
     given = Arguments(**locals())
-    series = as_series(x, axis)
-    with Progress("ARMA_fit", as_flag(progress, "progress")) as on_progress:
-        options = as_options(series, given, as_workers(workers))
-        found = core.fit_arma(series.data, options, on_progress)
-    series.check_fill_values(options.workers)
-    return summarise(series, options, found, name)
+    panel = Panel(as_series(x, axis))
+    options = arma_options(panel, given, as_workers(workers))
+    found = fit_here("ARMA_fit", FitJob(options, False, (), None), panel, given)
+    return as_arma_fit(panel, options, found, given)
 
 
-def summarise(
-    series: Series, options: FitOptions, found: dict[str, Array], name: object
-) -> ARMAFit:
-    """Make the result from the core's arrays, and warn of the series that were not fitted."""
-    shape, each = series.batch_shape, series.per_series
-    unfitted = np.isnan(found["loglik"])
-    if unfitted.any():
-        least = options.least_values
-        warn(
-            failure_warning(
-                "fit", found["failure_reason"].reshape(shape), f"under {least} observed values"
-            )
-            + (series.axis_hint(at_least=least) if series.length < least else "")
-        )
+def ARIMA_fit(
+    x: Data,
+    order: Orders | None = None,
+    seasonal_order: Orders | None = None,
+    *,
+    season: int | None = None,
+    exog: Data | None = None,
+    constant: bool | None = None,
+    criterion: Literal["aicc", "aic", "bic"] = "aicc",
+    starts: int | None = None,
+    name: str | None = None,
+    axis: int | str = -1,
+    rng: Seed = 0,
+    workers: int | None = None,
+    progress: bool = True,
+) -> ARIMAFit:
+    """Fit a regression with seasonal ARIMA errors to each series, by exact maximum likelihood.
 
-    residuals = None
-    if not shape and not unfitted[0]:
-        model = Model(*(found[field][0].tolist() for field in Model._fields))
-        residuals = core.residuals(model, series.data, options.workers)[0][0]
-    details = FitDetails(
-        name=series.name if name is None else as_name(name),
-        labels=series.labels(),
-        length=series.length,
-        ar_orders=tuple(options.ar_orders),
-        ma_orders=tuple(options.ma_orders),
-        criterion=CRITERIA[options.criterion],
-        has_known_mean=options.mean is not None,
-        **{field: each(found["margins"][:, i]) for i, field in enumerate(_MARGINS)},
-        **{field: each(found[field]) for field in ("has_set_aside", "stride", "adjacent_pairs")},
-        failure_reason=each(found["failure_reason"]),
-        residuals=residuals,
-    )
-    scalars = ("mean", "errorvar", "mean_se", "loglik", "p", "q", "nobs", "converged")
-    fields = {field: each(found[field]) for field in scalars}
-    fields |= {field: each(found["criteria"][:, i]) for i, field in enumerate(CRITERIA)}
-    fields |= {field: series.per_lag(found[field]) for field in ("ar", "ma", "ar_se", "ma_se")}
-    return ARMAFit(**fields, _details=details)
+    Parameters
+    ----------
+    x : array_like
+        One series or many, with NaN at gaps. It may also be a list of series of different lengths,
+        or a pandas Series that is indexed by (series, time).
+    order, seasonal_order : tuple, optional
+        (p, d, q) and (P, D, Q). Each entry is a number, a range to choose from, or None to choose
+        it freely. By default all six are chosen. With an `order` and no `seasonal_order`, there is
+        no seasonal part. (P, D, Q, season) is accepted too.
+    season : int, optional
+        The number of values in one season. By default it is 12, 4, 7 or 24 for monthly, quarterly,
+        daily or hourly time labels, and otherwise 1.
+    exog : array_like, optional
+        Regressors, as for `cycle_test`. They are differenced together with `x`.
+    constant : bool, optional
+        Whether to fit a mean if d + D = 0, or a drift if d + D = 1. By default there is a mean, and
+        no drift unless orders are being chosen and the criterion prefers one.
+    criterion, starts, name, axis, rng, workers, progress
+        As for `ARMA_fit`.
+
+    Returns
+    -------
+    ARIMAFit
+        If orders are being chosen, a series that is constant or very short gets the simplest model,
+        with one warning. At fixed orders it gives NaN.
+
+    Notes
+    -----
+    D is chosen by the strength of the season, d by the KPSS test, and the other orders by a stepwise
+    search (Hyndman and Khandakar 2008). If none of those is None, all that are on offer are fitted.
+
+    Examples
+    --------
+    >>> steps = ts.rGARMA(1, 200, mean=0.5, ma=0.4, rng=1)[0]
+    >>> fit = ts.ARIMA_fit(steps.cumsum())
+    >>> fit.d, round(fit.drift, 1), fit.forecast(12).mean.shape
+    (1, 0.5, (12,))
+    """
+    given = Arguments(**locals())
+    panel = as_panel(x, axis, exog)
+    options = arima_options(panel, given, as_workers(workers))
+    found = fit_here("ARIMA_fit", FitJob(options, True, panel.regressors, panel.lengths), panel, given)
+    return as_arima_fit(panel, options, found, given)

@@ -1,15 +1,21 @@
-"""Defines the result of `ARMA_fit`."""
+"""Defines the result of `ARMA_fit`, which that of `ARIMA_fit` extends."""
 
 import dataclasses
-from typing import Any, NamedTuple, TypedDict
+import math
+from typing import Any, ClassVar, NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
 from .._base.labels import Labels
-from .._base.types import BoolOrArray, FloatOrArray, Floats, IntOrArray
+from .._base.types import Array, BoolOrArray, FloatOrArray, Floats, IntOrArray
+from .._input.arguments.panel import Panel
 from .base import ResultForEachSeries
+from .filtering import ArimaModels, History
+from .predictions import Predictions
 
 CRITERIA = ("aic", "aicc", "bic")  # in the core's order
+
+Fit = TypeVar("Fit", bound="ARMAFit")
 
 
 class ModelKeywords(TypedDict):
@@ -42,13 +48,25 @@ class FitDetails(NamedTuple):
     adjacent_pairs: IntOrArray  # of observed values
     failure_reason: IntOrArray | None  # why a series was not fitted, or None before format 4
     residuals: Floats | None  # of one series, standardised
+    history: History | None  # None before format 6
+
+    # These belong to an ARIMAFit.
+    is_chosen: bool = False  # whether there was more than one model to choose from
+    has_constant: BoolOrArray | None = None  # whether a mean or a drift was estimated
+    fallback_reason: IntOrArray | None = None  # the FailureReason that a simpler model has averted
+    ljung_box: Floats | None = None  # the statistic, the lags and the p-value, along a last axis
+
+
+# These details have one value for each series, and describe the estimates rather than the data.
+_OF_ESTIMATES = ("ar_from_one", "ar_from_circle", "ma_from_circle", "ar_from_ma", "has_set_aside", "stride", "adjacent_pairs", "failure_reason", "has_constant", "fallback_reason")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class ARMAFit(ResultForEachSeries[FitDetails]):
+class ARMAFit(ResultForEachSeries[FitDetails], Predictions):
     """The result of `ARMA_fit`. It is immutable, can be pickled, and prints as a report.
 
     Fields are scalars for one series. For many they are arrays, shaped as the other axes of ``x``.
+    The methods `forecast`, `simulate`, `fitted`, `interpolate` and `apply` predict from the fit.
 
     Attributes
     ----------
@@ -90,8 +108,8 @@ class ARMAFit(ResultForEachSeries[FitDetails]):
     _details: FitDetails
 
     _DETAILS = FitDetails
-    _COLUMNS = ("p", "q", "mean", "mean_se", "errorvar", "loglik", *CRITERIA, "nobs", "converged")
-    _BY_LAG = ("ar", "ma", "ar_se", "ma_se")
+    _COLUMNS: ClassVar[tuple[str, ...]] = ("p", "q", "mean", "mean_se", "errorvar", "loglik", *CRITERIA, "nobs", "converged")
+    _BY_LAG: ClassVar[tuple[str, ...]] = ("ar", "ma", "ar_se", "ma_se")
 
     @staticmethod
     def _upgraded(fields: dict[str, Any], version: int) -> dict[str, Any]:
@@ -99,7 +117,39 @@ class ARMAFit(ResultForEachSeries[FitDetails]):
             ones = np.ones(np.shape(fields["loglik"]), int)[()]
             fields |= {"_has_set_aside": ones == 0, "_stride": ones, "_failure_reason": None}
             fields["_adjacent_pairs"] = fields["nobs"] - 1
+        if version < 6:
+            fields |= {f"_{name}": value for name, value in FitDetails._field_defaults.items()}
+            fields["_history"] = None
         return fields
+
+    def _model_name(self) -> str:
+        return "ARMA" if self._shape() else f"ARMA({self.p}, {self.q})"
+
+    def _models(self) -> ArimaModels:
+        return models_of(vars(self), math.prod(self._shape()), getattr(self, "season", 1))
+
+    def _parameters(self) -> Any:
+        """Return the number of parameters that the criteria count."""
+        return self.p + self.q + 2 - self._details.has_known_mean
+
+    def _applied(self: Fit, rows: Array, panel: Panel, found: dict[str, Array], history: History) -> Fit:
+        series, details, count = panel.series, self._details, len(self._shape())
+
+        def chosen(values: Any) -> Any:
+            own = np.shape(values)[count:]
+            taken = np.reshape(values, (math.prod(self._shape()), *own))[rows]
+            return series.per_lag(taken) if own else series.per_series(taken)
+
+        fields = {name: chosen(value) for name, value in vars(self).items() if name not in ("_details", "season")}
+        (observed, n), k, loglik = found["counts"].T, np.ravel(chosen(self._parameters())), found["loglik"][:, 0]
+        with np.errstate(all="ignore"):
+            penalties = (2 * k, np.where(n > k + 1, 2 * k * n / (n - k - 1), np.inf), k * np.log(n))
+            new = {name: each - 2 * loglik for name, each in zip(CRITERIA, penalties, strict=True)}
+        fields |= {name: series.per_series(each) for name, each in (new | {"loglik": loglik, "nobs": observed}).items()}
+        kept = {name: chosen(value) for name in _OF_ESTIMATES if (value := getattr(details, name)) is not None}
+        residuals = None if series.batch_shape or np.isnan(loglik[0]) else found["residuals"][0]
+        details = details._replace(**kept, name=series.name or details.name, labels=series.labels(), length=series.length, residuals=residuals, history=history, ljung_box=series.per_lag(found["ljung_box"]))
+        return dataclasses.replace(self, **fields, _details=details)
 
     @property
     def model(self) -> ModelKeywords:
@@ -115,3 +165,10 @@ class ARMAFit(ResultForEachSeries[FitDetails]):
         True
         """
         return {"mean": self.mean, "errorvar": self.errorvar, "ar": self.ar, "ma": self.ma}
+
+
+def models_of(fields: dict[str, Any], count: int, season: int) -> ArimaModels:
+    """Return the models of `count` series from their fields, of which absent ones are 0 or empty."""
+    lagged = (np.asarray(fields.get(name, ())) for name in ArimaModels._fields[:5])
+    single = (np.broadcast_to(np.ravel(fields.get(name, 0)), count) for name in ArimaModels._fields[5:-1])
+    return ArimaModels._make([*(each.reshape(count, each.shape[-1]) for each in lagged), *single, season])

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # A pickle holds this number and the fields by name, with an underscore before those of the details.
 # Format 1 has NumPy's and pandas' own objects, and later ones only built-in ones. Format 3 adds
 # `refined`, format 4 the checks of the assumptions, and format 5 `white_share`. Format 6 adds
-# regressors, and what `fitted` and `origin` need. To change a field, raise the number and convert
+# regressors, and what `fitted`, `origin` and forecasts need. To change a field, raise the number and convert
 # older states in `_upgraded`.
 FORMAT = 6
 
@@ -101,7 +101,7 @@ class ResultForEachSeries(Result[Details]):
     """A result whose fields are scalars for one series, and arrays for many."""
 
     _COLUMNS: ClassVar[tuple[str, ...]]
-    _BY_LAG: ClassVar[tuple[str, ...]] = ()  # those with a last axis of lags, named from ar or ma
+    _BY_LAG: ClassVar[tuple[str, ...]] = ()  # those with a last axis of lags or regressors
 
     # Without this, Python would try to iterate by means of __getitem__.
     __iter__ = None
@@ -135,7 +135,8 @@ class ResultForEachSeries(Result[Details]):
         columns = self._columns()
         for field in self._BY_LAG:
             by_lag = np.moveaxis(getattr(self, field), -1, 0)
-            columns |= {f"{field[:2]}{i}{field[2:]}": each for i, each in enumerate(by_lag, 1)}
+            part, ending = field.removesuffix("_se"), "_se" * field.endswith("_se")
+            columns |= {f"{part}{i}{ending}": each for i, each in enumerate(by_lag, 1)}
         return to_frame(columns, self._details.labels, self._shape(), self._details.name)
 
     def to_xarray(self) -> "xarray.Dataset":
@@ -158,8 +159,8 @@ class ResultForEachSeries(Result[Details]):
         lags = {}
         for field in self._BY_LAG:
             if order := getattr(self, field).shape[-1]:
-                fields[field] = (f"{field[:2]}_lag",), getattr(self, field)
-                lags[f"{field[:2]}_lag"] = np.arange(1, order + 1)
+                dim = f"{field.removesuffix('_se')}_lag".replace("exog_coef_lag", "regressor")
+                fields[field], lags[dim] = ((dim,), getattr(self, field)), np.arange(1, order + 1)
         return to_dataset(fields, lags, self._details.labels, self._shape())
 
     def _columns(self) -> dict[str, Any]:

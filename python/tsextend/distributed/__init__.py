@@ -10,8 +10,8 @@ except ImportError as _error:
     ) from _error
 
 from ._cycle import compare_cycles, cycle_test, find_cycles
-from ._fit import ARMA_fit
+from ._fit import ARIMA_fit, ARMA_fit
 from ._simulation import rGARMA
 from ._spectrum import spectrum_test
 
-__all__ = ["ARMA_fit", "compare_cycles", "cycle_test", "find_cycles", "rGARMA", "spectrum_test"]
+__all__ = ["ARIMA_fit", "ARMA_fit", "compare_cycles", "cycle_test", "find_cycles", "rGARMA", "spectrum_test"]

@@ -24,7 +24,8 @@ def as_regressors(exog: object, layout: Layout) -> tuple[tuple[Array, ...], list
     if exog is None:
         return (), None
     if (tables := _tables_of_rows(exog, layout)) is not None:
-        return _from_tables(tables, layout), None
+        names = _names(open_container(tables[0], "exog"))
+        return _from_tables([by_fitted_names(each, names) for each in tables], layout), names
     container = open_container(exog, "exog")
     warn_if_reordered(layout.series.axes, container.axes, "exog")
     values = _time_first(_by_name(_as_numbers(container), container.axes, layout), layout)
@@ -40,19 +41,8 @@ def regressors_at(
     exog: Any, shape: tuple[int, ...], count: int, names: list[Hashable] | None
 ) -> Array:
     """Return the regressors at times of this shape, along a last axis in the fitted order."""
-    container = open_container(exog, "exog")
     is_row = is_a(exog, "pandas.Series") and count > 1
-    given = list(exog.index) if is_row else _names(container)
-    if names and given and _are_chosen(names) and _are_chosen(given):
-        if absent := [name for name in names if name not in given]:
-            raise ValueError(
-                f"exog lacks the column {shown(absent[0])}; give it the fitted columns, "
-                f"{shown(names)}, or pass an array with those in that order"
-            )
-        each = list(exog) if is_row else list(columns(container.contents))
-        values = np.stack([as_array(each[given.index(name)], "exog") for name in names], -1)
-    else:
-        values = _as_numbers(container)
+    values = _as_numbers(open_container(by_fitted_names(exog.to_frame().T if is_row else exog, names), "exog"))
     if count == 1 and values.shape in (shape, ()):
         values = values[..., None]
     if values.shape not in ((*shape, count), (1, count), (count,)):
@@ -63,6 +53,21 @@ def regressors_at(
     if np.isinf(values).any():
         raise ValueError("exog must be finite, with NaN for a missing value")
     return (values.ravel() if values.size == count else values).astype(float)
+
+
+def by_fitted_names(exog: Any, names: list[Hashable] | None) -> Any:
+    """Return the fitted columns of a table as an array, or else exog, to be matched by position."""
+    container = open_container(exog, "exog")
+    given = _names(container)
+    if not (names and given and _are_chosen(names) and _are_chosen(given)):
+        return exog
+    if absent := [name for name in names if name not in given]:
+        raise ValueError(
+            f"exog lacks the column {shown(absent[0])}; give it the fitted columns, "
+            f"{shown(names)}, or pass an array with those in that order"
+        )
+    each = columns(container.contents)
+    return np.stack([as_array(each[given.index(name)], "exog") for name in names], -1)
 
 
 def _are_chosen(names: list[Hashable]) -> bool:

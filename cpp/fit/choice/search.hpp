@@ -1,4 +1,4 @@
-// The global search for the maximum likelihood, at each pair of orders from the smallest up.
+// The global search for the maximum likelihood, at each set of orders from the smallest up.
 //
 // An ARMA likelihood often has several local maxima, so BFGS runs from many starts. These are the
 // optima of the models that are nested in this one, so that it never fits worse than they do; the
@@ -6,10 +6,13 @@
 // points. The result at some orders does not depend on which larger orders are wanted.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "base/optimiser/bfgs.hpp"
-#include "fit/options.hpp"
+#include "fit/likelihood/seasonal_map.hpp"
+#include "fit/choice/options.hpp"
+#include "fit/choice/roots.hpp"
 #include "fit/starts/hannan_rissanen.hpp"
 #include "fit/starts/root_pairs.hpp"
 #include "fit/starts/sparse.hpp"
@@ -22,28 +25,40 @@ class Search {
   Search(Likelihood& likelihood, const FitOptions& options)
       : likelihood_(likelihood), options_(options) {}
 
-  // Fits the likelihood's series at these orders, in turn. Unless there is only one start, each
-  // pair must come after all that are nested in it. `share` is the fraction of the job's progress
+  // Turns to the likelihood's current series, and forgets all fits.
+  void begin();
+
+  // Fits these orders, in turn. Unless there is only one start, each set of orders must come after
+  // all that have a lower p or q. `share` is the fraction of the job's progress
   // that this stands for.
   void run(const std::vector<Orders>& wanted, double share);
 
+  // Fits some orders quickly, from the Hannan-Rissanen estimate and from a fit at other orders.
+  void run_from(Orders orders, Orders other, const Point& its_point);
+
   const LocalOptimum& best(Orders orders) { return results(orders).optima.front(); }
+  const RootMargins& margins(Orders orders);
+  SeasonalMap map(Orders orders) const { return {orders, options_.season, likelihood_.series()}; }
 
  private:
   enum class RootKind : std::uint8_t { kReal, kComplex };
 
-  // What has been found at one pair of orders.
+  // What has been found at one set of orders.
   struct Results {
     std::vector<LocalOptimum> optima;
     RootPairs pairs;  // the promising root pairs for the best optimum
     bool has_pairs = false;
+    std::optional<RootMargins> margins;
   };
 
   Results& results(Orders orders) {
-    return results_[orders.p * (options_.largest().q + 1) + orders.q];
+    Index place = 0;
+    for (int part = 0; part < 4; ++part)
+      place = place * (options_.orders[part].back() + 1) + orders.parts()[part];
+    return results_[place];
   }
 
-  ArmaMap map(Orders orders) const { return {orders, likelihood_.series()}; }
+  Point first_estimate(Orders orders);
   std::vector<LocalOptimum> minimise(Orders orders, const std::vector<Point>& starts,
                                      Pruning pruning);
 

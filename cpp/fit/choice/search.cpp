@@ -1,4 +1,4 @@
-#include "fit/search.hpp"
+#include "fit/choice/search.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -22,19 +22,18 @@ struct StartCounts {
 
 // At low orders, more starts of any kind find almost nothing new, as `bench/run maxima` shows. At
 // high orders each start costs far more, and the optima are too many for any search to be sure.
+// Random starts find nothing new in a seasonal model whose factors have no roots that could cancel.
 StartCounts usual_counts(Orders orders) {
+  const bool can_cancel = orders.p * orders.q + orders.seasonal_p * orders.seasonal_q > 0;
+  if (orders.seasonal().size() > 0 && !can_cancel) return {0, 0, kMostOptima, 0};
   return orders.size() <= 12 ? StartCounts{9, 4, kMostOptima, 2} : StartCounts{2, 1, 1, 0};
 }
 
 // A nested optimum is worth a start only if its log likelihood is within this of the best one's.
 constexpr double kLargestDeficit = 3;
 
-// Returns the point of the same model at higher orders.
-Point padded(const Point& point, Orders from, Orders to) {
-  Point wider(to.size());
-  std::copy_n(point.begin(), from.p, wider.begin());
-  std::copy_n(point.begin() + from.p, from.q, wider.begin() + to.p);
-  return wider;
+std::array<std::span<double>, 2> ma_parts(Orders orders, Point& point) {
+  return {std::span(point).subspan(orders.p, orders.q), std::span(point).last(orders.seasonal_q)};
 }
 
 // Guesses whether two root pairs would lead to the same optimum, from the pseudo-hyperbolic
@@ -49,20 +48,31 @@ bool are_alike(const RootPair& a, const RootPair& b) {
 
 std::vector<LocalOptimum> Search::minimise(Orders orders, const std::vector<Point>& starts,
                                            Pruning pruning) {
-  ArmaMap own = map(orders);
+  SeasonalMap own = map(orders);
+  if (orders.size() == 0) return {{{}, likelihood_.cost(own, {}), true}};
   const auto cost = [&](const double* points, std::span<double> costs, Accuracy accuracy) {
     likelihood_.evaluate(own, points, costs, accuracy);
   };
   return optimiser_.minimise(own, cost, starts, pruning);
 }
 
+// The seasonal factor starts where it was without the other one, if that has been fitted, or at 0.
+Point Search::first_estimate(Orders orders) {
+  Point point = regression_.estimate(orders.regular());
+  const std::vector<LocalOptimum>& alone = results({0, 0, orders.seasonal_p, orders.seasonal_q}).optima;
+  if (!alone.empty()) point.insert(point.end(), alone[0].point.begin(), alone[0].point.end());
+  point.resize(orders.size());
+  return point;
+}
+
 void Search::add_nested(Orders orders, Index rank, std::vector<Point>& starts) {
-  for (const Orders lower : {Orders{orders.p - 1, orders.q}, Orders{orders.p, orders.q - 1}}) {
-    if (lower.p < 0 || lower.q < 0) continue;
+  for (const Orders change : {Orders{-1, 0}, {0, -1}, {0, 0, -1, 0}, {0, 0, 0, -1}}) {
+    const Orders lower = orders + change;
+    if (std::ranges::min(lower.parts()) < 0) continue;
     const std::vector<LocalOptimum>& optima = results(lower).optima;
     if (rank >= std::ssize(optima) || optima[rank].cost > optima[0].cost + kLargestDeficit)
       continue;
-    starts.push_back(padded(optima[rank].point, lower, orders));
+    starts.push_back(at_other_orders(optima[rank].point, lower, orders));
   }
 }
 
@@ -70,7 +80,7 @@ void Search::add_paired(Orders orders, RootKind kind, Index count, double to_bea
                         std::vector<Point>& starts) {
   const bool is_complex = kind == RootKind::kComplex;
   const Index added = is_complex ? 2 : 1;
-  const Orders lower{orders.p - added, orders.q - added};
+  const Orders lower = orders + Orders{-added, -added};
   if (lower.p < 0 || lower.q < 0) return;
   Results& base = results(lower);
   // A narrow peak or notch gains little. If the lower model is far behind, these starts would all
@@ -93,11 +103,12 @@ void Search::add_paired(Orders orders, RootKind kind, Index count, double to_bea
   Polynomial ma;
   for (const RootPair& pair : pairs) {
     ar = base_ar;
-    ma.assign(point.begin() + lower.p, point.end());
+    ma.assign(point.begin() + lower.p, point.begin() + lower.p + lower.q);
     add_root(ar, pair.ar, is_complex);
     add_root(ma, pair.ma, is_complex);
     const Point joined = point_of(ar, ma);
     points.insert(points.end(), joined.begin(), joined.end());
+    points.insert(points.end(), point.begin() + lower.p + lower.q, point.end());
   }
   std::vector<double> costs(pairs.size());
   likelihood_.evaluate(map(orders), points.data(), costs);
@@ -123,28 +134,29 @@ void Search::add_random(Orders orders, Index count, std::vector<Point>& starts) 
   for (Index n = 0; n < count; ++n) {
     Point point(orders.size());
     for (double& coordinate : point) coordinate = 0.9 * (2 * random.uniform() - 1);
-    const std::span ma = std::span(point).subspan(orders.p);
-    for (double& coordinate : ma) coordinate = partial_at(coordinate);
-    from_partials(ma.data(), orders.q);
-    for (double& coefficient : ma) coefficient = -coefficient;
+    for (const std::span ma : ma_parts(orders, point)) {
+      for (double& coordinate : ma) coordinate = partial_at(coordinate);
+      from_partials(ma.data(), std::ssize(ma));
+      for (double& coefficient : ma) coefficient = -coefficient;
+    }
     starts.push_back(std::move(point));
   }
 }
 
 void Search::search(Orders orders) {
   const Index wanted = options_.starts.value_or(0);
-  const bool has_gaps = likelihood_.series().has_gaps();
+  const StandardSeries& series = likelihood_.series();
   std::vector<Point> starts;
   add_nested(orders, 0, starts);
-  starts.push_back(regression_.estimate(orders));
-  if (orders.q == 0 && !has_gaps) {
+  starts.push_back(first_estimate(orders));
+  if (orders.p == orders.size() && !series.has_gaps() && series.regressors.empty()) {
     // The likelihood of a pure AR model without gaps has a single maximum.
     starts.resize(1);
   } else {
     const StartCounts usual = usual_counts(orders);
     double to_beat = kInfinity;
     if (!options_.starts && orders.p > 0 && orders.q > 0) {
-      to_beat = std::min({best({orders.p - 1, orders.q}).cost, best({orders.p, orders.q - 1}).cost,
+      to_beat = std::min({best(orders + Orders{-1, 0}).cost, best(orders + Orders{0, -1}).cost,
                           likelihood_.cost(map(orders), starts.back())});
     }
     add_paired(orders, RootKind::kComplex, std::max(usual.complex_pairs, wanted / 4), to_beat,
@@ -164,11 +176,14 @@ void Search::search(Orders orders) {
 // optima. This runs again from just inside it.
 void Search::try_inside_circle(Orders orders) {
   std::vector<LocalOptimum>& optima = results(orders).optima;
-  const double nearest = std::min(1 / static_cast<double>(likelihood_.series().length()), 0.1);
   Point start = optima[0].point;
-  const std::span ma = std::span(start).subspan(orders.p);
-  if (is_inside(ma, 1 - nearest / 2)) return;
-  scale_roots(ma, 1 - 2 * nearest);
+  Index length = likelihood_.series().length();
+  for (const std::span ma : ma_parts(orders, start)) {
+    const double nearest = 1 / std::max(static_cast<double>(length), 10.0);
+    if (!is_inside(ma, 1 - nearest / 2)) scale_roots(ma, 1 - 2 * nearest);
+    length /= options_.season;
+  }
+  if (start == optima[0].point) return;
   LocalOptimum inner = minimise(orders, {start}, Pruning::kDuplicates).front();
   if (inner.cost < optima[0].cost - 1e-5) optima.insert(optima.begin(), std::move(inner));
 }
@@ -177,27 +192,46 @@ void Search::try_inside_circle(Orders orders) {
 // has been fitted.
 void Search::search_once(Orders orders) {
   std::vector<LocalOptimum>& optima = results(orders).optima;
-  std::vector<Point> starts{regression_.estimate(orders)};
+  std::vector<Point> starts{first_estimate(orders)};
   sparse_.add(orders, starts);
   optima = minimise(orders, starts, Pruning::kDuplicates);
   for (Index p = orders.p; p >= 0; --p) {
     for (Index q = orders.q; q >= 0; --q) {
-      const std::vector<LocalOptimum>& nested = results({p, q}).optima;
+      const Orders lower{p, q, orders.seasonal_p, orders.seasonal_q};
+      const std::vector<LocalOptimum>& nested = results(lower).optima;
       if (nested.empty() || !(nested[0].cost < optima[0].cost)) continue;
-      optima = minimise(orders, {padded(nested[0].point, {p, q}, orders)}, Pruning::kDuplicates);
+      optima = minimise(orders, {at_other_orders(nested[0].point, lower, orders)}, Pruning::kDuplicates);
     }
   }
 }
 
-void Search::run(const std::vector<Orders>& wanted, double share) {
-  const Orders largest = options_.largest();
-  results_.resize((largest.p + 1) * (largest.q + 1));
+void Search::begin() {
+  Index count = 1;
+  for (const Index order : options_.largest().parts()) count *= order + 1;
+  results_.resize(count);
   for (Results& each : results_) {
     each.optima.clear();
     each.has_pairs = false;
+    each.margins.reset();
   }
   regression_.begin(likelihood_.series());
   sparse_.begin(likelihood_);
+}
+
+const RootMargins& Search::margins(Orders orders) {
+  Results& own = results(orders);
+  if (!own.margins) own.margins = root_margins(factors_at(orders, own.optima[0].point));
+  return *own.margins;
+}
+
+void Search::run_from(Orders orders, Orders other, const Point& its_point) {
+  std::vector<Point> starts{at_other_orders(its_point, other, orders), first_estimate(orders)};
+  sparse_.add(orders, starts);
+  add_random(orders, options_.starts.value_or(0) - std::ssize(starts), starts);
+  results(orders).optima = minimise(orders, starts, Pruning::kUnlikelyWinners);
+}
+
+void Search::run(const std::vector<Orders>& wanted, double share) {
   const auto work = [](Orders orders) {
     return std::pow(static_cast<double>(orders.size() + 1), 3);
   };
@@ -205,7 +239,7 @@ void Search::run(const std::vector<Orders>& wanted, double share) {
   for (const Orders orders : wanted) total += work(orders);
   for (const Orders orders : wanted) {
     if (orders.size() == 0) {
-      results(orders).optima = {{{}, likelihood_.cost(map(orders), {}), true}};
+      results(orders).optima = minimise(orders, {}, Pruning::kDuplicates);
     } else if (options_.starts == 1) {
       search_once(orders);
     } else {

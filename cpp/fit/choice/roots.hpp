@@ -3,10 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <span>
 
 #include "base/index.hpp"
-#include "fit/likelihood/polynomial.hpp"
+#include "fit/likelihood/seasonal_map.hpp"
 
 namespace tsextend {
 
@@ -32,7 +31,7 @@ struct RootMargins {
   static constexpr double kLeastFromCircle = 1 - 1 / 1.01;
 };
 
-// Takes the two lag polynomials. The MA one must be invertible.
-RootMargins root_margins(std::span<const double> ar, std::span<const double> ma);
+// The MA factors must be invertible. The roots of the seasonal factors are those in B^s.
+RootMargins root_margins(const Factors& factors);
 
 }  // namespace tsextend

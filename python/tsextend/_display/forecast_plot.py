@@ -1,0 +1,75 @@
+"""Plots forecasts."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._base.libraries import is_a
+from .._base.types import Array
+from .._results.base import details_of
+from .._results.forecast import Forecast
+from .canvas import Canvas, draw_line
+from .forecast_report import heading
+from .palette import palette
+
+# The history reaches back this many times as far as the forecast reaches ahead, or at least 150 steps.
+_HISTORY_RATIO = 8
+_LEAST_HISTORY = 150
+
+
+def plot_forecast(forecast: Forecast, *, ax: object = None, title: str | None = None) -> Figure:
+    """Draw the recent values, the forecast and its band, for each of the first few series."""
+    details, shape = details_of(forecast), forecast.mean.shape[:-1]
+    count = len(details.recent_times)
+    if count == 0:
+        raise ValueError("there is nothing to plot, since the forecast holds no series")
+    across = 1 if count < 4 else 2 if count < 7 else 3
+    down = math.ceil(count / across)
+    canvas = Canvas(ax, count, nrows=down, ncols=across, figsize=(7 + 2 * across, 2 + 2.2 * down))
+    for row, panel in enumerate(canvas.panels):
+        _draw_series(panel, forecast, row)
+    canvas.name_panels(shape, details.labels)
+    canvas.panels[0].legend(loc="upper left", fontsize="small", frameon=False)
+    shown, total = len(canvas.panels), math.prod(shape)
+    part = f"\nthe first {shown} of {total:,} series" * (shown < total)
+    canvas.title(heading(forecast) + part if title is None else title)
+    canvas.label("Time", "Value")
+    return canvas.figure
+
+
+def _draw_series(panel: Axes, forecast: Forecast, row: int) -> None:
+    details, colours, steps = details_of(forecast), palette(panel), forecast.mean.shape[-1]
+    past = _drawable(details.recent_times[row])[-max(_HISTORY_RATIO * steps, _LEAST_HISTORY) :]
+    future = _drawable(forecast.times if np.ndim(forecast.times) == 1 else forecast.times[row])
+    mean, lower, upper = (each.reshape(-1, steps)[row] for each in (forecast.mean, forecast.lower, forecast.upper))
+    values = details.recent[row]
+    draw_line(panel, past, values[len(values) - len(past) :], color=colours.main, label="observed")
+    draw_line(panel, future, mean, color=colours.accent, linewidth=1.5, label="forecast")
+    style: dict[str, Any] = {"color": colours.accent, "alpha": 0.2, "label": f"{100 * forecast.level:g}% band"}
+    if steps == 1:
+        panel.vlines(future, lower, upper, lw=5, **style)
+    else:
+        panel.fill_between(future, lower, upper, lw=0, **style)
+    if future.dtype.kind == "M":
+        locator: Any = dates.AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+        panel.xaxis.set_major_locator(locator)
+        panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+
+
+def _drawable(times: Any) -> Array:
+    """Return local dates, durations in days, dates of other calendars in years, or numbers."""
+    first = times[0] if len(times) else 0
+    if is_a(first, "pandas.Period"):
+        return np.array([each.start_time.to_datetime64() for each in times])
+    if is_a(first, "pandas.Timestamp"):
+        return np.array([each.tz_localize(None).to_datetime64() for each in times])
+    if is_a(first, "cftime.datetime"):
+        return np.array([each.year + (each.dayofyr - 1 + each.hour / 24) / 366 for each in times])
+    values = np.asarray(times)
+    if values.dtype.kind == "m":
+        return np.asarray(values / np.timedelta64(1, "D"))
+    return values if values.dtype.kind == "M" else values.astype(float)
