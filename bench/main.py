@@ -13,6 +13,7 @@ import conclusions
 import cycle_data
 import cycles
 import fits
+import forecasts
 import labels
 import orders
 import red_noise
@@ -45,6 +46,8 @@ SECTIONS = {
     "several_cycle_data": cycle_data.further_findings,
     "refining": refining.costs,
     "fits": fits.speed,
+    "arima": forecasts.speed,
+    "m3": forecasts.competition,
     "maxima": fits.maxima,
     "coverage": fits.coverage,
     "models": fits.model_for_each,
@@ -64,7 +67,7 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}")
     parser.add_argument("--chart", type=Path, default=Path("benchmark.png"), help="where to draw")
     parser.add_argument("--yeast", type=Path, help="a CSV of Spellman's alpha-factor series")
-    parser.add_argument("--data", type=Path, help="the folder of the files for cycle_data")
+    parser.add_argument("--data", type=Path, help="the folder of the files for cycle_data and m3")
     parser.add_argument(
         "--only", default="", help="in peers and the studies, the rows that hold this text"
     )

@@ -18,7 +18,7 @@ enum class FailureReason : std::uint8_t {
   kTooFewPhases,    // in one of the conditions that are compared
   kTooFewSubjects,  // likewise
   kCollinear,       // its regressors are, with each other or with its other terms
-  kNoNoise,  // its differences and its regression fit it exactly
+  kNoNoise,         // its differences and its regression fit it exactly
 };
 
 }  // namespace tsextend

@@ -30,7 +30,9 @@ py::dict bound_fit_arima(const py::array& x, const std::vector<py::array>& exog,
   const FitOptions options = to_fit_options(settings);
   const Index n = view.count();
   const Orders largest = options.largest();
-  require_memory(static_cast<double>(n) * static_cast<double>(180 + 16 * (largest.size() + std::ssize(exog))), "the result");
+  require_memory(
+      static_cast<double>(n) * static_cast<double>(180 + 16 * (largest.size() + std::ssize(exog))),
+      "the result");
   py::dict arrays;
   const auto estimates = [&](const std::string& name, Index width) {
     return EstimateOutputs{add_array<double>(arrays, name.c_str(), {n, width}),
@@ -55,7 +57,8 @@ py::dict bound_fit_arima(const py::array& x, const std::vector<py::array>& exog,
                        .adjacent_pairs = add_array<Index>(arrays, "adjacent_pairs", {n}),
                        .failure = add_array<std::uint8_t>(arrays, "failure_reason", {n}),
                        .fallback = add_array<std::uint8_t>(arrays, "fallback_reason", {n})};
-  run(field<Workers>(settings, "workers"), progress, [&] { fit_arima(view, regressors, options, out); });
+  run(field<Workers>(settings, "workers"), progress,
+      [&] { fit_arima(view, regressors, options, out); });
   return arrays;
 }
 

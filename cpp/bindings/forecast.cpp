@@ -50,12 +50,13 @@ class HeldModels {
 void join_endings(const std::vector<Ending>& endings, py::dict& arrays) {
   Index* sizes = add_array<Index>(arrays, "ending_sizes", {std::ssize(endings)});
   Index total = 0;
-  for (const Ending& ending : endings) total += *sizes++ = std::ssize(ending);
+  for (const Ending& ending : endings) total += * sizes++ = std::ssize(ending);
   double* next = add_array<double>(arrays, "endings", {total});
   for (const Ending& ending : endings) next = std::ranges::copy(ending, next).out;
 }
 
-py::dict bound_filter_arima(const py::handle& given, const py::array& x, const std::vector<py::array>& exog,
+py::dict bound_filter_arima(const py::handle& given, const py::array& x,
+                            const std::vector<py::array>& exog,
                             const std::optional<Contiguous<Index>>& lengths,
                             const std::set<std::string>& wanted, Workers workers) {
   const HeldModels held(given);
@@ -89,7 +90,8 @@ py::dict bound_filter_arima(const py::handle& given, const py::array& x, const s
 // Returns the forecasts and their standard errors, or else the paths if some are asked for.
 py::dict bound_forecast_arima(const py::handle& given, const Contiguous<double>& joined,
                               const Contiguous<Index>& sizes, const std::vector<py::array>& exog,
-                              Index steps, const std::optional<std::pair<Index, Key>>& paths, Workers workers) {
+                              Index steps, const std::optional<std::pair<Index, Key>>& paths,
+                              Workers workers) {
   const HeldModels held(given);
   const Index n = held.models.count;
   std::vector<std::span<const double>> endings;
@@ -100,7 +102,8 @@ py::dict bound_forecast_arima(const py::handle& given, const Contiguous<double>&
   py::dict arrays;
   if (paths) {
     double* out = add_array<double>(arrays, "paths", {n, paths->first, steps});
-    run(workers, py::none(), [&] { simulate_arima(held.models, future, paths->first, paths->second, out); });
+    run(workers, py::none(),
+        [&] { simulate_arima(held.models, future, paths->first, paths->second, out); });
   } else {
     double* mean = add_array<double>(arrays, "mean", {n, steps});
     double* error = add_array<double>(arrays, "se", {n, steps});

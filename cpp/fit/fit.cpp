@@ -53,13 +53,15 @@ class Fitter {
  private:
   // The tests see the residuals of a least-squares fit to the regressors.
   Differencing first_differencing() {
-    const Differencing least{options_.differences[0], options_.seasonal_differences[0], options_.season};
+    const Differencing least{options_.differences[0], options_.seasonal_differences[0],
+                             options_.season};
     if (options_.differences.size() + options_.seasonal_differences.size() == 2 ||
         regression_.prepare({{}, /*has_constant=*/true}) != FailureReason::kNone)
       return least;
     const StandardSeries& series = regression_.series();
     const double rounding = regression_.rounding() * regression_.levels().scale / series.scale;
-    return choose_differencing(series.values, rounding, options_.has_drift == true ? 1 : 2, options_);
+    return choose_differencing(series.values, rounding, options_.has_drift == true ? 1 : 2,
+                               options_);
   }
 
   // Takes the next lower d on offer, or else the next lower D. Returns whether there is one.
@@ -86,13 +88,15 @@ class Fitter {
       if (has_constant == !with_constant) continue;
       const FailureReason failure = regression_.prepare({differencing, with_constant, fills_gaps});
       const double share = has_constant || with_constant ? progress_left_ : progress_left_ / 2;
-      const std::optional model = failure == FailureReason::kNone ? choice_.choose(share) : std::nullopt;
+      const std::optional model =
+          failure == FailureReason::kNone ? choice_.choose(share) : std::nullopt;
       if (model) progress_left_ -= share;
       if (model && (!has_model || model->score < best.score)) best = *model;
       has_model = has_model || model;
       if (!has_model || failure == FailureReason::kNoNoise) return reason_for(failure);
     }
-    if (!fills_gaps && regression_.form().has_constant == best.form.has_constant) return FailureReason::kNone;
+    if (!fills_gaps && regression_.form().has_constant == best.form.has_constant)
+      return FailureReason::kNone;
     best.form.fills_gaps = false;
     const FailureReason failure = regression_.prepare(best.form);
     if (fills_gaps && failure == FailureReason::kNone) choice_.refit(best);
@@ -101,10 +105,14 @@ class Fitter {
 
   // Without a fallback, a series that is both short and constant is called short.
   FailureReason reason_for(FailureReason of_regression) const {
-    const bool is_short = choice_.parameters(options_.smallest()) + 2 > regression_.series().counted();
-    const bool is_long_constant = of_regression == FailureReason::kConstant && regression_.levels().observed > 1;
-    return of_regression == FailureReason::kNone || (is_short && !(options_.falls_back && is_long_constant))
-               ? FailureReason::kTooFewValues : of_regression;
+    const bool is_short =
+        choice_.parameters(options_.smallest()) + 2 > regression_.series().counted();
+    const bool is_long_constant =
+        of_regression == FailureReason::kConstant && regression_.levels().observed > 1;
+    return of_regression == FailureReason::kNone ||
+                   (is_short && !(options_.falls_back && is_long_constant))
+               ? FailureReason::kTooFewValues
+               : of_regression;
   }
 
   bool has_white_noise_fit(FailureReason failure) {
@@ -130,7 +138,8 @@ class Fitter {
 double fit_nanoseconds(Index length, const FitOptions& options) {
   const Orders largest = options.largest();
   const auto size = static_cast<double>(largest.size() + 1);
-  const double of_season = largest.seasonal().size() > 0 ? 1 + static_cast<double>(options.season) / 8 : 1;
+  const double of_season =
+      largest.seasonal().size() > 0 ? 1 + static_cast<double>(options.season) / 8 : 1;
   return static_cast<double>(length + 100) * size * size * of_season *
          (options.starts == 1 ? 5 : 5 * static_cast<double>(options.starts.value_or(10)));
 }
@@ -139,7 +148,8 @@ void fit_arima(const SeriesView& x, std::span<const SeriesView> regressors,
                const FitOptions& options, const FitOutputs& out) {
   const double each = fit_nanoseconds(x.length(), options);
   // A thread needs about 250 bytes for each value, and 40 more for each column of the regression.
-  const Index columns = std::ssize(regressors) + options.season * options.seasonal_differences.back();
+  const Index columns =
+      std::ssize(regressors) + options.season * options.seasonal_differences.back();
   const auto bytes = static_cast<double>((250 + 40 * columns) * x.length());
   parallel({x.count(), each * static_cast<double>(x.count()), bytes}, [&](Tasks& tasks) {
     Fitter fitter(x, regressors, options, out);

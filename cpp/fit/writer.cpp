@@ -42,11 +42,13 @@ void write_orders(Index* out, Orders orders, Index d, Index seasonal_d) {
 
 void FitWriter::write_nothing(Index row) const {
   for (const EstimateOutputs& part : out_.coefficients) fill_row(part, row, kMissing);
-  for (const EstimateOutputs& part : {out_.mean, out_.drift, out_.regression}) fill_row(part, row, kMissing);
+  for (const EstimateOutputs& part : {out_.mean, out_.drift, out_.regression})
+    fill_row(part, row, kMissing);
   std::fill_n(out_.criteria + row * 3, 3, kMissing);
   std::fill_n(out_.margins + row * kRootMargins, kRootMargins, kMissing);
   out_.errorvar[row] = out_.loglik[row] = kMissing;
-  write_orders(out_.orders + 6 * row, options_.smallest(), options_.differences[0], options_.seasonal_differences[0]);
+  write_orders(out_.orders + 6 * row, options_.smallest(), options_.differences[0],
+               options_.seasonal_differences[0]);
   const StandardSeries& levels = regression_.levels();
   out_.observed[row] = levels.observed;
   out_.converged[row] = out_.has_set_aside[row] = out_.has_constant[row] = false;
@@ -62,7 +64,9 @@ FitWriter::Estimates FitWriter::estimates_at(Orders orders, const Point& point) 
   const double cost = likelihood_.cost(SeasonalMap(orders, options_.season, series), point,
                                        Accuracy::kFast, &profile);
   const double of_each = std::log(series.scale) + (1 + std::log(2 * std::numbers::pi)) / 2;
-  Estimates found{factors_at(orders, point), {}, series.scale * profile.variance * series.scale,
+  Estimates found{factors_at(orders, point),
+                  {},
+                  series.scale * profile.variance * series.scale,
                   -cost - static_cast<double>(series.counted()) * of_each};
   for (const auto [column, offset, unit] : regression_.terms())
     found.terms.push_back(offset + unit * profile.coefficients[column]);
@@ -72,16 +76,17 @@ FitWriter::Estimates FitWriter::estimates_at(Orders orders, const Point& point) 
   return found;
 }
 
-// Gives a plain ARMA model the log likelihood that the density finds. If several AR roots are at the
-// circle, rounding the coefficients can push one over it, and the density then throws. The inverse
-// roots are shrunk by ever more until it does not. The result is NaN if 10% is not enough.
+// Gives a plain ARMA model the log likelihood that the density finds. If several AR roots are at
+// the circle, rounding the coefficients can push one over it, and the density then throws. The
+// inverse roots are shrunk by ever more until it does not. The result is NaN if 10% is not enough.
 FitWriter::Estimates FitWriter::stationary_arma(Index row, Orders orders, Point point) {
   for (double step = 1e-9;; step *= 4) {
     Estimates found = estimates_at(orders, point);
     if (std::isnan(found.loglik)) return found;
     const double mean = options_.mean ? *options_.mean : found.terms[0];
     try {
-      log_density(arma_model(found.factors, mean, found.errorvar), x_.only(row), nullptr, &found.loglik);
+      log_density(arma_model(found.factors, mean, found.errorvar), x_.only(row), nullptr,
+                  &found.loglik);
       if (regression_.series().stride % 2 == 0) prefer_positive_correlation(found.factors);
       return found;
     } catch (const std::invalid_argument&) {
@@ -111,7 +116,9 @@ void FitWriter::write_estimates(Index row, const Estimates& estimates, const Sta
   out_.drift.values[row] = 0;
   for (Index j = 0; j < std::ssize(estimates.terms); ++j) {
     const Index regressor = j - (form.has_constant ? 1 : 0);
-    const EstimateOutputs& out = regressor >= 0 ? out_.regression : is_differenced ? out_.drift : out_.mean;
+    const EstimateOutputs& out = regressor >= 0   ? out_.regression
+                                 : is_differenced ? out_.drift
+                                                  : out_.mean;
     const Index place = row * out.width + std::max<Index>(regressor, 0);
     const Regression::Term& term = regression_.terms()[j];
     out.values[place] = estimates.terms[j];
@@ -123,7 +130,8 @@ void FitWriter::write_estimates(Index row, const Estimates& estimates, const Sta
   const auto added = penalties(parameters, regression_.series().counted());
   for (int i = 0; i < 3; ++i) out_.criteria[3 * row + i] = added[i] - 2 * estimates.loglik;
   write_orders(out_.orders + 6 * row,
-               {std::ssize(factors[0]), std::ssize(factors[1]), std::ssize(factors[2]), std::ssize(factors[3])},
+               {std::ssize(factors[0]), std::ssize(factors[1]), std::ssize(factors[2]),
+                std::ssize(factors[3])},
                form.differencing.d, form.differencing.seasonal_d);
   const auto [from_one, from_circle, ma_from_circle, from_ma] = root_margins(factors);
   std::ranges::copy(std::array{from_one, from_circle, ma_from_circle, from_ma},
@@ -142,7 +150,8 @@ void FitWriter::write(Index row, const ChosenModel& model, Index parameters) {
   make_invertible(ma);
   make_invertible(std::span(point).last(orders.seasonal_q));
   const Estimates estimates = regression_.is_plain() && orders == orders.regular()
-                                  ? stationary_arma(row, orders, point) : estimates_at(orders, point);
+                                  ? stationary_arma(row, orders, point)
+                                  : estimates_at(orders, point);
   if (!std::isfinite(estimates.loglik)) return write_failure(row, FailureReason::kOutOfRange);
   write_estimates(row, estimates, errors, parameters);
   out_.converged[row] = model.optimum.is_converged;

@@ -61,10 +61,29 @@ def log_probability(
     progress: _Progress,
     /,
 ) -> tuple[Floats, Floats, int]: ...
-def fit_arima(x: Array, exog: Sequence[Array], options: FitOptions, progress: _Progress, /) -> dict[str, Array]: ...
+def fit_arima(
+    x: Array, exog: Sequence[Array], options: FitOptions, progress: _Progress, /
+) -> dict[str, Array]: ...
 def fit_nanoseconds(length: int, options: FitOptions, /) -> float: ...
-def filter_arima(models: ArimaModels, x: Array, exog: Sequence[Array], lengths: Array | None, wanted: set[str], workers: int | None, /) -> dict[str, Array]: ...
-def forecast_arima(models: ArimaModels, endings: Array, sizes: Array, exog: Sequence[Array], steps: int, paths: tuple[int, Key] | None, workers: int | None, /) -> dict[str, Array]: ...
+def filter_arima(
+    models: ArimaModels,
+    x: Array,
+    exog: Sequence[Array],
+    lengths: Array | None,
+    wanted: set[str],
+    workers: int | None,
+    /,
+) -> dict[str, Array]: ...
+def forecast_arima(
+    models: ArimaModels,
+    endings: Array,
+    sizes: Array,
+    exog: Sequence[Array],
+    steps: int,
+    paths: tuple[int, Key] | None,
+    workers: int | None,
+    /,
+) -> dict[str, Array]: ...
 def number_series_from(first: int, /) -> None: ...
 def intensity(
     x: Array, centred: bool, scaled: bool, frequencies: int, workers: int | None, /

@@ -50,8 +50,8 @@ void LaneSpace::find_covariances() {
 }
 
 // The series is x = theta(B) u, where u is the pure AR process. The Levinson-Durbin recursion gives
-// the autocovariances of u, and two sums over theta turn them into those of x, which are gamma. With
-// the responses psi of x to one error, state i has this covariance with x:
+// the autocovariances of u, and two sums over theta turn them into those of x, which are gamma.
+// With the responses psi of x to one error, state i has this covariance with x:
 //
 //   the sum over j >= i of phi[j] gamma[j - i + 1] + theta[j] psi[j - i].
 void LaneSpace::find_sparse_covariances() {
@@ -79,7 +79,8 @@ void LaneSpace::find_sparse_covariances() {
     for (const Index j : ar) of_u[lag] += phi[j] * of_u[lag - j - 1];
   }
   for (const Index j : ma) {
-    for (Index lag = 0; lag < lags && p > 0; ++lag) cross[lag] += theta[j] * of_u[std::abs(lag - j)];
+    for (Index lag = 0; lag < lags && p > 0; ++lag)
+      cross[lag] += theta[j] * of_u[std::abs(lag - j)];
   }
   for (const Index j : ma) {
     for (Index lag = 1; lag <= p; ++lag) gamma[lag] += theta[j] * cross[lag + j];

@@ -12,7 +12,10 @@ namespace tsextend {
 namespace {
 
 constexpr double kStrongSeason = 0.64;
-constexpr double kKpssAtFivePercent = 0.463;
+
+// The critical values of the KPSS test at the 5% and the 1% level. A needless second difference
+// carries the latest slope on without bound, so it takes the stronger evidence.
+constexpr std::array kKpssLimits{0.463, 0.739};
 
 // The seasonal pattern is averaged over this many seasons, as in R's mstl.
 constexpr Index kSeasonalWindow = 11;
@@ -20,7 +23,8 @@ constexpr Index kSeasonalWindow = 11;
 // Drops the gaps and subtracts the mean.
 std::vector<double> departures(std::vector<double> values) {
   std::erase_if(values, [](double value) { return std::isnan(value); });
-  const double mean = std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
+  const double mean =
+      std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
   for (double& value : values) value -= mean;
   return values;
 }
@@ -64,7 +68,8 @@ std::vector<double> smoothed(std::span<const double> values, Index window) {
     to = std::min(from + (window + 9) / 10, size - 1);
     out[to] = loess_at(values, to, window, /*is_linear=*/true);
     for (Index t = from + 1; t < to; ++t)
-      out[t] = std::lerp(out[from], out[to], static_cast<double>(t - from) / static_cast<double>(to - from));
+      out[t] = std::lerp(out[from], out[to],
+                         static_cast<double>(t - from) / static_cast<double>(to - from));
   }
   return out;
 }
@@ -125,7 +130,9 @@ double kpss_statistic(std::vector<double> values) {
 // of the years in which they were observed, so it starts as a smooth of the series.
 double seasonal_strength(std::span<const double> values, Index season) {
   const Index size = std::ssize(values);
-  const auto window = static_cast<Index>(std::ceil(1.5 * static_cast<double>(season) / (1 - 1.5 / kSeasonalWindow))) | 1;
+  const auto window = static_cast<Index>(std::ceil(1.5 * static_cast<double>(season) /
+                                                   (1 - 1.5 / kSeasonalWindow))) |
+                      1;
   const auto less = [&](const std::vector<double>& part) {
     std::vector<double> left(values.begin(), values.end());
     add_multiple(left.data(), -1, part.data(), size);
@@ -160,7 +167,8 @@ Differencing choose_differencing(std::vector<double> values, double rounding, In
   }
   if (options.differences.size() == 1) return chosen;
   apply_polynomial(chosen.polynomial(), values);
-  for (; chosen.count() < most && varies(values) && kpss_statistic(values) > kKpssAtFivePercent; ++chosen.d)
+  for (; chosen.count() < most && varies(values) && kpss_statistic(values) > kKpssLimits[chosen.d];
+       ++chosen.d)
     apply_polynomial(Polynomial{-1}, values);
   chosen.d = nearest_offered(options.differences, chosen.d);
   return chosen;

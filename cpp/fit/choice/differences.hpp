@@ -20,7 +20,7 @@ double kpss_statistic(std::vector<double> values);
 double seasonal_strength(std::span<const double> values, Index season);
 
 // Takes a seasonal difference if the seasonal strength is above 0.64. Then takes differences until
-// the KPSS test accepts at the 5% level, or the variation is within `rounding`. Each order is the
+// the KPSS test accepts, or the variation is within `rounding`. Each order is the
 // nearest one on offer, and they add up to at most `most` unless the offer forces more.
 Differencing choose_differencing(std::vector<double> values, double rounding, Index most,
                                  const FitOptions& options);

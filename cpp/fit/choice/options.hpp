@@ -23,7 +23,8 @@ struct FitOptions {
   bool is_stepwise;  // otherwise, all orders on offer are fitted
   // The mean of a series that is not differenced, if it is known and not to be estimated.
   std::optional<double> mean;
-  // Whether a series that is differenced once has a drift. If this is absent, the criterion decides.
+  // Whether a series that is differenced once has a drift. If this is absent, the criterion
+  // decides.
   std::optional<bool> has_drift;
   bool falls_back;              // to white noise, for a series that cannot carry any model on offer
   std::optional<Index> starts;  // the number of starts at each set of orders

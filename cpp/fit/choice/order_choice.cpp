@@ -61,7 +61,14 @@ void OrderChoice::fit_stepwise(double share) {
   for (std::size_t before = 0; before < fitted_.size();) {
     before = fitted_.size();
     const Orders best = best_fitted();
-    for (const auto [ar, ma] : {std::array<Index, 2>{-1, 0}, {0, -1}, {1, 0}, {0, 1}, {-1, -1}, {1, 1}, {-1, 1}, {1, -1}}) {
+    for (const auto [ar, ma] : {std::array<Index, 2>{-1, 0},
+                                {0, -1},
+                                {1, 0},
+                                {0, 1},
+                                {-1, -1},
+                                {1, 1},
+                                {-1, 1},
+                                {1, -1}}) {
       visit(best, {ar, ma});
       visit(best, {0, 0, ar, ma});
     }
@@ -78,22 +85,22 @@ void OrderChoice::sort_fitted(Criterion criterion) {
   std::ranges::stable_sort(fitted_, {}, [&](Orders orders) { return score(orders, criterion); });
 }
 
-  // Returns the orders that AIC and AICc trust whatever their roots are. These are BIC's choice,
-  // with one exception. An MA root on the circle never forgets an error, so forecasts from a false
-  // one grow worse without bound. Such a model must therefore lead all smaller models without one
-  // by what Kass and Raftery ("Bayes factors", 1995) call strong evidence. A user who asks for BIC
-  // gets plain BIC.
-  Orders OrderChoice::trusted_orders() {
-    constexpr double kStrongEvidence = 6;
-    sort_fitted(Criterion::kBic);
-    const Orders best = fitted_.front();
-    if (!search_.margins(best).has_ma_at_circle()) return best;
-    for (const Orders other : fitted_) {
-      if (score(other, Criterion::kBic) > score(best, Criterion::kBic) + kStrongEvidence) break;
-      if (other.size() < best.size() && !search_.margins(other).has_ma_at_circle()) return other;
-    }
-    return best;
+// Returns the orders that AIC and AICc trust whatever their roots are. These are BIC's choice,
+// with one exception. An MA root on the circle never forgets an error, so forecasts from a false
+// one grow worse without bound. Such a model must therefore lead all smaller models without one
+// by what Kass and Raftery ("Bayes factors", 1995) call strong evidence. A user who asks for BIC
+// gets plain BIC.
+Orders OrderChoice::trusted_orders() {
+  constexpr double kStrongEvidence = 6;
+  sort_fitted(Criterion::kBic);
+  const Orders best = fitted_.front();
+  if (!search_.margins(best).has_ma_at_circle()) return best;
+  for (const Orders other : fitted_) {
+    if (score(other, Criterion::kBic) > score(best, Criterion::kBic) + kStrongEvidence) break;
+    if (other.size() < best.size() && !search_.margins(other).has_ma_at_circle()) return other;
   }
+  return best;
+}
 
 // A search from many starts finds maxima that are real but due to chance, and they gain more than
 // AIC or AICc charges for their parameters. So orders with doubtful roots (see roots.hpp) are set

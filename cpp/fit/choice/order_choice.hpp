@@ -1,8 +1,8 @@
 // Chooses the orders of the ARMA part by an information criterion.
 //
 // Either all orders on offer are fitted, or a stepwise search visits some of them (Hyndman and
-// Khandakar, "Automatic time series forecasting: the forecast package for R", 2008). That starts from
-// four models. It then fits all neighbours of the best one so far, until that stays the best.
+// Khandakar, "Automatic time series forecasting: the forecast package for R", 2008). That starts
+// from four models. It then fits all neighbours of the best one so far, until that stays the best.
 #pragma once
 
 #include <optional>

@@ -59,7 +59,8 @@ std::vector<LocalOptimum> Search::minimise(Orders orders, const std::vector<Poin
 // The seasonal factor starts where it was without the other one, if that has been fitted, or at 0.
 Point Search::first_estimate(Orders orders) {
   Point point = regression_.estimate(orders.regular());
-  const std::vector<LocalOptimum>& alone = results({0, 0, orders.seasonal_p, orders.seasonal_q}).optima;
+  const std::vector<LocalOptimum>& alone =
+      results({0, 0, orders.seasonal_p, orders.seasonal_q}).optima;
   if (!alone.empty()) point.insert(point.end(), alone[0].point.begin(), alone[0].point.end());
   point.resize(orders.size());
   return point;
@@ -200,7 +201,8 @@ void Search::search_once(Orders orders) {
       const Orders lower{p, q, orders.seasonal_p, orders.seasonal_q};
       const std::vector<LocalOptimum>& nested = results(lower).optima;
       if (nested.empty() || !(nested[0].cost < optima[0].cost)) continue;
-      optima = minimise(orders, {at_other_orders(nested[0].point, lower, orders)}, Pruning::kDuplicates);
+      optima =
+          minimise(orders, {at_other_orders(nested[0].point, lower, orders)}, Pruning::kDuplicates);
     }
   }
 }

@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "base/optimiser/bfgs.hpp"
-#include "fit/likelihood/seasonal_map.hpp"
 #include "fit/choice/options.hpp"
 #include "fit/choice/roots.hpp"
+#include "fit/likelihood/seasonal_map.hpp"
 #include "fit/starts/hannan_rissanen.hpp"
 #include "fit/starts/root_pairs.hpp"
 #include "fit/starts/sparse.hpp"

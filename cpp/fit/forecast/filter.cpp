@@ -48,8 +48,8 @@ void ArimaFilter::start_covariance(Polynomial ar) {
   }
 }
 
-// Column j of H is the state whose series is the response of 1 / (the differencing) to an impulse at
-// time j. That state holds the stationary AR polynomial, shifted by j.
+// Column j of H is the state whose series is the response of 1 / (the differencing) to an impulse
+// at time j. That state holds the stationary AR polynomial, shifted by j.
 void ArimaFilter::start(const ErrorModel& model) {
   phi_ = product(model.ar, model.differencing, 1);
   order_ = std::max(std::ssize(phi_), std::ssize(model.ma) + 1);
@@ -57,7 +57,8 @@ void ArimaFilter::start(const ErrorModel& model) {
   theta_.assign(1, 1);
   theta_.insert(theta_.end(), model.ma.begin(), model.ma.end());
   for (std::vector<double>* each : {&state_, &gain_, &rest_}) each->clear();
-  for (std::vector<double>* each : {&phi_, &theta_, &state_, &gain_, &rest_}) each->resize(order_ + 1);
+  for (std::vector<double>* each : {&phi_, &theta_, &state_, &gain_, &rest_})
+    each->resize(order_ + 1);
   start_covariance(model.ar);
   diffuse_.assign(model.differencing.size(), state_);
   for (Index j = 0; j < std::ssize(diffuse_); ++j) {
@@ -73,7 +74,8 @@ double ArimaFilter::log_pivot() const { return std::log(std::abs(diffuse_[pivot_
 
 void ArimaFilter::move(double* state, const double* gain, double value) const {
   const double error = value - state[0];
-  for (Index i = 0; i < order_; ++i) state[i] = state[i + 1] + phi_[i] * value + gain[i + 1] * error;
+  for (Index i = 0; i < order_; ++i)
+    state[i] = state[i + 1] + phi_[i] * value + gain[i + 1] * error;
 }
 
 void ArimaFilter::shift(std::vector<double>& column) const {
@@ -90,11 +92,13 @@ void ArimaFilter::update_smoothed(double error) {
     shift(each.covariances);
     poller_.tick(order_);
     if (std::isnan(error)) return false;
-    const double weight = is_diffuse() ? each.diffuse[pivot_] / diffuse_[pivot_][0] : covariance / g[0];
+    const double weight =
+        is_diffuse() ? each.diffuse[pivot_] / diffuse_[pivot_][0] : covariance / g[0];
     *each.mean += weight * error;
     *each.variance += weight * (weight * g[0] - 2 * covariance);
     if (is_diffuse()) {
-      for (Index i = 0; i < order_; ++i) each.covariances[i] -= weight * (g[i + 1] - gain_[i + 1] * g[0]);
+      for (Index i = 0; i < order_; ++i)
+        each.covariances[i] -= weight * (g[i + 1] - gain_[i + 1] * g[0]);
       for (Index j = 0; j < std::ssize(diffuse_); ++j) each.diffuse[j] -= weight * diffuse_[j][0];
       each.diffuse.erase(each.diffuse.begin() + pivot_);
     }
@@ -112,7 +116,8 @@ void ArimaFilter::update_covariance() {
   for (Index i = 0; i < order_; ++i) {
     double* __restrict to = row(i);
     const double* __restrict from = row(i + 1) + 1;
-    for (Index j = i; j < order_; ++j) to[j] = from[j] - u[i] * rest[j] - rest[i] * u[j] + theta[i] * theta[j];
+    for (Index j = i; j < order_; ++j)
+      to[j] = from[j] - u[i] * rest[j] - rest[i] * u[j] + theta[i] * theta[j];
   }
   covariance_[0] = std::max(covariance_[0], 1.0);
   poller_.tick(order_ * order_);
@@ -129,8 +134,8 @@ void ArimaFilter::update_diffuse(bool is_observed) {
   }
 }
 
-// Once F has been 1 for as many steps as there are states, the past determines the state, and P stays
-// as it is until the next gap.
+// Once F has been 1 for as many steps as there are states, the past determines the state, and P
+// stays as it is until the next gap.
 void ArimaFilter::step(double value) {
   const bool is_observed = !std::isnan(value);
   steady_steps_ = is_observed && !is_diffuse() && variance() < 1 + 1e-15 ? steady_steps_ + 1 : 0;
@@ -172,7 +177,8 @@ void ArimaFilter::save_state(std::vector<double>& out) const {
 }
 
 void ArimaFilter::load_state(std::span<const double> saved) {
-  if (std::ssize(saved) != state_size()) throw std::invalid_argument("the fit's stored state is damaged");
+  if (std::ssize(saved) != state_size())
+    throw std::invalid_argument("the fit's stored state is damaged");
   std::copy_n(saved.begin(), order_, state_.begin());
   const double* next = saved.data() + order_;
   for (Index i = 0; i < order_; next += order_ - i, ++i) std::copy_n(next, order_ - i, row(i) + i);

@@ -1,13 +1,14 @@
-// The Kalman filter of one ARIMA model, with an exact diffuse start (Durbin and Koopman, "Time Series
-// Analysis by State Space Methods", 2012, chapter 5). Variances are in units of that of the errors.
+// The Kalman filter of one ARIMA model, with an exact diffuse start (Durbin and Koopman, "Time
+// Series Analysis by State Space Methods", 2012, chapter 5). Variances are in units of that of the
+// errors.
 //
 // The state is that of arma/kalman/state_space.hpp, with the differences multiplied into phi. Its
 // error has a part with the covariance P, and a diffuse part H c, where c stands for the unknown
-// values before the start. A value that depends on c says nothing about the rest, and only eliminates
-// one element of c.
+// values before the start. A value that depends on c says nothing about the rest, and only
+// eliminates one element of c.
 //
-// Let g be the first column of P, and F = g[0]. Every step takes away u times the error in the first
-// state, and then drops that state:
+// Let g be the first column of P, and F = g[0]. Every step takes away u times the error in the
+// first state, and then drops that state:
 //
 //   P[i - 1][j - 1] <- P[i][j] - u[i] g[j] - g[i] u[j] + u[i] u[j] F + theta[i - 1] theta[j - 1].
 //

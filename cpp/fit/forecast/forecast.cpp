@@ -29,7 +29,8 @@ void for_each_model(const ArimaModels& models, double steps, Body body) {
 void find_regression(const ArimaModels& models, Index row, std::span<const SeriesView> regressors,
                      Index first, std::span<const double> values, std::vector<double>& out) {
   const Index size = std::ssize(out);
-  for (Index t = 0; t < size; ++t) out[t] = models.mean[row] + models.drift[row] * static_cast<double>(first + t);
+  for (Index t = 0; t < size; ++t)
+    out[t] = models.mean[row] + models.drift[row] * static_cast<double>(first + t);
   std::vector<double> own(regressors.empty() ? 0 : size);
   for (Index j = 0; j < std::ssize(regressors); ++j, check_interrupt()) {
     regressors[j].copy(row, 0, size, own.data());
@@ -55,7 +56,8 @@ class SeriesFilter {
     input.x.copy(row, 0, length, errors_.data());
     input.x.require_no_infinity(row, 0, length, errors_.data());
     if (mean_ != nullptr && models.has_model(row)) std::ranges::copy(errors_, mean_);
-    first_ = std::ranges::find_if(errors_, [](double y) { return !std::isnan(y); }) - errors_.begin();
+    first_ =
+        std::ranges::find_if(errors_, [](double y) { return !std::isnan(y); }) - errors_.begin();
     residuals_.assign(out.checks != nullptr || residuals != nullptr ? length : 0, kMissing);
     counted_ = 0;
     double loglik = kMissing;
@@ -100,7 +102,8 @@ class SeriesFilter {
       if (!is_gap && !is_diffuse && (wants_loglik || !residuals_.empty())) {
         const double variance = errorvar * filter_.variance();
         const double residual = (errors_[t] - filter_.mean()) / std::sqrt(variance);
-        if (wants_loglik) loglik -= (std::log(2 * std::numbers::pi * variance) + residual * residual) / 2;
+        if (wants_loglik)
+          loglik -= (std::log(2 * std::numbers::pi * variance) + residual * residual) / 2;
         if (!residuals_.empty() && variance > 0) residuals_[t] = residual;
       }
       if (t >= first_ || mean_ != nullptr) filter_.step(errors_[t]);
@@ -114,7 +117,8 @@ class SeriesFilter {
   }
 
   void write_ending(Ending& out) const {
-    const bool is_state = filter_.has_whole_state() && filter_.state_size() < std::ssize(errors_) - first_;
+    const bool is_state =
+        filter_.has_whole_state() && filter_.state_size() < std::ssize(errors_) - first_;
     out.reserve(1 + (is_state ? filter_.state_size() : std::ssize(errors_) - first_));
     out.push_back(is_state ? 1 : 0);
     if (is_state) return filter_.save_state(out);
@@ -133,7 +137,8 @@ class SeriesFilter {
 };
 
 struct Forecaster {
-  // Puts the filter at the first future step, and sets the regression. Returns false without a model.
+  // Puts the filter at the first future step, and sets the regression. Returns false without a
+  // model.
   bool resume(const ArimaModels& models, const Future& future, Index row) {
     const std::span<const double> ending = future.endings[row];
     if (!models.has_model(row) || ending.empty()) return false;
@@ -155,20 +160,23 @@ struct Forecaster {
 }  // namespace
 
 void filter_arima(const ArimaModels& models, const ArimaInput& input, const ArimaOutputs& out) {
-  for_each_model<SeriesFilter>(models, static_cast<double>(input.x.length()),
-                               [&](SeriesFilter& filter, Index row) { filter.run(models, input, row, out); });
+  for_each_model<SeriesFilter>(
+      models, static_cast<double>(input.x.length()),
+      [&](SeriesFilter& filter, Index row) { filter.run(models, input, row, out); });
 }
 
 void forecast_arima(const ArimaModels& models, const Future& future, double* mean, double* error) {
-  for_each_model<Forecaster>(models, static_cast<double>(future.steps), [&](Forecaster& own, Index row) {
-    const bool has_model = own.resume(models, future, row);
-    for (Index step = 0, place = row * future.steps; step < future.steps; ++step, ++place) {
-      const bool is_known = has_model && !own.filter.is_diffuse();
-      mean[place] = is_known ? own.regression[step] + own.filter.mean() : kMissing;
-      error[place] = is_known ? std::sqrt(models.errorvar[row] * own.filter.variance()) : kMissing;
-      if (has_model) own.filter.step(kMissing);
-    }
-  });
+  for_each_model<Forecaster>(
+      models, static_cast<double>(future.steps), [&](Forecaster& own, Index row) {
+        const bool has_model = own.resume(models, future, row);
+        for (Index step = 0, place = row * future.steps; step < future.steps; ++step, ++place) {
+          const bool is_known = has_model && !own.filter.is_diffuse();
+          mean[place] = is_known ? own.regression[step] + own.filter.mean() : kMissing;
+          error[place] =
+              is_known ? std::sqrt(models.errorvar[row] * own.filter.variance()) : kMissing;
+          if (has_model) own.filter.step(kMissing);
+        }
+      });
 }
 
 // Each value is drawn given the earlier ones of its path, as if those had been observed. The gains
@@ -182,12 +190,14 @@ void simulate_arima(const ArimaModels& models, const Future& future, Index paths
     if (!own.resume(models, future, row)) return void(std::fill_n(path, paths * steps, kMissing));
     const std::vector<double> start(own.filter.state().begin(), own.filter.state().end());
     const Index size = std::ssize(start);
-    require_memory(8 * static_cast<double>(size) * static_cast<double>(steps), "a simulation of this many steps");
+    require_memory(8 * static_cast<double>(size) * static_cast<double>(steps),
+                   "a simulation of this many steps");
     std::vector<double> deviations;
     std::vector<double> gains;
     for (Index step = 0; step < steps; ++step) {
       const bool is_known = !own.filter.is_diffuse();
-      deviations.push_back(is_known ? std::sqrt(models.errorvar[row] * own.filter.variance()) : kMissing);
+      deviations.push_back(is_known ? std::sqrt(models.errorvar[row] * own.filter.variance())
+                                    : kMissing);
       own.filter.step(is_known ? 0 : kMissing);
       gains.insert(gains.end(), own.filter.gain().begin(), own.filter.gain().end());
     }

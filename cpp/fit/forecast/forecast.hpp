@@ -1,6 +1,6 @@
-// Predicts from fitted regressions with seasonal ARIMA errors, which are taken to be true. Results go
-// into the caller's arrays, with a row for each series. A row without a model gives NaN, and so does
-// a value that the data leave undetermined, such as the first one of a random walk.
+// Predicts from fitted regressions with seasonal ARIMA errors, which are taken to be true. Results
+// go into the caller's arrays, with a row for each series. A row without a model gives NaN, and so
+// does a value that the data leave undetermined, such as the first one of a random walk.
 #pragma once
 
 #include <span>
@@ -14,8 +14,8 @@
 namespace tsextend {
 
 // All that a forecast needs of a series. If its first element is 1, the rest is the state of the
-// filter. Otherwise the rest are the errors u since the first observed one, which are kept if they are
-// fewer, or if a part of the state is still diffuse. Times count from the first future step.
+// filter. Otherwise the rest are the errors u since the first observed one, which are kept if they
+// are fewer, or if a part of the state is still diffuse. Times count from the first future step.
 using Ending = std::vector<double>;
 
 struct ArimaInput {

@@ -5,7 +5,8 @@
 //   Q = n (n + 2) (the sum over k = 1, ..., h of r_k^2 / n_k).
 //
 // It is about chi-squared, with h less the number of ARMA coefficients as its degrees of freedom.
-// As in R's checkresiduals, h is 10 or two seasons, but at most n / 5, and leaves 3 degrees or more.
+// As in R's checkresiduals, h is 10 or two seasons, but at most n / 5, and leaves 3 degrees or
+// more.
 #pragma once
 
 #include <span>

@@ -22,7 +22,9 @@ struct ErrorModel {
 // Each array has an element or a row for each series.
 struct ArimaModels {
   struct Rows {
-    std::span<const double> operator[](Index row) const { return {values + row * width, values + (row + 1) * width}; }
+    std::span<const double> operator[](Index row) const {
+      return {values + row * width, values + (row + 1) * width};
+    }
 
     const double* values;
     Index width;

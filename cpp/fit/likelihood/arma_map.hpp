@@ -40,7 +40,8 @@ Point point_of(Polynomial ar, std::span<const double> ma);
 class ArmaMap final : public ParameterMap {
  public:
   // The series must outlive the map. The polynomials are in B^lag.
-  ArmaMap(Orders orders, const StandardSeries& series, Index lag = 1) : orders_(orders), series_(series), lag_(lag) {}
+  ArmaMap(Orders orders, const StandardSeries& series, Index lag = 1)
+      : orders_(orders), series_(series), lag_(lag) {}
 
   Index size() const override { return orders_.size(); }
   void load(const Doubles* coordinates, LaneSpace& space) const override;

@@ -95,7 +95,8 @@ void Likelihood::write_costs(Lanes& lanes, std::span<double> costs, Profile* pro
   const Doubles squares = lanes.products.back();
   for (Index j = first; j < last; ++j) {
     const Doubles pivot = swept[j * size + j];
-    if (j - first < series_.diffuse) lanes.log_det += pivot > 0.0 ? log_lanes(pivot) : splat<Doubles>(kMissing);
+    if (j - first < series_.diffuse)
+      lanes.log_det += pivot > 0.0 ? log_lanes(pivot) : splat<Doubles>(kMissing);
     sweep(swept, size, {j, j + 1});
   }
   const Doubles variance =

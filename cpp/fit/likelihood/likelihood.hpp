@@ -9,11 +9,11 @@
 // where the F_t are the variances of the Kalman filter's prediction errors. Points run side by side
 // in lanes. A complete series takes the Schur recursion, unless full accuracy is asked for.
 //
-// Differences would spread each gap over several values. So a series with gaps is filtered as it is,
-// and the k values before its start are unknowns with a flat prior. They act through k columns H.
-// Integrating them out replaces n by n - k, and adds log det(H' V^-1 H) / 2 to the cost, where V is
-// the covariance that the filter assumes (de Jong, "The diffuse Kalman filter", 1991). Without gaps,
-// that is the likelihood of the differences.
+// Differences would spread each gap over several values. So a series with gaps is filtered as it
+// is, and the k values before its start are unknowns with a flat prior. They act through k columns
+// H. Integrating them out replaces n by n - k, and adds log det(H' V^-1 H) / 2 to the cost, where V
+// is the covariance that the filter assumes (de Jong, "The diffuse Kalman filter", 1991). Without
+// gaps, that is the likelihood of the differences.
 #pragma once
 
 #include <array>

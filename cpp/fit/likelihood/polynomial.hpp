@@ -21,8 +21,8 @@ void add_root(Polynomial& polynomial, Root z, bool with_conjugate);
 // Returns a(B) b(B^lag).
 Polynomial product(std::span<const double> a, std::span<const double> b, Index lag);
 
-// Replaces a series by a lag polynomial times the series, which is shorter by the degree. The result
-// is NaN wherever it needs a gap.
+// Replaces a series by a lag polynomial times the series, which is shorter by the degree. The
+// result is NaN wherever it needs a gap.
 void apply_polynomial(std::span<const double> polynomial, std::vector<double>& series);
 
 // Multiplies every inverse root by `factor`.

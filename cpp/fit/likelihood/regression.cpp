@@ -27,9 +27,9 @@ void require_regressor(const SeriesView& regressor, Index row, Index number, Ind
                        std::span<const double> own, std::span<const double> values) {
   for (Index t = 0; t < std::ssize(own); ++t) {
     if (std::isfinite(own[t]) || (std::isnan(own[t]) && std::isnan(values[t]))) continue;
-    throw std::invalid_argument(
-        "column " + std::to_string(number) + " of exog is " + briefly(own[t]) + " at " +
-        regressor.describe(row, start + t) + "; give it a finite value, or NaN in both exog and x");
+    throw std::invalid_argument("column " + std::to_string(number) + " of exog is " +
+                                briefly(own[t]) + " at " + regressor.describe(row, start + t) +
+                                "; give it a finite value, or NaN in both exog and x");
   }
 }
 
@@ -38,7 +38,8 @@ void Regression::read(const SeriesView& x, std::span<const SeriesView> regressor
   levels_.read(x, row, mean);
   if (levels_.is_constant && levels_.observed > 0) {
     levels_.centre = mean.value_or(levels_.values[0]);
-    levels_.scale = levels_.values[0] == levels_.centre ? 1 : std::abs(levels_.values[0] - levels_.centre);
+    levels_.scale =
+        levels_.values[0] == levels_.centre ? 1 : std::abs(levels_.values[0] - levels_.centre);
     for (double& value : levels_.values) value = (value - levels_.centre) / levels_.scale;
   }
   levels_.regressors.resize(regressors.size());
@@ -88,7 +89,8 @@ void Regression::add_diffuse_columns() {
   series_.diffuse = std::ssize(columns);
   if (form_.has_constant) {
     std::vector<double>& time = columns.emplace_back(length);
-    for (Index t = 0; t < length; ++t) time[t] = static_cast<double>(t) / static_cast<double>(length);
+    for (Index t = 0; t < length; ++t)
+      time[t] = static_cast<double>(t) / static_cast<double>(length);
     terms_[0] = {series_.diffuse + 1, 0, levels_.scale / static_cast<double>(length)};
   }
   for (Index j = form_.has_constant ? 1 : 0; j < std::ssize(terms_); ++j)
@@ -104,7 +106,8 @@ FailureReason Regression::subtract_least_squares() {
   least_squares_.reset(diffuse_);
   for (const Term& term : terms_) {
     if (term.column == 0) std::ranges::fill(column, 1);
-    copy_observed(term.column == 0 ? column : series_.regressors[term.column - 1], series_, column.data());
+    copy_observed(term.column == 0 ? column : series_.regressors[term.column - 1], series_,
+                  column.data());
     least_squares_.add(column.data(), 1e-12 * sum_of_squares(column.data(), length) +
                                           1e-26 * static_cast<double>(length));
     check_interrupt();
@@ -117,7 +120,8 @@ FailureReason Regression::subtract_least_squares() {
   const bool is_exact = largest <= rounding();
   const double scale = is_exact ? 1 : largest;
   for (Index t = 0; t < length; ++t) {
-    if (form_.fills_gaps || !std::isnan(series_.values[t])) series_.values[t] = is_exact ? 0 : column[t] / scale;
+    if (form_.fills_gaps || !std::isnan(series_.values[t]))
+      series_.values[t] = is_exact ? 0 : column[t] / scale;
   }
   if (form_.fills_gaps) series_.observed = length;
   series_.scale *= scale;
@@ -135,7 +139,8 @@ FailureReason Regression::prepare(const Form& form) {
   series_ = levels_;
   series_.has_known_mean = !form.has_constant;
   terms_.clear();
-  if (form.has_constant && differencing.count() == 0) terms_.push_back({0, levels_.centre, levels_.scale});
+  if (form.has_constant && differencing.count() == 0)
+    terms_.push_back({0, levels_.centre, levels_.scale});
   // A drift of 1 in each step adds the lag of the difference to every difference.
   if (form.has_constant && differencing.count() > 0)
     terms_.push_back({0, 0, levels_.scale / static_cast<double>(differencing.lags())});
@@ -143,7 +148,8 @@ FailureReason Regression::prepare(const Form& form) {
     terms_.push_back({j + 1, 0, levels_.scale / regressor_scales_[j]});
   if (levels_.observed < std::max<Index>(std::ssize(terms_), 1) + differencing.lags())
     return FailureReason::kTooFewValues;
-  if (is_plain() && !form.fills_gaps) return levels_.is_constant ? FailureReason::kConstant : FailureReason::kNone;
+  if (is_plain() && !form.fills_gaps)
+    return levels_.is_constant ? FailureReason::kConstant : FailureReason::kNone;
 
   const bool is_diffuse = levels_.has_gaps() && differencing.count() > 0 && !form.fills_gaps;
   const Index columns = std::ssize(terms_) + (is_diffuse ? differencing.lags() : 0);

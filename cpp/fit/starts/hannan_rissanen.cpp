@@ -18,15 +18,15 @@ constexpr Index kPadding = 2 * kMaxFitOrder;
 
 void HannanRissanen::begin(const StandardSeries& series) {
   std::vector<double> differences;
-  if (!series.differencing.empty()) apply_polynomial(series.differencing, differences = series.values);
+  if (!series.differencing.empty())
+    apply_polynomial(series.differencing, differences = series.values);
   const std::vector<double>& values = differences.empty() ? series.values : differences;
   length_ = std::ssize(values);
   has_gaps_ = series.has_gaps();
   long_order_ = 0;
   values_.assign(length_ + 2 * kPadding, 0);
-  polling_for(length_, [&](Index t) {
-    values_[kPadding + t] = std::isnan(values[t]) ? 0 : values[t];
-  });
+  polling_for(length_,
+              [&](Index t) { values_[kPadding + t] = std::isnan(values[t]) ? 0 : values[t]; });
 }
 
 // Finds the residuals of the Yule-Walker autoregression, by the Levinson-Durbin recursion. A tiny

@@ -67,7 +67,8 @@ void SparseStarts::add(Orders orders, std::vector<Point>& starts) {
   starts.emplace_back(orders.size()).front() = first_order_;
   if (orders.p == 1) return;
   const Polynomial thinned = ar_polynomial(regression_.estimate({orders.p, 0}));
-  starts.push_back(point_of(undo_thinning(thinned, usual_step_), std::vector<double>(orders.size() - orders.p)));
+  starts.push_back(
+      point_of(undo_thinning(thinned, usual_step_), std::vector<double>(orders.size() - orders.p)));
 }
 
 }  // namespace tsextend

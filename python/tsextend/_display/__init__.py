@@ -18,7 +18,9 @@ from .._results.spectrum_test import SpectrumTest
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-AnyResult: TypeAlias = Intensity | SpectrumTest | CycleTest | CycleSet | CycleComparison | ARMAFit | Forecast
+AnyResult: TypeAlias = (
+    Intensity | SpectrumTest | CycleTest | CycleSet | CycleComparison | ARMAFit | Forecast
+)
 
 
 def report(result: AnyResult) -> str:

@@ -8,7 +8,16 @@ from .._base.failures import reasons_in_words
 from .._base.messages import counted, which_series
 from .._results.arima_fit import ORDERS, ARIMAFit, notation
 from .._results.base import details_of
-from .fit_report import CRITERION_NAMES, ORDERS_SHOWN, data_line, estimates, number_table, orders_name, root_notes, set_aside_lines
+from .fit_report import (
+    CRITERION_NAMES,
+    ORDERS_SHOWN,
+    data_line,
+    estimates,
+    number_table,
+    orders_name,
+    root_notes,
+    set_aside_lines,
+)
 from .pvalue_report import LEVEL
 
 # One series gets a note if the Ljung-Box test has a p-value under this.
@@ -21,7 +30,9 @@ def report(fit: ARIMAFit) -> str:
     if np.ndim(fit.mean):
         lines += _many(fit)
     elif np.isnan(fit.mean):
-        lines.append(f"the series cannot be fitted: {reasons_in_words(details_of(fit).failure_reason)}")
+        lines.append(
+            f"the series cannot be fitted: {reasons_in_words(details_of(fit).failure_reason)}"
+        )
     else:
         lines += _one(fit)
     return "\n".join([*lines, *_notes(fit), ""])
@@ -34,18 +45,24 @@ def _season_line(fit: ARIMAFit) -> str:
 
 def _how_chosen(fit: ARIMAFit) -> str:
     details = details_of(fit)
-    return f", chosen by {CRITERION_NAMES[details.criterion]}" * details.is_chosen
+    is_chosen = details.is_chosen and not np.all(details.fallback_reason)
+    return f", chosen by {CRITERION_NAMES[details.criterion]}" * is_chosen
 
 
 def _one(fit: ARIMAFit) -> list[str]:
     statistic, lags, pvalue = np.asarray(details_of(fit).ljung_box)
-    check = f"Ljung-Box check of the residuals: Q = {statistic:.2f} at {lags:.0f} lags, p-value = {pvalue:.2g}"
+    check = (
+        f"Ljung-Box check of the residuals: Q = {statistic:.2f} at {lags:.0f} lags, p-value = "
+        f"{pvalue:.2g}"
+    )
     return [
         f"model: {orders_name(fit)}{_how_chosen(fit)}",
         *set_aside_lines(fit),
         *number_table(("estimate", "std. error"), estimates(fit)),
         f"error variance = {fit.errorvar:.6g}, log likelihood = {fit.loglik:.2f}",
-        ", ".join(f"{title} = {getattr(fit, field):.2f}" for field, title in CRITERION_NAMES.items()),
+        ", ".join(
+            f"{title} = {getattr(fit, field):.2f}" for field, title in CRITERION_NAMES.items()
+        ),
         *[check] * (not np.isnan(pvalue)),
     ]
 
@@ -56,9 +73,13 @@ def _many(fit: ARIMAFit) -> list[str]:
     lines = [f"fitted: {count:,}, unfittable: {fitted.size - count:,}"]
     if not count:
         return lines
-    chosen = Counter(zip(*(np.extract(fitted, getattr(fit, each)).tolist() for each in ORDERS), strict=True))
+    has_drift = np.asarray(details_of(fit).has_constant) & (fit.d + fit.D > 0)
+    columns = [has_drift, *(getattr(fit, each) for each in ORDERS)]
+    chosen = Counter(zip(*(np.extract(fitted, each).tolist() for each in columns), strict=True))
     lines.append(f"{'commonest ' * (len(chosen) > ORDERS_SHOWN)}models{_how_chosen(fit)}:")
-    lines += [f"  {notation(*orders, season=fit.season)} for {times:,} series" for orders, times in chosen.most_common(ORDERS_SHOWN)]
+    for (drifts, *orders), times in chosen.most_common(ORDERS_SHOWN):
+        name = notation(*orders, season=fit.season) + " with drift" * drifts
+        lines.append(f"  {name} for {times:,} series")
     pvalues = np.asarray(details_of(fit).ljung_box)[..., 2]
     lines.append(
         f"Ljung-Box check of the residuals: p <= {LEVEL} in {np.count_nonzero(pvalues <= LEVEL):,} "
@@ -66,18 +87,29 @@ def _many(fit: ARIMAFit) -> list[str]:
     )
     if len(chosen) > 1:
         return lines
-    quantiles = {name: np.quantile(values[fitted], [0.05, 0.5, 0.95], method="nearest") for name, (values, _) in estimates(fit).items()}
-    return [*lines, *number_table(("5%", "median", "95%"), quantiles)[:-1]]
+    quantiles = {
+        name: np.quantile(values[fitted], [0.05, 0.5, 0.95], method="nearest")
+        for name, (values, _) in estimates(fit).items()
+    }
+    return [
+        *lines,
+        "quantiles of the estimates over the series:",
+        *number_table(("5%", "median", "95%"), quantiles)[:-1],
+    ]
 
 
 def _notes(fit: ARIMAFit) -> list[str]:
     details, notes = details_of(fit), []
     reasons = np.asarray(details.fallback_reason)
     if reasons.any():
-        notes.append(f"note: the simplest model was fitted to {which_series(reasons != 0)}: {reasons_in_words(reasons)}")
+        notes.append(
+            f"note: the simplest model was fitted to {which_series(reasons != 0)}: "
+            f"{reasons_in_words(reasons)}"
+        )
     if not np.ndim(fit.mean) and np.asarray(details.ljung_box)[2] < _NOTE_LEVEL:
         notes.append(
-            "note: the residuals are autocorrelated, so the bands are unreliable; check the season, "
+            "note: the residuals are autocorrelated, so the bands are unreliable; check the "
+            "season, "
             "try higher orders, or fit the logarithms if the swings grow with the level"
         )
     return notes + root_notes(fit)

@@ -21,7 +21,9 @@ ORDERS_SHOWN = 6
 def report(fit: ARMAFit) -> str:
     """Return the report."""
     body = _many(fit) if np.ndim(fit.loglik) else _one(fit)
-    return "\n".join(["", "\tARMA Fit by Exact Maximum Likelihood", "", *body, *root_notes(fit), ""])
+    return "\n".join(
+        ["", "\tARMA Fit by Exact Maximum Likelihood", "", *body, *root_notes(fit), ""]
+    )
 
 
 def orders_name(fit: ARMAFit) -> str:
@@ -40,17 +42,29 @@ def estimates(fit: ARMAFit) -> dict[str, tuple[Floats, Floats]]:
     details, found = details_of(fit), {}
     for kind, order in (("ar", "p"), ("ma", "q"), ("seasonal_ar", "P"), ("seasonal_ma", "Q")):
         for lag in range(np.max(getattr(fit, order, 0), initial=0)):
-            found[f"{kind}{lag + 1}"] = getattr(fit, kind)[..., lag], getattr(fit, f"{kind}_se")[..., lag]
+            found[f"{kind}{lag + 1}"] = (
+                getattr(fit, kind)[..., lag],
+                getattr(fit, f"{kind}_se")[..., lag],
+            )
     constants = {"mean": not details.has_known_mean}
     if isinstance(fit, ARIMAFit):
-        is_differenced, has_constant = np.asarray(fit.d + fit.D) > 0, np.asarray(details.has_constant)
-        constants = {"mean": bool(np.any(has_constant & ~is_differenced)), "drift": bool(np.any(has_constant & is_differenced))}
+        is_differenced, has_constant = (
+            np.asarray(fit.d + fit.D) > 0,
+            np.asarray(details.has_constant),
+        )
+        constants = {
+            "mean": bool(np.any(has_constant & ~is_differenced)),
+            "drift": bool(np.any(has_constant & is_differenced)),
+        }
     for name in filter(constants.get, constants):
         found[name] = np.asarray(getattr(fit, name)), np.asarray(getattr(fit, f"{name}_se"))
     if isinstance(fit, ARIMAFit):
         names = details.history and details.history.regressor_names
         for j in range(fit.exog_coef.shape[-1]):
-            found[f"exog{j + 1}" + (f" ({names[j]})" if names else "")] = fit.exog_coef[..., j], fit.exog_coef_se[..., j]
+            found[f"exog{j + 1}" + (f" ({names[j]})" if names else "")] = (
+                fit.exog_coef[..., j],
+                fit.exog_coef_se[..., j],
+            )
     return found
 
 
@@ -74,7 +88,8 @@ def set_aside_lines(fit: ARMAFit) -> list[str]:
     count = np.count_nonzero(details.has_set_aside)
     where = f"in {count:,} series, " if np.ndim(fit.loglik) else ""
     line = (
-        f"{where}a model with a lower {CRITERION_NAMES[details.criterion]} was set aside, since its "
+        f"{where}a model with a lower {CRITERION_NAMES[details.criterion]} was set aside, "
+        "since its "
         "roots nearly cancel or lie at the unit circle"
     )
     return [line] if count else []
@@ -101,7 +116,10 @@ def data_line(fit: ARMAFit) -> str:
     count = f"{np.size(fit.loglik):,} " if np.ndim(fit.loglik) else ""
     gaps = gaps_remark(details.length, fit.nobs)
     if details.history is not None and details.history.lengths is not None:
-        return f"data:  {count}series{name} with {np.min(fit.nobs):,} to {np.max(fit.nobs):,} observed values"
+        return (
+            f"data:  {count}series{name} with {np.min(fit.nobs):,} to {np.max(fit.nobs):,} "
+            "observed values"
+        )
     return f"data:  {count}series{name} with {counted(details.length, 'value')}{gaps}"
 
 
@@ -117,7 +135,9 @@ def _one(fit: ARMAFit) -> list[str]:
         *set_aside_lines(fit),
         *number_table(("estimate", "std. error"), estimates(fit)),
         f"error variance = {fit.errorvar:.6g}, log likelihood = {fit.loglik:.2f}",
-        ", ".join(f"{title} = {getattr(fit, field):.2f}" for field, title in CRITERION_NAMES.items()),
+        ", ".join(
+            f"{title} = {getattr(fit, field):.2f}" for field, title in CRITERION_NAMES.items()
+        ),
     ]
 
 
@@ -160,7 +180,10 @@ def root_notes(fit: ARMAFit) -> list[str]:
     of_wandering = (
         "a further difference may suit the series"
         if isinstance(fit, ARIMAFit)
-        else "if the series is a random walk, or has a trend or a season, use ARIMA_fit to difference it"
+        else (
+            "if the series is a random walk, or has a trend or a season, use ARIMA_fit to "
+            "difference it"
+        )
     )
     notes = []
 

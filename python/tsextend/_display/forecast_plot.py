@@ -16,7 +16,8 @@ from .canvas import Canvas, draw_line
 from .forecast_report import heading
 from .palette import palette
 
-# The history reaches back this many times as far as the forecast reaches ahead, or at least 150 steps.
+# The history reaches back this many times as far as the forecast reaches ahead, or at least 150
+# steps.
 _HISTORY_RATIO = 8
 _LEAST_HISTORY = 150
 
@@ -45,11 +46,17 @@ def _draw_series(panel: Axes, forecast: Forecast, row: int) -> None:
     details, colours, steps = details_of(forecast), palette(panel), forecast.mean.shape[-1]
     past = _drawable(details.recent_times[row])[-max(_HISTORY_RATIO * steps, _LEAST_HISTORY) :]
     future = _drawable(forecast.times if np.ndim(forecast.times) == 1 else forecast.times[row])
-    mean, lower, upper = (each.reshape(-1, steps)[row] for each in (forecast.mean, forecast.lower, forecast.upper))
+    mean, lower, upper = (
+        each.reshape(-1, steps)[row] for each in (forecast.mean, forecast.lower, forecast.upper)
+    )
     values = details.recent[row]
     draw_line(panel, past, values[len(values) - len(past) :], color=colours.main, label="observed")
     draw_line(panel, future, mean, color=colours.accent, linewidth=1.5, label="forecast")
-    style: dict[str, Any] = {"color": colours.accent, "alpha": 0.2, "label": f"{100 * forecast.level:g}% band"}
+    style: dict[str, Any] = {
+        "color": colours.accent,
+        "alpha": 0.2,
+        "label": f"{100 * forecast.level:g}% band",
+    }
     if steps == 1:
         panel.vlines(future, lower, upper, lw=5, **style)
     else:

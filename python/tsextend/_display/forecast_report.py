@@ -31,9 +31,15 @@ def report(forecast: Forecast) -> str:
         numbers = (f"{getattr(forecast, field).flat[place]:.6g}" for field in COLUMNS)
         rows.append([*name, _label(time), *numbers])
     size = f"{math.prod(shape):,} series, " * bool(shape) + counted(steps, "step")
-    more = [f"... and {left:,} more rows; to_frame() has all"] if (left := forecast.mean.size - _ROWS_SHOWN) > 0 else []
+    more = (
+        [f"... and {left:,} more rows; to_frame() has all"]
+        if (left := forecast.mean.size - _ROWS_SHOWN) > 0
+        else []
+    )
     caveat = "the bands leave out the error of the fit"
-    return "\n".join(["", f"\t{heading(forecast)}", "", f"{size}; {caveat}", "", *aligned_table(rows), *more, ""])
+    return "\n".join(
+        ["", f"\t{heading(forecast)}", "", f"{size}; {caveat}", "", *aligned_table(rows), *more, ""]
+    )
 
 
 def _label(time: object) -> str:

@@ -126,8 +126,8 @@ def ARIMA_fit(
 
     Notes
     -----
-    D is chosen by the strength of the season, d by the KPSS test, and the other orders by a stepwise
-    search (Hyndman and Khandakar 2008). If none of those is None, all that are on offer are fitted.
+    D is chosen by the strength of the season, d by the KPSS test, and p, q, P and Q by a stepwise
+    search (Hyndman and Khandakar 2008). If those four are numbers or ranges, all are tried.
 
     Examples
     --------
@@ -139,5 +139,7 @@ def ARIMA_fit(
     given = Arguments(**locals())
     panel = as_panel(x, axis, exog)
     options = arima_options(panel, given, as_workers(workers))
-    found = fit_here("ARIMA_fit", FitJob(options, True, panel.regressors, panel.lengths), panel, given)
+    found = fit_here(
+        "ARIMA_fit", FitJob(options, True, panel.regressors, panel.lengths), panel, given
+    )
     return as_arima_fit(panel, options, found, given)

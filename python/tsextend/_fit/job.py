@@ -34,14 +34,21 @@ class FitJob(NamedTuple):
         """Return the job for some of the series."""
         rows = slice(first, first + count)
         regressors = tuple(each if each.ndim == 1 else each[rows] for each in self.regressors)
-        return self._replace(regressors=regressors, lengths=None if self.lengths is None else self.lengths[rows], first_row=first)
+        return self._replace(
+            regressors=regressors,
+            lengths=None if self.lengths is None else self.lengths[rows],
+            first_row=first,
+        )
 
-    def __call__(self, data: Array, on_progress: ProgressCallback | None) -> dict[str, Array]:
+    def run(self, data: Array, on_progress: ProgressCallback | None) -> dict[str, Array]:
         """Fit the series, and then filter them for what the result keeps."""
         options, regressors = self.options, shaped(self.regressors, data.shape)
         found = core.fit_arima(data, regressors, options, on_progress)
         found |= dict(zip(_ORDERS, found.pop("orders").T, strict=True))
-        wanted = {"residuals" if data.ndim == 1 else "endings", *["ljung_box"] * self.checks_residuals}
+        wanted = {
+            "residuals" if data.ndim == 1 else "endings",
+            *["ljung_box"] * self.checks_residuals,
+        }
         models = models_of(found, len(found["loglik"]), options.season)
         found |= core.filter_arima(models, data, regressors, self.lengths, wanted, options.workers)
         return found | {"recent": recent_values(data, self.lengths, self.first_row)}
@@ -50,22 +57,27 @@ class FitJob(NamedTuple):
 def fit_here(label: str, job: FitJob, panel: Panel, given: Arguments) -> dict[str, Array]:
     """Run a job in this process."""
     with Progress(label, as_flag(given.progress, "progress")) as on_progress:
-        found = job(panel.series.data, on_progress)
+        found = job.run(panel.series.data, on_progress)
     panel.series.check_fill_values(job.options.workers)
     return found
 
 
-def as_arma_fit(panel: Panel, options: FitOptions, found: dict[str, Array], given: Arguments) -> ARMAFit:
+def as_arma_fit(
+    panel: Panel, options: FitOptions, found: dict[str, Array], given: Arguments
+) -> ARMAFit:
     """Make the result of `ARMA_fit`, and warn of the series that were not fitted."""
     return ARMAFit(**_arma_fields(panel, options, found, given))
 
 
-def as_arima_fit(panel: Panel, options: FitOptions, found: dict[str, Array], given: Arguments) -> ARIMAFit:
+def as_arima_fit(
+    panel: Panel, options: FitOptions, found: dict[str, Array], given: Arguments
+) -> ARIMAFit:
     """Make the result of `ARIMA_fit`, and warn of the series that were not fitted as asked."""
     series, reasons = panel.series, found["failure_reason"]
     if reasons.size and np.all(reasons == FailureReason.COLLINEAR):
         raise ValueError(
-            "exog is collinear: a column is constant, or follows from the others, or from the drift, "
+            "exog is collinear: a column is constant, or follows from the others, or from "
+            "the drift, "
             "or is removed by the differences; leave that column out, and one indicator of each "
             "full set of them"
         )
@@ -75,7 +87,10 @@ def as_arima_fit(panel: Panel, options: FitOptions, found: dict[str, Array], giv
         ljung_box=series.per_lag(found["ljung_box"]),
         **{field: series.per_series(found[field]) for field in ("has_constant", "fallback_reason")},
     )
-    fields |= {field: series.per_series(found[field]) for field in ("d", "P", "D", "Q", "drift", "drift_se")}
+    fields |= {
+        field: series.per_series(found[field])
+        for field in ("d", "P", "D", "Q", "drift", "drift_se")
+    }
     for part in ("seasonal_ar", "seasonal_ma", "exog_coef"):
         fields |= {field: series.per_lag(found[field]) for field in (part, f"{part}_se")}
     return ARIMAFit(**fields, season=options.season)
@@ -83,16 +98,26 @@ def as_arima_fit(panel: Panel, options: FitOptions, found: dict[str, Array], giv
 
 def _warn_of_failures(panel: Panel, options: FitOptions, found: dict[str, Array]) -> None:
     series, least = panel.series, options.least_values(len(panel.regressors))
-    failed, simplified = (found[field].reshape(series.batch_shape) for field in ("failure_reason", "fallback_reason"))
+    failed, simplified = (
+        found[field].reshape(series.batch_shape) for field in ("failure_reason", "fallback_reason")
+    )
     too_few = f"under {least} observed values"
     parts = [failure_warning("fit", failed, too_few)] if failed.any() else []
     if simplified.any():
-        parts.append(f"the simplest model was fitted to {which_series(simplified != 0)}: {reasons_in_words(simplified, too_few)}")
+        parts.append(
+            f"the simplest model was fitted to {which_series(simplified != 0)}: "
+            f"{reasons_in_words(simplified, too_few)}"
+        )
     if parts:
-        warn(". Also, ".join(parts) + (series.axis_hint(at_least=least) if series.length < least else ""))
+        warn(
+            ". Also, ".join(parts)
+            + (series.axis_hint(at_least=least) if series.length < least else "")
+        )
 
 
-def _arma_fields(panel: Panel, options: FitOptions, found: dict[str, Array], given: Arguments) -> dict[str, Any]:
+def _arma_fields(
+    panel: Panel, options: FitOptions, found: dict[str, Array], given: Arguments
+) -> dict[str, Any]:
     series, each = panel.series, panel.series.per_series
     _warn_of_failures(panel, options, found)
     has_residuals = not series.batch_shape and not np.isnan(found["loglik"][0])

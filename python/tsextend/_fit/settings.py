@@ -22,7 +22,12 @@ _MOST_DIFFERENCES = 3
 # A search offers two seasonal coefficients of each kind up to this season, and one beyond it.
 _SHORT_SEASON = 24
 
-_USUAL_SEASONS: dict[Step | None, int] = {(1, "month"): 12, (3, "month"): 4, (DAY, "second"): 7, (3600, "second"): 24}
+_USUAL_SEASONS: dict[Step | None, int] = {
+    (1, "month"): 12,
+    (3, "month"): 4,
+    (DAY, "second"): 7,
+    (3600, "second"): 24,
+}
 
 
 class FitOptions(NamedTuple):
@@ -44,7 +49,11 @@ class FitOptions(NamedTuple):
         *coefficients, d, seasonal_d = (offered[0] for offered in self.orders)
         has_constant = self.has_drift is True if d + seasonal_d else self.mean is None
         reach = self.season * max(coefficients[2:]) + 1
-        return d + self.season * seasonal_d + max(sum(coefficients) + has_constant + regressors + 3, reach)
+        return (
+            d
+            + self.season * seasonal_d
+            + max(sum(coefficients) + has_constant + regressors + 3, reach)
+        )
 
 
 def arma_options(panel: Panel, given: Arguments, workers: int | None) -> FitOptions:
@@ -55,7 +64,11 @@ def arma_options(panel: Panel, given: Arguments, workers: int | None) -> FitOpti
             f"p + q reaches {ar_orders[-1] + ma_orders[-1]:,}, but can be at most "
             f"{core.MAX_FIT_ORDER} in a fit; use lower orders, and ARIMA_fit for a long season"
         )
-    mean = None if given.mean is None else as_real(in_unit(given.mean, "mean", panel.series.unit), "mean")
+    mean = (
+        None
+        if given.mean is None
+        else as_real(in_unit(given.mean, "mean", panel.series.unit), "mean")
+    )
     return _options([ar_orders, ma_orders, *[range(1)] * 4], mean, given, workers)
 
 
@@ -75,20 +88,35 @@ def arima_options(panel: Panel, given: Arguments, workers: int | None) -> FitOpt
     season = _season(season, panel, of_season)
     is_stepwise = None in (p, q) or (season > 1 and None in of_season[::2])
     most = 0 if season == 1 else 2 if season <= _SHORT_SEASON else 1
-    usual = (range(6), range(6), range(most + 1), range(most + 1), range(3), range(1 + (season > 1)))
+    usual = (
+        range(6),
+        range(6),
+        range(most + 1),
+        range(most + 1),
+        range(3),
+        range(1 + (season > 1)),
+    )
     asked = (p, q, of_season[0], of_season[2], d, of_season[1])
     orders = [default if own is None else own for own, default in zip(asked, usual, strict=True)]
     _require_within_limits(orders, season)
     constant = None if given.constant is None else as_flag(given.constant, "constant")
     if constant and orders[4][0] + orders[5][0] > 1:
-        raise ValueError("constant=True with d + D above 1 would fit a quadratic trend; leave it out, or pass that trend in exog")
+        raise ValueError(
+            "constant=True with d + D above 1 would fit a quadratic trend; leave it out, or "
+            "pass that trend in exog"
+        )
     is_chosen = any(len(each) > 1 for each in orders)
     return _options(orders, 0.0 if constant is False else None, given, workers)._replace(
-        season=season, is_stepwise=is_stepwise, has_drift=constant if is_chosen else bool(constant), falls_back=is_chosen
+        season=season,
+        is_stepwise=is_stepwise,
+        has_drift=constant if is_chosen else bool(constant),
+        falls_back=is_chosen,
     )
 
 
-def _options(orders: list[range], mean: float | None, given: Arguments, workers: int | None) -> FitOptions:
+def _options(
+    orders: list[range], mean: float | None, given: Arguments, workers: int | None
+) -> FitOptions:
     if not (isinstance(given.criterion, str) and given.criterion.lower() in CRITERIA):
         raise ValueError(f"criterion must be 'aic', 'aicc' or 'bic', not {shown(given.criterion)}")
     starts = None if given.starts is None else as_integer(given.starts, "starts", 1, MAX_STARTS)
@@ -106,7 +134,10 @@ def _season(given: object, panel: Panel, orders: list[range | None]) -> int:
     else:
         season = as_integer(given, "season", 1, MAX_COUNT)
     if season == 1 and is_needed:
-        raise ValueError("seasonal_order needs a season of at least 2 values; pass season, such as 12 for monthly values")
+        raise ValueError(
+            "seasonal_order needs a season of at least 2 values; pass season, such as 12 "
+            "for monthly values"
+        )
     if season >= max(length, 2):
         raise ValueError(
             f"a season of {season:,} values is too long for series of {counted(length, 'value')}; "
@@ -123,7 +154,9 @@ def _require_within_limits(orders: list[range], season: int) -> None:
         ("d or D", max(d, seasonal_d), _MOST_DIFFERENCES),
     ):
         if value > most:
-            raise ValueError(f"{name} reaches {value:,}, but can be at most {most}; use lower orders")
+            raise ValueError(
+                f"{name} reaches {value:,}, but can be at most {most}; use lower orders"
+            )
     lag = max(p + d + season * (seasonal_p + seasonal_d), q + season * seasonal_q)
     if lag > _LONGEST_LAG:
         raise ValueError(
@@ -138,9 +171,13 @@ def _three(value: Any, name: str, letters: str) -> list[range | None]:
         return [None] * 3
     if not (isinstance(value, tuple | list) or getattr(value, "ndim", 0) == 1) or len(value) != 3:
         raise TypeError(
-            f"{name} must be ({', '.join(letters)}), where each is a number, a range or None, not {shown(value)}"
+            f"{name} must be ({', '.join(letters)}), where each is a number, a range or "
+            f"None, not {shown(value)}"
         )
-    return [None if each is None else _orders(each, letter) for each, letter in zip(value, letters, strict=True)]
+    return [
+        None if each is None else _orders(each, letter)
+        for each, letter in zip(value, letters, strict=True)
+    ]
 
 
 def _orders(value: object, name: str) -> range:

@@ -48,8 +48,31 @@ class ARIMAFit(ARMAFit):
     exog_coef: Floats
     exog_coef_se: Floats
 
-    _COLUMNS = (*ORDERS, "season", "mean", "mean_se", "drift", "drift_se", "errorvar", "loglik", *CRITERIA, "nobs", "converged")
-    _BY_LAG = (*ARMAFit._BY_LAG, "seasonal_ar", "seasonal_ma", "seasonal_ar_se", "seasonal_ma_se", "exog_coef", "exog_coef_se")  # noqa: SLF001
+    _COLUMNS = (
+        *ORDERS,
+        "season",
+        "mean",
+        "mean_se",
+        "drift",
+        "drift_se",
+        "errorvar",
+        "loglik",
+        *CRITERIA,
+        "nobs",
+        "converged",
+    )
+    _BY_LAG = (
+        "ar",
+        "ma",
+        "ar_se",
+        "ma_se",
+        "seasonal_ar",
+        "seasonal_ma",
+        "seasonal_ar_se",
+        "seasonal_ma_se",
+        "exog_coef",
+        "exog_coef_se",
+    )
 
     def _columns(self) -> dict[str, Any]:
         return super()._columns() | {"season": np.full(self._shape(), self.season)}
@@ -66,7 +89,7 @@ class ARIMAFit(ARMAFit):
 
     @property
     def model(self) -> ModelKeywords:
-        """The keywords of the ARMA model of the differenced errors, with its factors multiplied out.
+        """The keywords of the model of the differenced errors, with its factors multiplied out.
 
         The errors are the series less its regressors. Their `mean` is the mean of the differences.
 

@@ -58,7 +58,18 @@ class FitDetails(NamedTuple):
 
 
 # These details have one value for each series, and describe the estimates rather than the data.
-_OF_ESTIMATES = ("ar_from_one", "ar_from_circle", "ma_from_circle", "ar_from_ma", "has_set_aside", "stride", "adjacent_pairs", "failure_reason", "has_constant", "fallback_reason")
+_OF_ESTIMATES = (
+    "ar_from_one",
+    "ar_from_circle",
+    "ma_from_circle",
+    "ar_from_ma",
+    "has_set_aside",
+    "stride",
+    "adjacent_pairs",
+    "failure_reason",
+    "has_constant",
+    "fallback_reason",
+)
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -108,7 +119,17 @@ class ARMAFit(ResultForEachSeries[FitDetails], Predictions):
     _details: FitDetails
 
     _DETAILS = FitDetails
-    _COLUMNS: ClassVar[tuple[str, ...]] = ("p", "q", "mean", "mean_se", "errorvar", "loglik", *CRITERIA, "nobs", "converged")
+    _COLUMNS: ClassVar[tuple[str, ...]] = (
+        "p",
+        "q",
+        "mean",
+        "mean_se",
+        "errorvar",
+        "loglik",
+        *CRITERIA,
+        "nobs",
+        "converged",
+    )
     _BY_LAG: ClassVar[tuple[str, ...]] = ("ar", "ma", "ar_se", "ma_se")
 
     @staticmethod
@@ -132,7 +153,9 @@ class ARMAFit(ResultForEachSeries[FitDetails], Predictions):
         """Return the number of parameters that the criteria count."""
         return self.p + self.q + 2 - self._details.has_known_mean
 
-    def _applied(self: Fit, rows: Array, panel: Panel, found: dict[str, Array], history: History) -> Fit:
+    def _applied(
+        self: Fit, rows: Array, panel: Panel, found: dict[str, Array], history: History
+    ) -> Fit:
         series, details, count = panel.series, self._details, len(self._shape())
 
         def chosen(values: Any) -> Any:
@@ -140,15 +163,38 @@ class ARMAFit(ResultForEachSeries[FitDetails], Predictions):
             taken = np.reshape(values, (math.prod(self._shape()), *own))[rows]
             return series.per_lag(taken) if own else series.per_series(taken)
 
-        fields = {name: chosen(value) for name, value in vars(self).items() if name not in ("_details", "season")}
-        (observed, n), k, loglik = found["counts"].T, np.ravel(chosen(self._parameters())), found["loglik"][:, 0]
+        fields = {
+            name: chosen(value)
+            for name, value in vars(self).items()
+            if name not in ("_details", "season")
+        }
+        (observed, n), k, loglik = (
+            found["counts"].T,
+            np.ravel(chosen(self._parameters())),
+            found["loglik"][:, 0],
+        )
         with np.errstate(all="ignore"):
             penalties = (2 * k, np.where(n > k + 1, 2 * k * n / (n - k - 1), np.inf), k * np.log(n))
             new = {name: each - 2 * loglik for name, each in zip(CRITERIA, penalties, strict=True)}
-        fields |= {name: series.per_series(each) for name, each in (new | {"loglik": loglik, "nobs": observed}).items()}
-        kept = {name: chosen(value) for name in _OF_ESTIMATES if (value := getattr(details, name)) is not None}
+        fields |= {
+            name: series.per_series(each)
+            for name, each in (new | {"loglik": loglik, "nobs": observed}).items()
+        }
+        kept = {
+            name: chosen(value)
+            for name in _OF_ESTIMATES
+            if (value := getattr(details, name)) is not None
+        }
         residuals = None if series.batch_shape or np.isnan(loglik[0]) else found["residuals"][0]
-        details = details._replace(**kept, name=series.name or details.name, labels=series.labels(), length=series.length, residuals=residuals, history=history, ljung_box=series.per_lag(found["ljung_box"]))
+        details = details._replace(
+            **kept,
+            name=series.name or details.name,
+            labels=series.labels(),
+            length=series.length,
+            residuals=residuals,
+            history=history,
+            ljung_box=series.per_lag(found["ljung_box"]),
+        )
         return dataclasses.replace(self, **fields, _details=details)
 
     @property
@@ -168,7 +214,11 @@ class ARMAFit(ResultForEachSeries[FitDetails], Predictions):
 
 
 def models_of(fields: dict[str, Any], count: int, season: int) -> ArimaModels:
-    """Return the models of `count` series from their fields, of which absent ones are 0 or empty."""
+    """Return the models of `count` series from their fields. Absent ones are 0 or empty."""
     lagged = (np.asarray(fields.get(name, ())) for name in ArimaModels._fields[:5])
-    single = (np.broadcast_to(np.ravel(fields.get(name, 0)), count) for name in ArimaModels._fields[5:-1])
-    return ArimaModels._make([*(each.reshape(count, each.shape[-1]) for each in lagged), *single, season])
+    single = (
+        np.broadcast_to(np.ravel(fields.get(name, 0)), count) for name in ArimaModels._fields[5:-1]
+    )
+    return ArimaModels._make(
+        [*(each.reshape(count, each.shape[-1]) for each in lagged), *single, season]
+    )

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 # A pickle holds this number and the fields by name, with an underscore before those of the details.
 # Format 1 has NumPy's and pandas' own objects, and later ones only built-in ones. Format 3 adds
 # `refined`, format 4 the checks of the assumptions, and format 5 `white_share`. Format 6 adds
-# regressors, and what `fitted`, `origin` and forecasts need. To change a field, raise the number and convert
-# older states in `_upgraded`.
+# regressors, and what `fitted`, `origin` and forecasts need. To change a field, raise the number
+# and convert older states in `_upgraded`.
 FORMAT = 6
 
 # These fields had other names before format 5.

@@ -55,24 +55,37 @@ class History(NamedTuple):
     ending_sizes: Array | None
 
 
-def run_filter(models: ArimaModels, panel: Panel, wanted: set[str], workers: int | None) -> dict[str, Array]:
+def run_filter(
+    models: ArimaModels, panel: Panel, wanted: set[str], workers: int | None
+) -> dict[str, Array]:
     """Return the wanted outputs of the core's filter, with a row for each series."""
     data = panel.series.data
-    return core.filter_arima(models, data, shaped(panel.regressors, data.shape), panel.lengths, wanted, workers)
+    return core.filter_arima(
+        models, data, shaped(panel.regressors, data.shape), panel.lengths, wanted, workers
+    )
 
 
 def recent_values(data: Array, lengths: Array | None, first: int = 0) -> Floats:
-    """Return the values that a fit keeps, of series that are numbered from `first` in their batch."""
+    """Return the values that a fit keeps. The series are numbered from `first` in their batch."""
     if data.ndim == 1:
         return np.array(data[None], float)
-    count, width = min(math.prod(data.shape[:-1]), max(MOST_SHOWN - first, 0)), min(data.shape[-1], _VALUES_SHOWN)
+    count, width = (
+        min(math.prod(data.shape[:-1]), max(MOST_SHOWN - first, 0)),
+        min(data.shape[-1], _VALUES_SHOWN),
+    )
     if lengths is None:
-        return data[..., -width:][np.unravel_index(np.arange(count), data.shape[:-1])].astype(float) if count else np.empty((0, width))
+        return (
+            data[..., -width:][np.unravel_index(np.arange(count), data.shape[:-1])].astype(float)
+            if count
+            else np.empty((0, width))
+        )
     places = lengths[:count, None] + np.arange(-width, 0)
     return np.where(places >= 0, np.take_along_axis(data[:count], np.maximum(places, 0), 1), np.nan)
 
 
-def history_of(panel: Panel, axis: int | str, workers: int | None, found: dict[str, Array]) -> History:
+def history_of(
+    panel: Panel, axis: int | str, workers: int | None, found: dict[str, Array]
+) -> History:
     """Return the history, from the recent values and any endings that have been found."""
     series, timelines, timeline_of = panel.series, [None], None
     if panel.own_times is not None or series.axes is not None:
@@ -87,4 +100,15 @@ def history_of(panel: Panel, axis: int | str, workers: int | None, found: dict[s
                 timelines.append(as_timeline(labels, count))
         timeline_of = np.array([places[id(labels)] for labels in each]) if len(places) > 1 else None
     regressors = () if series.batch_shape else tuple(np.array(each) for each in panel.regressors)
-    return History(axis, workers, panel.regressor_names, panel.lengths, timelines, timeline_of, found["recent"], regressors, found.get("endings"), found.get("ending_sizes"))
+    return History(
+        axis,
+        workers,
+        panel.regressor_names,
+        panel.lengths,
+        timelines,
+        timeline_of,
+        found["recent"],
+        regressors,
+        found.get("endings"),
+        found.get("ending_sizes"),
+    )

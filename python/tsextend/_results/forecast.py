@@ -82,7 +82,9 @@ class Forecast(Result[ForecastDetails]):
             levels = [series.get_level_values(i) for i in range(series.nlevels)]
             names = ["series"] if series.names == [None] else series.names
             index = pandas.MultiIndex.from_arrays([*levels, index], names=[*names, index.name])
-        return pandas.DataFrame({field: getattr(self, field).ravel() for field in COLUMNS}, index, copy=True)
+        return pandas.DataFrame(
+            {field: getattr(self, field).ravel() for field in COLUMNS}, index, copy=True
+        )
 
 
 def future_times(history: History, length: int, steps: int) -> tuple[Any, list[Any]]:
@@ -108,7 +110,12 @@ def future_times(history: History, length: int, steps: int) -> tuple[Any, list[A
     if all(is_a(each, "pandas.Index") and each.equals(futures[0]) for each in futures):
         return futures[0], recent
     arrays = [None if each is None else each.to_numpy() for each in futures]
-    if len({getattr(each, "dtype", None) for each in arrays}) > 1 or any(each is None for each in arrays):
+    if len({getattr(each, "dtype", None) for each in arrays}) > 1 or any(
+        each is None for each in arrays
+    ):
         arrays = [None if each is None else each.to_numpy(object) for each in futures]
-    rows = [own + np.arange(steps) if arrays[place] is None else arrays[place] for place, own in zip(places, lengths, strict=True)]
+    rows = [
+        own + np.arange(steps) if arrays[place] is None else arrays[place]
+        for place, own in zip(places, lengths, strict=True)
+    ]
     return np.array(rows), recent

@@ -7,7 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .._base.durations import in_words
 from .._base.labels import Labels
+from .._base.libraries import is_a
 from .._base.messages import counted, warn, which_series
 from .._base.types import Array, Data, Floats, Seed
 from .._input.arguments.layout import Layout
@@ -37,7 +39,9 @@ class Predictions(abc.ABC):
     def _model_name(self) -> str: ...
 
     @abc.abstractmethod
-    def _applied(self: Fit, rows: Array, panel: Panel, found: dict[str, Array], history: History) -> Fit:
+    def _applied(
+        self: Fit, rows: Array, panel: Panel, found: dict[str, Array], history: History
+    ) -> Fit:
         """Return the models of these rows, with what the filter has found in other series."""
 
     def forecast(self, steps: int, *, level: float = 0.95, exog: Data | None = None) -> Forecast:
@@ -66,11 +70,20 @@ class Predictions(abc.ABC):
         if not 0 < level < 1:
             raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level:g}")
         found = self._future(steps, exog, None)
-        mean, se = (found[field].reshape(*self._shape(), found[field].shape[-1]) for field in ("mean", "se"))
+        mean, se = (
+            found[field].reshape(*self._shape(), found[field].shape[-1]) for field in ("mean", "se")
+        )
         history, details = self._history(), self._details
         times, recent_times = future_times(history, details.length, mean.shape[-1])
         time_name = getattr(history.timelines[0], "name", None)
-        own = ForecastDetails(details.name, details.labels, self._model_name(), time_name, history.recent, recent_times)
+        own = ForecastDetails(
+            details.name,
+            details.labels,
+            self._model_name(),
+            time_name,
+            history.recent,
+            recent_times,
+        )
         reach = -NormalDist().inv_cdf((1 - level) / 2) * se
         return Forecast(mean, se, mean - reach, mean + reach, level, times, own)
 
@@ -120,7 +133,9 @@ class Predictions(abc.ABC):
         """
         return self._along_time(x, exog, "fitted")[0]
 
-    def interpolate(self, x: Data | None = None, *, exog: Data | None = None) -> tuple[Floats, Floats]:
+    def interpolate(
+        self, x: Data | None = None, *, exog: Data | None = None
+    ) -> tuple[Floats, Floats]:
         """Fill the gaps, given all the observed values.
 
         Parameters
@@ -165,7 +180,12 @@ class Predictions(abc.ABC):
         """
         panel, rows, axis = self._matched(x, exog)
         workers = self._workers()
-        wanted = {"loglik", "counts", "ljung_box", "endings" if panel.series.batch_shape else "residuals"}
+        wanted = {
+            "loglik",
+            "counts",
+            "ljung_box",
+            "endings" if panel.series.batch_shape else "residuals",
+        }
         found = run_filter(self._models().for_rows(rows), panel, wanted, workers)
         found["recent"] = recent_values(panel.series.data, panel.lengths)
         return self._applied(rows, panel, found, history_of(panel, axis, workers, found))
@@ -189,7 +209,11 @@ class Predictions(abc.ABC):
     def _require_regressors(self, count: int, when: str) -> None:
         fitted = self._models().exog_coef.shape[-1]
         if count != fitted:
-            advice = f"pass exog with a row for each {when} and a column for each of them" if fitted else "leave exog out"
+            advice = (
+                f"pass exog with a row for each {when} and a column for each of them"
+                if fitted
+                else "leave exog out"
+            )
             given = f", but exog has {count}" * (count > 0)
             raise ValueError(f"the fit has {counted(fitted, 'regressor')}{given}; {advice}")
 
@@ -204,15 +228,27 @@ class Predictions(abc.ABC):
         self._require_regressors(len(panel.regressors), "value")
         series, ours, theirs = panel.series, self._details.labels, panel.series.labels()
         series.check_fill_values(self._workers())
+        _warn_of_another_step(history, panel)
         rows = np.arange(math.prod(shape)).reshape(shape)
         if ours is not None and theirs is not None and len(shape) == len(series.batch_shape):
             if None not in ours.dims and set(ours.dims) == set(theirs.dims):
                 order = [ours.dims.index(dim) for dim in theirs.dims]
-                rows, ours = rows.transpose(order), Labels(theirs.dims, tuple(ours.indexes[i] for i in order))
-            for place, (labels, wanted) in enumerate(zip(ours.indexes, theirs.indexes, strict=True)):
+                rows, ours = (
+                    rows.transpose(order),
+                    Labels(theirs.dims, tuple(ours.indexes[i] for i in order)),
+                )
+            for place, (labels, wanted) in enumerate(
+                zip(ours.indexes, theirs.indexes, strict=True)
+            ):
                 if labels is not None and wanted is not None:
                     rows = rows.take(places_of(wanted, labels, "the fit"), place)
-        elif len(shape) == 1 and not series.batch_shape and ours is not None and ours.indexes[0] is not None and series.name is not None:
+        elif (
+            len(shape) == 1
+            and not series.batch_shape
+            and ours is not None
+            and ours.indexes[0] is not None
+            and series.name is not None
+        ):
             rows = places_of([series.name], map(str, ours.indexes[0]), "the fit").reshape(())
         if shape and rows.shape != series.batch_shape:
             raise ValueError(
@@ -244,8 +280,19 @@ class Predictions(abc.ABC):
         if endings is None or sizes is None:
             found = run_filter(models, self._own_panel(), {"endings"}, history.workers)
             endings, sizes = found["endings"], found["ending_sizes"]
-        found = core.forecast_arima(models, endings, sizes, shaped(regressors, (*shape, count)), count, paths, history.workers)
-        if paths is None and (is_open := np.isnan(found["mean"]).any(-1) & ~np.isnan(models.mean)).any():
+        found = core.forecast_arima(
+            models,
+            endings,
+            sizes,
+            shaped(regressors, (*shape, count)),
+            count,
+            paths,
+            history.workers,
+        )
+        if (
+            paths is None
+            and (is_open := np.isnan(found["mean"]).any(-1) & ~np.isnan(models.mean)).any()
+        ):
             warn(
                 f"some forecasts of {which_series(is_open.reshape(shape))} are NaN, since the data "
                 "cannot determine them, as when one place in the season is never observed"
@@ -261,10 +308,30 @@ class Predictions(abc.ABC):
             axes = Axes(None, (None, None), indexes)
         blank = Series(np.broadcast_to(0.0, (*shape, steps)), -2 if is_down_rows else -1, axes=axes)
         rows: Any = [range(steps)] * shape[0] if history.lengths is not None else None
-        regressors = read_exog(exog, Layout(blank, rows), history.regressor_names)[0]
+        names, times = (
+            history.regressor_names,
+            future_times(history, self._details.length, steps)[0],
+        )
+        if names and is_a(exog, "pandas.Series") and set(names) <= set(exog.index):
+            exog = exog.to_frame().T  # This is one row of a table.
+        regressors = read_exog(exog, Layout(blank, rows), names, times)[0]
         if not all(np.isfinite(each).all() for each in regressors):
-            raise ValueError("exog must be finite at every future step; forecast any regressor that is not known")
+            raise ValueError(
+                "exog must be finite at every future step; forecast any regressor that is not known"
+            )
         return regressors
+
+
+def _warn_of_another_step(history: History | None, panel: Panel) -> None:
+    if history is None or history.timelines[0] is None or (step := panel.step()) is None:
+        return
+    from .._input.times.step import step_of
+
+    if (fitted := step_of(history.timelines[0])) is not None and fitted != step:
+        warn(
+            f"x has a step of {in_words(step)}, but the fitted data had one of {in_words(fitted)}, "
+            "so the model does not describe it; resample x, or fit it anew"
+        )
 
 
 def _likely_axis(x: Any, labels: Labels | None) -> int | str:

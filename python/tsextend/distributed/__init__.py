@@ -14,4 +14,12 @@ from ._fit import ARIMA_fit, ARMA_fit
 from ._simulation import rGARMA
 from ._spectrum import spectrum_test
 
-__all__ = ["ARIMA_fit", "ARMA_fit", "compare_cycles", "cycle_test", "find_cycles", "rGARMA", "spectrum_test"]
+__all__ = [
+    "ARIMA_fit",
+    "ARMA_fit",
+    "compare_cycles",
+    "cycle_test",
+    "find_cycles",
+    "rGARMA",
+    "spectrum_test",
+]

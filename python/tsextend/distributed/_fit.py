@@ -41,7 +41,9 @@ def ARMA_fit(given: Arguments) -> ARMAFit:
     >>> ts.distributed.ARMA_fit(paths, 1).ar.shape
     (200, 1)
     """
-    panel = Panel(on_a_grid(read_lazy_series(given.x, given.axis) or read_series(given.x, given.axis)))
+    panel = Panel(
+        on_a_grid(read_lazy_series(given.x, given.axis) or read_series(given.x, given.axis))
+    )
     options = arma_options(panel, given, task_workers(given.workers))
     found = _fit_in_tasks("ARMA_fit", FitJob(options, False, (), None), panel, given)
     return as_arma_fit(panel, options, found, given)
@@ -73,11 +75,13 @@ def ARIMA_fit(given: Arguments) -> ARIMAFit:
     """
     panel = as_panel(given.x, given.axis, given.exog, lazy=read_lazy_series(given.x, given.axis))
     options = arima_options(panel, given, task_workers(given.workers))
-    found = _fit_in_tasks("ARIMA_fit", FitJob(options, True, panel.regressors, panel.lengths), panel, given)
+    found = _fit_in_tasks(
+        "ARIMA_fit", FitJob(options, True, panel.regressors, panel.lengths), panel, given
+    )
     return as_arima_fit(panel, options, found, given)
 
 
 def _fit_in_tasks(label: str, job: FitJob, panel: Panel, given: Arguments) -> dict[str, Array]:
     series = panel.series
     work = math.prod(series.batch_shape) * core.fit_nanoseconds(series.length, job.options)
-    return run_on_rows(label, series, job.for_rows, work, given.progress)
+    return run_on_rows(label, series, lambda *rows: job.for_rows(*rows).run, work, given.progress)

@@ -42,7 +42,9 @@ def regressors_at(
 ) -> Array:
     """Return the regressors at times of this shape, along a last axis in the fitted order."""
     is_row = is_a(exog, "pandas.Series") and count > 1
-    values = _as_numbers(open_container(by_fitted_names(exog.to_frame().T if is_row else exog, names), "exog"))
+    values = _as_numbers(
+        open_container(by_fitted_names(exog.to_frame().T if is_row else exog, names), "exog")
+    )
     if count == 1 and values.shape in (shape, ()):
         values = values[..., None]
     if values.shape not in ((*shape, count), (1, count), (count,)):

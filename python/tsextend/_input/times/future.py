@@ -65,9 +65,15 @@ def _later_dates(dates: Any, steps: int) -> Any:
             later = [last + pandas.DateOffset(months=int(count), day=day) for count in months]
             return pandas.DatetimeIndex(later, name=dates.name)
         is_monthly = step[1] == "month"
-        offset = pandas.offsets.MonthEnd(round(step[0])) if is_monthly else pandas.Timedelta(seconds=step[0])
+        offset = (
+            pandas.offsets.MonthEnd(round(step[0]))
+            if is_monthly
+            else pandas.Timedelta(seconds=step[0])
+        )
     try:
-        return pandas.date_range(last, periods=steps + 1, freq=offset, name=dates.name, unit=dates.unit)[1:]
+        return pandas.date_range(
+            last, periods=steps + 1, freq=offset, name=dates.name, unit=dates.unit
+        )[1:]
     except (OverflowError, ValueError) as error:
         raise ValueError(
             f"pandas cannot label {steps:,} steps after {last}; forecast fewer, or fit the values "
@@ -82,4 +88,6 @@ def _later_in_calendar(dates: Any, steps: int) -> Any:
     offset = xarray.infer_freq(xarray.CFTimeIndex(dates)) if len(dates) > 2 else None
     if offset is None:
         return None
-    return xarray.date_range(dates[-1], periods=steps + 1, freq=offset, calendar=dates[-1].calendar, use_cftime=True)[1:]
+    return xarray.date_range(
+        dates[-1], periods=steps + 1, freq=offset, calendar=dates[-1].calendar, use_cftime=True
+    )[1:]
