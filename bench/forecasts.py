@@ -57,7 +57,8 @@ def long_seasons() -> Iterator[list[str]]:
             "gappy = np.where(rng.random(len(x)) < 0.02, np.nan, x)"
         )
         calls = [
-            f"ts.ARIMA_fit({x}, {orders}season={season}, workers=1).forecast({season})"
+            f"ts.ARIMA_fit({x}, {orders}season={season}, workers=1, progress=False)"
+            f".forecast({season})"
             for x in ("x", "gappy")
             for orders in ("(0, 1, 1), (0, 1, 1), ", "")
         ]

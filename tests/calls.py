@@ -40,6 +40,7 @@ FUNCTIONS = {
         ts.distributed.cycle_test(x, periods=3, sims=99, rng=1).power
     ),
     "find_cycles": lambda x: ts.find_cycles(x, max_cycles=1, rng=1).residuals,
+    "ARIMA_fit": lambda x: ts.ARIMA_fit(x, (1, 0, 0)).forecast(2).mean,
     "ARMA_fit": lambda x: ts.ARMA_fit(x, 1).ar,
     "distributed.ARMA_fit": lambda x: ts.distributed.ARMA_fit(x, 1).ar,
     "distributed.spectrum_test": lambda x: ts.distributed.spectrum_test(x).null_distribution,

@@ -30,6 +30,7 @@ ENDLESS_CALLS = {
     "fine grid": lambda: ts.cycle_test(GAPPY[:20_000] * np.arange(20_000), oversample=2000, sims=0),
     "refine": lambda: ts.cycle_test(LONG_WAVE, noise="red", sims=1, refine=True),
     "fit": lambda: ts.ARMA_fit(LONG_WAVE, 20, 20, progress=False),
+    "ARIMA search": lambda: ts.ARIMA_fit(GAPPY * np.resize(LONG_WAVE, 10**6), season=12),
     "long fit": lambda: ts.ARMA_fit(GAPPY * np.resize(LONG_WAVE, 10**6), 20, 20, starts=1),
     "many models": lambda: ts.dGARMA(GAPPY, mean=np.arange(10**5), ar=0.5),
     "pGARMA": lambda: ts.pGARMA(np.zeros((9, 5000)), ar=[0.9, 0, 0.01], rtol=1e-9),

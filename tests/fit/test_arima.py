@@ -92,6 +92,14 @@ def test_the_model_is_that_of_the_differenced_errors(rng):
     assert ts.dGARMA(x[4:] - x[:-4], log=True, **fit.model) == pytest.approx(fit.loglik)
 
 
+@pytest.mark.parametrize("name", MODELS)
+def test_a_long_series_is_forecast_as_if_every_value_had_been_filtered(name, rng):
+    x = simulated(rng, (2, 3000), **MODELS[name])
+    x[1, 100] = np.nan
+    fit = fit_of(x, MODELS[name])
+    assert_allclose(fit.forecast(9).mean, fit.apply(x).forecast(9).mean, rtol=1e-12, atol=1e-9)
+
+
 def test_an_arma_fit_is_the_special_case(rng):
     x = np.where(rng.random((20, 80)) < 0.1, np.nan, simulated(rng, (20, 80), ar=[0.6], ma=[0.3]))
     arma, arima = ts.ARMA_fit(x, range(3), range(3)), ts.ARIMA_fit(x, (range(3), 0, range(3)))

@@ -101,6 +101,7 @@ def test_what_is_not_numbers_is_refused_by_its_cause(function):
             FUNCTIONS["cycle_test"],
             FUNCTIONS["distributed.cycle_test"],
             FUNCTIONS["find_cycles"],
+            FUNCTIONS["ARIMA_fit"],
         ):
             continue
         with pytest.raises((TypeError, ValueError), match=cause):

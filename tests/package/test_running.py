@@ -19,6 +19,7 @@ SHORT_CALLS = {
     "find_cycles": lambda x: ts.find_cycles(x[:20_000], sims=99, progress=False),
     "compare_cycles": lambda x: ts.compare_cycles(x, conditions=x > 0, period=7, sims=9),
     "ARMA_fit": lambda x: ts.ARMA_fit(x, 1, starts=1, progress=False),
+    "ARIMA_fit": lambda x: ts.ARIMA_fit(x, (0, 1, 1), starts=1, progress=False).forecast(2),
     "intensity": ts.intensity,
     "dGARMA": lambda x: ts.dGARMA(x, **MODEL),
     "pGARMA": lambda x: ts.pGARMA(x[:20], **MODEL, progress=False),

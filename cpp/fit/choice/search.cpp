@@ -150,8 +150,12 @@ void Search::search(Orders orders) {
   std::vector<Point> starts;
   add_nested(orders, 0, starts);
   starts.push_back(first_estimate(orders));
-  if (orders.p == orders.size() && !series.has_gaps() && series.regressors.empty()) {
-    // The likelihood of a pure AR model without gaps has a single maximum.
+  if (orders.p == orders.size() && !series.has_gaps()) {
+    // The likelihood of a pure AR model without gaps has a single maximum. With regressors it may
+    // have more, so the better start is taken.
+    const auto cost = [&](const Point& start) { return likelihood_.cost(map(orders), start); };
+    if (!series.regressors.empty() && cost(starts.back()) < cost(starts.front()))
+      starts.front() = starts.back();
     starts.resize(1);
   } else {
     const StartCounts usual = usual_counts(orders);

@@ -139,19 +139,30 @@ void ArimaFilter::update_diffuse(bool is_observed) {
 void ArimaFilter::step(double value) {
   const bool is_observed = !std::isnan(value);
   steady_steps_ = is_observed && !is_diffuse() && variance() < 1 + 1e-15 ? steady_steps_ + 1 : 0;
-  const bool is_steady = steady_steps_ > order_ + 1;
   if (!is_observed) {
     for (Index i = 0; i < order_; ++i) gain_[i + 1] = -phi_[i];
-  } else if (!is_steady) {
+  } else if (!is_steady()) {
     const double* column = is_diffuse() ? diffuse_[pivot_].data() : row(0);
     const double inverse = 1 / column[0];
     for (Index i = 1; i <= order_; ++i) gain_[i] = column[i] * inverse;
   }
   if (!smoothed_.empty()) update_smoothed(value - mean());
   move(state_.data(), gain_.data(), is_observed ? value : mean());
-  if (!is_steady) update_covariance();
+  if (!is_steady()) update_covariance();
   if (!diffuse_.empty()) update_diffuse(is_observed);
   poller_.tick(order_);
+}
+
+// F - 1 falls as the square of the weight that the state gives to the distant past. So if it took t
+// steps to fall to rounding, values that are over 3 t steps from the end have no weight left.
+void ArimaFilter::take(std::span<const double> values) {
+  const Index size = std::ssize(values);
+  Index complete_from = size;
+  while (complete_from > 0 && !std::isnan(values[complete_from - 1])) --complete_from;
+  for (Index t = 0; t < size; ++t) {
+    step(values[t]);
+    if (t >= complete_from && is_steady()) t = std::max(t, size - 3 * (t + 1));
+  }
 }
 
 void ArimaFilter::smooth(double* mean, double* variance) {

@@ -41,6 +41,9 @@ class ArimaFilter {
   // Takes the next value, which is NaN at a gap.
   void step(double value);
 
+  // Leaves the state as steps through these values would, apart from rounding.
+  void take(std::span<const double> values);
+
   // From now on, the mean and variance of the next value follow all later values too, which is
   // fixed-point smoothing. They are written to these places, at the latest by finish_smoothing().
   void smooth(double* mean, double* variance);
@@ -66,6 +69,7 @@ class ArimaFilter {
   };
 
   double* row(Index i) { return &covariance_[i * (order_ + 1)]; }
+  bool is_steady() const { return steady_steps_ > order_ + 1; }
   void start_covariance(Polynomial ar);
   void shift(std::vector<double>& column) const;
   void update_smoothed(double error);

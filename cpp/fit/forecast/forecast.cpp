@@ -66,7 +66,11 @@ class SeriesFilter {
       find_regression(models, row, input.regressors, -length, errors_, regression_);
       add_multiple(errors_.data(), -1, regression_.data(), length);
       filter_.start(models.errors(row));
-      loglik = filter(models.errorvar[row], out.loglik != nullptr);
+      if (out.loglik == nullptr && fitted_ == nullptr && mean_ == nullptr && residuals_.empty()) {
+        filter_.take(std::span(errors_).subspan(first_));
+      } else {
+        loglik = filter(models.errorvar[row], out.loglik != nullptr);
+      }
       if (out.endings != nullptr) write_ending(out.endings[row]);
     }
     if (residuals != nullptr) std::ranges::copy(residuals_, residuals);
@@ -146,7 +150,7 @@ struct Forecaster {
     if (ending[0] == 1) {
       filter.load_state(ending.subspan(1));
     } else {
-      for (const double error : ending.subspan(1)) filter.step(error);
+      filter.take(ending.subspan(1));
     }
     regression.resize(future.steps);
     find_regression(models, row, future.regressors, 0, {}, regression);

@@ -27,8 +27,8 @@ struct ArimaInput {
 // Any of these may be null.
 struct ArimaOutputs {
   Ending* endings;
-  double* loglik;
-  Index* counts;  // the observed values, and then those of them that the likelihood counts
+  double* loglik;  // this and the counts come together
+  Index* counts;   // the observed values, and then those of them that the likelihood counts
   LjungBox* checks;
 
   // These have an element for each value.

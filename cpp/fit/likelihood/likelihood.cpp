@@ -17,15 +17,12 @@ constexpr double kLeastErrorVariance = 1e-32;
 constexpr double kMostSchurVariance = 1e5;
 constexpr int kSchurRun = 32;
 
-// Calls body(order, has_regressors) with compile-time constants. Regressors take only the general
-// kernels.
+// Calls body(order, has_regressors) with compile-time constants.
 template <class Body>
 void with_kernel(const LaneSpace& space, const StandardSeries& series, Body body) {
-  if (!series.regressors.empty()) {
-    body(std::integral_constant<int, kAnyOrder>{}, std::true_type{});
-  } else {
-    with_order(space.order, [&](auto order) { body(order, std::false_type{}); });
-  }
+  with_order(space.order, [&](auto order) {
+    series.regressors.empty() ? body(order, std::false_type{}) : body(order, std::true_type{});
+  });
 }
 
 // Runs filters through the whole series, with checks for interrupts. Returns their log

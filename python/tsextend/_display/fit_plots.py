@@ -23,7 +23,7 @@ _MOST_HISTOGRAMS = 12
 
 def plot_fit(fit: ARMAFit, *, ax: object = None, title: str | None = None) -> Figure:
     """Draw the residuals, their autocorrelations and their normal quantiles."""
-    residuals = details_of(fit).residuals
+    residuals = fit._residuals()  # noqa: SLF001
     if residuals is None:
         raise nothing_to_plot(details_of(fit).failure_reason, is_batch=False)
     canvas = Canvas(ax, 3, ncols=3, figsize=(12, 3.8), width_ratios=(2, 1.3, 1))

@@ -45,12 +45,11 @@ class FitJob(NamedTuple):
         options, regressors = self.options, shaped(self.regressors, data.shape)
         found = core.fit_arima(data, regressors, options, on_progress)
         found |= dict(zip(_ORDERS, found.pop("orders").T, strict=True))
-        wanted = {
-            "residuals" if data.ndim == 1 else "endings",
-            *["ljung_box"] * self.checks_residuals,
-        }
-        models = models_of(found, len(found["loglik"]), options.season)
-        found |= core.filter_arima(models, data, regressors, self.lengths, wanted, options.workers)
+        if wanted := {*["endings"] * (data.ndim > 1), *["ljung_box"] * self.checks_residuals}:
+            models = models_of(found, len(found["loglik"]), options.season)
+            found |= core.filter_arima(
+                models, data, regressors, self.lengths, wanted, options.workers
+            )
         return found | {"recent": recent_values(data, self.lengths, self.first_row)}
 
 
@@ -120,7 +119,6 @@ def _arma_fields(
 ) -> dict[str, Any]:
     series, each = panel.series, panel.series.per_series
     _warn_of_failures(panel, options, found)
-    has_residuals = not series.batch_shape and not np.isnan(found["loglik"][0])
     details = FitDetails(
         name=series.name if given.name is None else as_name(given.name),
         labels=series.labels(),
@@ -132,7 +130,7 @@ def _arma_fields(
         **{field: each(found["margins"][:, i]) for i, field in enumerate(_MARGINS)},
         **{field: each(found[field]) for field in ("has_set_aside", "stride", "adjacent_pairs")},
         failure_reason=each(found["failure_reason"]),
-        residuals=found["residuals"][0] if has_residuals else None,
+        residuals=None,
         history=history_of(panel, given.axis, options.workers, found),
     )
     scalars = ("mean", "errorvar", "mean_se", "loglik", "p", "q", "nobs", "converged")

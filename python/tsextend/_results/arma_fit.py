@@ -47,7 +47,9 @@ class FitDetails(NamedTuple):
     stride: IntOrArray  # the greatest common divisor of the distances between observed values
     adjacent_pairs: IntOrArray  # of observed values
     failure_reason: IntOrArray | None  # why a series was not fitted, or None before format 4
-    residuals: Floats | None  # of one series, standardised
+    residuals: (
+        Floats | None
+    )  # of one series, standardised; later formats find them from the history
     history: History | None  # None before format 6
 
     # These belong to an ARIMAFit.
@@ -149,6 +151,12 @@ class ARMAFit(ResultForEachSeries[FitDetails], Predictions):
     def _models(self) -> ArimaModels:
         return models_of(vars(self), math.prod(self._shape()), getattr(self, "season", 1))
 
+    def _residuals(self) -> Floats | None:
+        """Return the standardised residuals of one series, or None if it has no likelihood."""
+        if self._details.history is None or math.isnan(self.loglik):
+            return self._details.residuals
+        return self._along_time(None, None, "residuals")[0]
+
     def _parameters(self) -> Any:
         """Return the number of parameters that the criteria count."""
         return self.p + self.q + 2 - self._details.has_known_mean
@@ -185,13 +193,12 @@ class ARMAFit(ResultForEachSeries[FitDetails], Predictions):
             for name in _OF_ESTIMATES
             if (value := getattr(details, name)) is not None
         }
-        residuals = None if series.batch_shape or np.isnan(loglik[0]) else found["residuals"][0]
         details = details._replace(
             **kept,
             name=series.name or details.name,
             labels=series.labels(),
             length=series.length,
-            residuals=residuals,
+            residuals=None,
             history=history,
             ljung_box=series.per_lag(found["ljung_box"]),
         )
@@ -217,7 +224,8 @@ def models_of(fields: dict[str, Any], count: int, season: int) -> ArimaModels:
     """Return the models of `count` series from their fields. Absent ones are 0 or empty."""
     lagged = (np.asarray(fields.get(name, ())) for name in ArimaModels._fields[:5])
     single = (
-        np.broadcast_to(np.ravel(fields.get(name, 0)), count) for name in ArimaModels._fields[5:-1]
+        np.ravel(fields[name]) if name in fields else np.zeros(count)
+        for name in ArimaModels._fields[5:-1]
     )
     return ArimaModels._make(
         [*(each.reshape(count, each.shape[-1]) for each in lagged), *single, season]

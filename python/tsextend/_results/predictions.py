@@ -184,7 +184,7 @@ class Predictions(abc.ABC):
             "loglik",
             "counts",
             "ljung_box",
-            "endings" if panel.series.batch_shape else "residuals",
+            *["endings"] * bool(panel.series.batch_shape),
         }
         found = run_filter(self._models().for_rows(rows), panel, wanted, workers)
         found["recent"] = recent_values(panel.series.data, panel.lengths)
