@@ -110,8 +110,7 @@ METHODS = {
     "find_cycles": Method(
         trials.find_cycles,
         ("harmonics", "trend", "errors", "groups", "exog", "red"),
-        # This pair alone would take as long as all other cells together.
-        lambda design, options: options != {"harmonics", "errors"},
+        lambda design, options: len(options) < 2,  # Pairs of options would take an hour.
         share_of_rows=0.1,
     ),
     "compare_cycles": Method(
