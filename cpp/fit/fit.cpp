@@ -95,11 +95,12 @@ class Fitter {
       has_model = has_model || model;
       if (!has_model || failure == FailureReason::kNoNoise) return reason_for(failure);
     }
-    if (!fills_gaps && regression_.form().has_constant == best.form.has_constant)
-      return FailureReason::kNone;
     best.form.fills_gaps = false;
-    const FailureReason failure = regression_.prepare(best.form);
-    if (fills_gaps && failure == FailureReason::kNone) choice_.refit(best);
+    const bool is_prepared =
+        !fills_gaps && regression_.form().has_constant == best.form.has_constant;
+    const FailureReason failure =
+        is_prepared ? FailureReason::kNone : regression_.prepare(best.form);
+    if (options_.is_stepwise && failure == FailureReason::kNone) choice_.finish(best);
     return failure;
   }
 

@@ -17,6 +17,9 @@ constexpr double kDifference = 0x1p-22;
 constexpr double kLeastGain = 1e-6;
 constexpr double kLeastGainBehind = 1e-3;
 
+// A run that takes longer than this is nearly always creeping towards the unit circle.
+constexpr int kMostRoughRounds = 25;
+
 // No coordinate moves further than this in one step. A longer step would often leap to an optimum
 // that another start already finds.
 constexpr double kLongestStep = 0.3;
@@ -58,6 +61,7 @@ void Bfgs::restart(Run& run) const {
 // along a ridge.
 bool Bfgs::is_active(const Run& run, bool is_best) const {
   if (run.state != State::kDescending) return run.state == State::kStarting;
+  if (is_rough_) return run.rounds < kMostRoughRounds && run.expected_gain() > kLeastGainBehind;
   return run.rounds < 150 + 25 * size_ &&
          run.expected_gain() > (is_best ? kLeastGain : kLeastGainBehind);
 }
@@ -174,7 +178,7 @@ void Bfgs::prune(std::span<Run> runs, const Run& best, Pruning pruning) const {
     // This is a generous guess at what the run can still gain. Early on, H says little about that.
     const double hope = 10 * run.expected_gain() + 20.0 / run.rounds;
     bool is_lost =
-        pruning == Pruning::kUnlikelyWinners && run.rounds >= 3 && run.cost - hope > best.cost;
+        pruning != Pruning::kDuplicates && run.rounds >= 3 && run.cost - hope > best.cost;
     for (const Run& other : runs) {
       if (is_lost || other.state == State::kDropped || !(other.cost < run.cost)) continue;
       // The run is a duplicate if its next step would take it most of the way to a better one.
@@ -206,6 +210,7 @@ std::vector<LocalOptimum> Bfgs::minimise(SearchSpace& space, const CostFunction&
                                          const std::vector<Point>& starts, Pruning pruning) {
   space_ = &space;
   size_ = space.size();
+  is_rough_ = pruning == Pruning::kRough;
   gradient_.resize(size_);
   work_.resize(3 * size_);
   runs_.resize(std::max(runs_.size(), starts.size()));

@@ -27,8 +27,9 @@ struct LocalOptimum {
 };
 
 // A run is always dropped when it is about to join a better one. It may also be dropped once it is
-// unlikely to win.
-enum class Pruning : std::uint8_t { kDuplicates, kUnlikelyWinners };
+// unlikely to win. A rough search does both, and even its best run ends early. That serves to
+// compare models, of which only one is then fitted precisely.
+enum class Pruning : std::uint8_t { kDuplicates, kUnlikelyWinners, kRough };
 
 // Each thread has its own object, which keeps its memory from one search to the next.
 class Bfgs {
@@ -74,6 +75,7 @@ class Bfgs {
 
   SearchSpace* space_ = nullptr;
   Index size_ = 0;
+  bool is_rough_ = false;
   std::vector<Run> runs_;
   std::vector<Run*> active_;
   std::vector<double> points_;

@@ -128,10 +128,4 @@ std::optional<ChosenModel> OrderChoice::choose(double share) {
                      orders != fitted_.front()};
 }
 
-void OrderChoice::refit(ChosenModel& model) {
-  search_.begin();
-  search_.run_from(model.orders, model.orders, model.optimum.point);
-  model.optimum = search_.best(model.orders);
-}
-
 }  // namespace tsextend

@@ -31,8 +31,10 @@ class OrderChoice {
   // fraction of the job's progress that this stands for.
   std::optional<ChosenModel> choose(double share);
 
-  // Fits the orders of a model again, after the regression has changed.
-  void refit(ChosenModel& model);
+  // Completes the rough fit of a stepwise search, with the regression as it is now.
+  void finish(ChosenModel& model) {
+    model.optimum = search_.finished(model.orders, model.optimum.point);
+  }
 
   // Returns the number of parameters that the criteria count, which includes the error variance.
   Index parameters(Orders orders) const {

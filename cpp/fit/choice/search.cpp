@@ -234,7 +234,7 @@ void Search::run_from(Orders orders, Orders other, const Point& its_point) {
   std::vector<Point> starts{at_other_orders(its_point, other, orders), first_estimate(orders)};
   sparse_.add(orders, starts);
   add_random(orders, options_.starts.value_or(0) - std::ssize(starts), starts);
-  results(orders).optima = minimise(orders, starts, Pruning::kUnlikelyWinners);
+  results(orders).optima = minimise(orders, starts, Pruning::kRough);
 }
 
 void Search::run(const std::vector<Orders>& wanted, double share) {

@@ -33,8 +33,13 @@ class Search {
   // that this stands for.
   void run(const std::vector<Orders>& wanted, double share);
 
-  // Fits some orders quickly, from the Hannan-Rissanen estimate and from a fit at other orders.
+  // Fits some orders roughly, from the Hannan-Rissanen estimate and from a fit at other orders.
   void run_from(Orders orders, Orders other, const Point& its_point);
+
+  // Returns the maximum to which a rough fit leads.
+  LocalOptimum finished(Orders orders, const Point& rough) {
+    return minimise(orders, {rough}, Pruning::kDuplicates).front();
+  }
 
   const LocalOptimum& best(Orders orders) { return results(orders).optima.front(); }
   const RootMargins& margins(Orders orders);
