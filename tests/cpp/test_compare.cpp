@@ -106,8 +106,9 @@ TEST_CASE("the prefilter of a comparison stays within its bound, which is not fa
           make_comparison({2, 24, 1, 0}, 128, 1), make_comparison({4, 24, 2, 1}, 20, 2)}) {
       const double share = largest_share_of_bound(comparison, spread);
       CHECK(share < 1);
-      // The bound allows for n roundings of one sign, but they add up to only about sqrt(n).
-      CHECK(share * std::sqrt(static_cast<double>(comparison->regression.size())) > 1e-3);
+      // The bound takes the worst case in each step of the elimination, so its slack grows with
+      // those.
+      CHECK(share * static_cast<double>(comparison->differences()) > 2e-4);
     }
   }
 }
