@@ -35,8 +35,8 @@ double loess_at(std::span<const double> values, Index at, Index window, bool is_
   const Index size = std::ssize(values);
   const Index first = std::clamp<Index>(at - window / 2, 0, std::max<Index>(size - window, 0));
   const Index end = std::min(size, first + window);
-  const auto radius = static_cast<double>(std::max(at - first, end - 1 - at) +
-                                          std::max<Index>(window - size, 0) / 2);
+  const Index reach = std::max(at - first, end - 1 - at) + std::max<Index>(window - size, 0) / 2;
+  const auto radius = static_cast<double>(reach);
   double total = 0;
   double of_x = 0;
   double of_xx = 0;

@@ -24,10 +24,10 @@ bool is_significant(double diffuse) { return std::abs(diffuse) > kLeastDiffuse; 
 void ArimaFilter::start_covariance(Polynomial ar) {
   const Index p = std::ssize(ar);
   std::vector<double> partials(p);
-  for (double step = 1e-12; step < 1; step *= 4) {
+  for (int exponent = -40; exponent < 0; exponent += 2) {
     std::ranges::transform(ar, partials.begin(), std::negate{});
     if (to_partials(partials.data(), p) > 0) break;
-    scale_roots(ar, 1 - step);
+    scale_roots(ar, 1 - std::ldexp(1.0, exponent));
   }
   ar.resize(order_);
   space_.reset(order_);
