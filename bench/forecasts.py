@@ -44,7 +44,7 @@ def fixed_orders() -> Iterator[list[str]]:
         )
         theirs = [fit["params"][0 if own_exog is None else 2] for fit in peer()]
         require(np.median(np.abs(getattr(ours(), field)[:, 0] - theirs)) < 0.02, name)
-        slow, fast = interleaved(peer, ours, rounds=3)
+        slow, fast = interleaved(peer, ours, rounds=9)
         yield [name, duration(slow / rows), duration(fast / rows), times(slow / fast)]
 
 

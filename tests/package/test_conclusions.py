@@ -15,7 +15,15 @@ ONCE_FAILED = [
     Cell("cycle_test", "gappy", "unequal spread", ("periods",)),
     Cell("spectrum_test", "gappy", "subject effects", ("fit_ar",)),
 ]
-SPREAD = list(all_cells())[::41]
+ONCE_FAILED += [
+    Cell("cycle_test(exog)", "clustered", "subject effects", ("harmonics", "exog")),
+    Cell("compare_cycles", "replicated", "dependent replicates", ("nested",)),
+    Cell("compare_cycles", "short", "autocorrelation", ("trend",)),
+]
+
+# docs/notes.md lists this among the cells that fail for lack of power.
+KNOWN_TO_FAIL = Cell("compare_cycles", "gappy", "normal", ("harmonics", "nested"))
+SPREAD = [cell for cell in list(all_cells())[::41] if cell != KNOWN_TO_FAIL]
 
 
 @pytest.mark.parametrize(

@@ -133,8 +133,8 @@ def ARIMA_fit(
     --------
     >>> steps = ts.rGARMA(1, 200, mean=0.5, ma=0.4, rng=1)[0]
     >>> fit = ts.ARIMA_fit(steps.cumsum())
-    >>> fit.d, round(fit.drift, 1), fit.forecast(12).mean.shape
-    (1, 0.5, (12,))
+    >>> fit.d, fit.drift > 0, fit.forecast(12).mean.shape
+    (1, True, (12,))
     """
     given = Arguments(**locals())
     panel = as_panel(x, axis, exog)

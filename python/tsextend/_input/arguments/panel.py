@@ -213,13 +213,16 @@ def _own_times(rows: list[Any]) -> tuple[list[Any], bool]:
 
 def _with_business_days(labels: Any) -> Any:
     """Set the frequency of dates that skip exactly the weekends. Return others as they are."""
-    if is_a(labels, "pandas.DatetimeIndex") and labels.freq is None and labels.inferred_freq == "B":
-        return type(labels)(labels, freq="B", copy=True)
-    return labels
+    if not is_a(labels, "pandas.DatetimeIndex") or labels.freq is not None:
+        return labels
+    inferred = type(labels)(labels, freq="infer", copy=True)
+    return inferred if inferred.freqstr == "B" else labels
 
 
 def _with_borrowed_steps(own_times: list[Any]) -> list[Any]:
     """Give very few dates the frequency of the longest series, if they agree with it."""
+    from ..times.future import frequency_of
+
     dated = [
         (place, each) for place, each in enumerate(own_times) if is_a(each, "pandas.DatetimeIndex")
     ]
@@ -227,7 +230,5 @@ def _with_borrowed_steps(own_times: list[Any]) -> list[Any]:
     for place, each in dated:
         if len(each) < _FEWEST_DATES and longest is not None and each.freq is None:
             with contextlib.suppress(ValueError):
-                own_times[place] = type(each)(
-                    each, freq=longest.freq or longest.inferred_freq, copy=True
-                )
+                own_times[place] = type(each)(each, freq=frequency_of(longest), copy=True)
     return own_times

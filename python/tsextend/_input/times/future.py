@@ -31,6 +31,11 @@ def as_timeline(labels: Any, count: int) -> Any:
     return sys.modules["pandas"].Index(values[-count:], name=labels.name, copy=True)
 
 
+def frequency_of(dates: Any) -> Any:
+    """Return the pandas offset of a DatetimeIndex, or None if pandas cannot find one."""
+    return dates.freq or type(dates)(dates, freq="infer", copy=True).freq
+
+
 def continued(timeline: Any, steps: int) -> Any:
     """Return the labels after those of `as_timeline`, or None if their step is unknown."""
     pandas, ahead = sys.modules["pandas"], np.arange(1, steps + 1)
@@ -54,7 +59,7 @@ def continued(timeline: Any, steps: int) -> Any:
 
 def _later_dates(dates: Any, steps: int) -> Any:
     pandas, last = sys.modules["pandas"], dates[-1]
-    offset = dates.freq or (dates.inferred_freq if len(dates) > 2 else None)
+    offset = frequency_of(dates)
     if offset is None:
         step = step_of(dates) if len(dates) > 1 else None
         if step is None:
