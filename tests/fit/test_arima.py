@@ -94,10 +94,12 @@ def test_the_model_is_that_of_the_differenced_errors(rng):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_a_long_series_is_forecast_as_if_every_value_had_been_filtered(name, rng):
-    x = simulated(rng, (2, 3000), **MODELS[name])
-    x[1, 100] = np.nan
+    x = simulated(rng, (3000,), **MODELS[name])
+    x[100] = np.nan
     fit = fit_of(x, MODELS[name])
-    assert_allclose(fit.forecast(9).mean, fit.apply(x).forecast(9).mean, rtol=1e-12, atol=1e-9)
+    # A batch is filtered in full for its likelihood, while one series skips what it will forget.
+    in_full = fit.apply([x, x]).forecast(9).mean[0]
+    assert_allclose(fit.forecast(9).mean, in_full, rtol=1e-12, atol=1e-9)
 
 
 def test_an_arma_fit_is_the_special_case(rng):
