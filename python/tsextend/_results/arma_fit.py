@@ -47,9 +47,7 @@ class FitDetails(NamedTuple):
     stride: IntOrArray  # the greatest common divisor of the distances between observed values
     adjacent_pairs: IntOrArray  # of observed values
     failure_reason: IntOrArray | None  # why a series was not fitted, or None before format 4
-    residuals: (
-        Floats | None
-    )  # of one series, standardised; later formats find them from the history
+    residuals: Floats | None  # of one series, standardised; kept only before format 6
     history: History | None  # None before format 6
 
     # These belong to an ARIMAFit.

@@ -94,8 +94,8 @@ def read_exog(
         )
         layout = layout._replace(rows=layout.rows or [range(layout.series.length)] * len(exog))
     if names is None and is_a(exog, "pandas.DataFrame") and _has_a_column_for_each(exog, layout):
-        exog = [exog[label] for label in axes.indexes[1]] if axes else exog
-        exog = np.stack([as_array(_at_dates(each, future), "exog") for each in exog], -1)[..., None]
+        dated, labels = _at_dates(exog, future), axes.indexes[1] if axes else ()
+        exog = np.stack([as_array(dated[label], "exog") for label in labels], -1)[..., None]
     if names is None and future is None:
         return as_regressors(exog, layout)
     if isinstance(exog, list | tuple) and all(hasattr(each, "shape") for each in exog):
