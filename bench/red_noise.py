@@ -163,6 +163,7 @@ def study(options: Namespace) -> None:
     header = ("Times", "Values", "Timescale", "White", "With", "Amplitude", "Period")
     rates = ("At 5%", "At 0.1%", "Misfit noted")
     fitted = ("Fitted timescale", "White share", "True", "Period", "Amplitude", "Peak time")
+    rows = options.rows // 2  # The test is far slower under red noise than in the other studies.
     with ProcessPoolExecutor() as pool:
         for title, chosen, measure, columns in (
             ("False alarms under red noise", SIZE, rejections, rates),
@@ -171,4 +172,4 @@ def study(options: Namespace) -> None:
             ("Median estimates, and coverage of two errors", ESTIMATES, estimates, fitted),
         ):
             own = [case for case in chosen if options.only in f"{title} {tuple(case)}"]
-            table(title, header + columns, pool.map(partial(measure, rows=options.rows), own))
+            table(title, header + columns, pool.map(partial(measure, rows=rows), own))
