@@ -57,7 +57,7 @@ def label_times(panel: Axes, frame: TimeFrame, captions: Captions) -> None:
         panel.set_xlabel((captions.time or "Date") + f" ({zone})" * bool(zone), **PLAIN_TEXT)
     else:
         scale, unit = _unit(frame, np.ptp(panel.get_xlim()))
-        start = as_date(frame, 0).strip(" ()").replace(" 00:00:00", "") or "the first midnight"
+        start = as_date(frame, 0).replace(" 00:00:00", "") or "the first midnight"
         number_ticks(panel, scale)
         panel.set_xlabel(f"{unit.capitalize()} since {start}")
 
@@ -81,7 +81,7 @@ def label_durations(
         unit = f"units of {captions.time}"
     number_ticks(panel, scale, period=period)
     if period is not None and frame.kind == "dates":
-        unit = f"{unit} after {as_date(frame, 0, 1).strip(' ()') or 'the first midnight'}"
+        unit = f"{unit} after {as_date(frame, 0, 1) or 'the first midnight'}"
     panel.set_xlabel(wrapped(text + f" ({unit})" * bool(unit)), **PLAIN_TEXT)
 
 

@@ -43,7 +43,7 @@ def period_with_error(frame: TimeFrame, period: FloatOrArray, error: FloatOrArra
 
 
 def as_date(frame: TimeFrame, time: FloatOrArray, error: FloatOrArray = math.nan) -> str:
-    """Return a time as a date in brackets, or "" unless all series count from one date.
+    """Return a time as a date, or "" unless all series count from one date.
 
     The seconds, and then the time of day, are left out if the standard error is far larger.
     """
@@ -62,14 +62,15 @@ def as_date(frame: TimeFrame, time: FloatOrArray, error: FloatOrArray = math.nan
         text, remark = str(own), f", {frame.calendar} calendar"
     else:
         return ""
-    return f" ({text[: len(text) - unwanted]}{remark})"
+    return text[: len(text) - unwanted] + remark
 
 
 def as_time(frame: TimeFrame, time: FloatOrArray, error: FloatOrArray) -> str:
     """Return a time in brackets, as a date or as a duration in words, or "" for a plain number."""
     if frame.kind == "durations" and 0 < time < math.inf:
         return as_duration(frame, time, error)
-    return as_date(frame, time, error)
+    date = as_date(frame, time, error)
+    return f" ({date})" * bool(date)
 
 
 def time_zone(frame: TimeFrame) -> str:
@@ -116,7 +117,7 @@ def common_period(details: CycleDetails) -> float | None:
 
 def time_lines(frame: TimeFrame) -> list[str]:
     """Say how dates or durations are counted."""
-    start = f", from the first midnight{as_date(frame, 0)}" * (frame.kind == "dates")
+    start = f", from the first midnight{as_time(frame, 0, math.nan)}" * (frame.kind == "dates")
     return [] if frame.kind == "numbers" else [f"times are in days{start}"]
 
 
