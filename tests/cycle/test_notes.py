@@ -309,3 +309,9 @@ def test_a_daily_cycle_across_a_change_of_clocks_gets_a_note(search):
     assert has_note("2024-03-25", 24)
     assert not has_note("2024-04-25", 24)
     assert not has_note("2024-03-25", 60)
+
+
+def test_a_change_of_clocks_is_noted_even_if_the_first_and_last_dates_agree():
+    dates = pd.date_range("2024-02-01", "2024-12-01", freq="300min", tz="Europe/Berlin")
+    x = np.cos(2 * np.pi * 5 * np.arange(len(dates)) / 24) + ts.rGARMA(1, len(dates), rng=1)[0]
+    assert "the clocks change" in str(ts.cycle_test(x, dates, periods="1d", sims=99, rng=1))

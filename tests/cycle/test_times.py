@@ -79,6 +79,18 @@ def test_a_change_of_clocks_counts_elapsed_time():
     assert "2021-03-26 06:00:00, UTC+1" in str(result)
 
 
+def test_dates_beyond_the_years_of_time_zones():
+    def report(start):
+        dates = np.datetime64(start, "s") + np.arange(200) * np.timedelta64(2, "h")
+        times = pd.DatetimeIndex(dates).tz_localize("UTC")
+        return str(ts.cycle_test(np.cos(np.arange(200) / 2), times, periods="1d", sims=0))
+
+    assert "9999-12-20 00:00:00, UTC+0" in report("9999-12-20")
+    for start in ("12000-01-01", "-0500-01-01"):
+        with pytest.raises(ValueError, match="only within the years 1 to 9999"):
+            report(start)
+
+
 def test_each_series_has_its_own_midnight():
     dates = np.array([DATES, DATES + pd.Timedelta(days=3)])
     result = ts.cycle_test([X, X], dates, period_range=("20h", "30h"), sims=0)

@@ -7,10 +7,11 @@ import numpy as np
 from .._base.durations import DAY, in_words
 from .._base.failures import failure_warning
 from .._base.messages import warn
-from .._base.types import Floats
+from .._base.types import Array, Floats
 from .._engine.draws import Counts
 from .._engine.pvalues import common_fields
 from .._input.arguments.samples import Samples
+from .._input.times.times import RANGE_OF_ZONES
 from .._input.values.groups import similar_labels
 from .._input.values.scalars import as_name
 from .._results.captions import captions_of
@@ -94,7 +95,9 @@ def cycle_details(
 def time_frame_of(samples: Samples) -> TimeFrame:
     """Return what a result keeps of the kind of its times."""
     clock, origin = samples.clock, samples.origin
-    offset = _utc_offset(origin, clock.zone) if isinstance(origin, np.datetime64) else None
+    offset = None
+    if clock.zone is not None and isinstance(origin, np.datetime64):
+        (offset,) = _utc_offsets(np.atleast_1d(origin), clock.zone)
     return TimeFrame(clock.kind, origin, offset, clock.calendar, clock.scale, clock.digits)
 
 
@@ -107,9 +110,10 @@ def do_clocks_change(samples: Samples) -> bool:
         np.isfinite(days), np.ravel(origin).view(np.int64)[:, None] / 3600 + 24 * days
     )
     distinct = np.unique(np.floor(hours))
-    # Summer time lasts for months, so some evenly spaced dates are enough to find it.
-    dates = (3600 * distinct[np.linspace(0, len(distinct) - 1, 200, dtype=int)]).astype(np.int64)
-    return len({_utc_offset(date, zone) for date in dates.view("M8[s]")}) > 1
+    # Summer time lasts for months, so the first and last date in every 30 days show any change.
+    ends = np.flatnonzero(np.diff(distinct // (30 * 24)))
+    chosen = distinct[np.concatenate([[0, -1], ends, ends + 1])]
+    return len(_utc_offsets(chosen.astype(np.int64).view("M8[h]"), zone)) > 1
 
 
 def _warn_of_invisible_periods(periods: list[float], samples: Samples) -> None:
@@ -150,9 +154,8 @@ def _thinned(null: Floats) -> Floats:
     return np.sort(null)[(2 * np.arange(KEPT_DRAWS) + 1) * len(null) // (2 * KEPT_DRAWS)]
 
 
-def _utc_offset(origin: np.datetime64, zone: datetime.tzinfo | None) -> float | None:
-    if zone is None:
-        return None
-    universal: datetime.datetime = origin.astype(datetime.datetime)
-    offset = zone.fromutc(universal.replace(tzinfo=zone)).utcoffset()
-    return None if offset is None else offset.total_seconds()
+def _utc_offsets(dates: Array, zone: datetime.tzinfo) -> set[float | None]:
+    """Return the distinct offsets of a time zone at these universal times, in seconds."""
+    universal = dates.astype("M8[s]").clip(*RANGE_OF_ZONES).tolist()
+    offsets = {zone.fromutc(each.replace(tzinfo=zone)).utcoffset() for each in universal}
+    return {None if each is None else each.total_seconds() for each in offsets}

@@ -21,6 +21,9 @@ Kind: TypeAlias = Literal["numbers", "dates", "durations"]
 # These are NumPy's units in which dates are kept, with their lengths in seconds.
 TICKS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
+# Python's time zones know only the years 1 to 9999, while NumPy and pandas hold dates beyond them.
+RANGE_OF_ZONES = np.datetime64("0001-01-04", "s"), np.datetime64("9999-12-28", "s")
+
 _NOT_A_TIME = np.iinfo(np.int64).min
 
 
@@ -183,6 +186,11 @@ def in_universal_time(date: datetime.datetime) -> np.datetime64:
 def _local_midnight(date: np.datetime64, zone: datetime.tzinfo) -> np.datetime64:
     if np.isnat(date):
         return date
+    if not RANGE_OF_ZONES[0] <= date <= RANGE_OF_ZONES[1]:
+        raise ValueError(
+            f"the dates start at {date}, but time zones are known only within the years 1 to "
+            "9999; check the unit in which the dates were read, or remove their time zone"
+        )
     universal: datetime.datetime = date.astype(datetime.datetime)
     local = universal.replace(tzinfo=datetime.timezone.utc).astimezone(zone)
     midnight = datetime.datetime(local.year, local.month, local.day)
