@@ -1,9 +1,10 @@
 """The sections on Dask, with worker processes on this machine."""
 
+import logging
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, nullcontext
+from collections.abc import Iterator
+from contextlib import ExitStack
 from functools import partial
 from unittest import mock
 
@@ -15,7 +16,10 @@ from measure import duration, in_turns, interleaved, require, table, times
 from peers import MODEL
 
 import tsextend as ts
-from tsextend.distributed import _spectrum
+from tsextend._base.progress import Progress
+
+# Importing nifty-ls gives the root logger a handler, which would print Dask's log among the tables.
+logging.disable(logging.INFO)
 
 
 def start(stack: ExitStack, workers: int) -> Client:
@@ -85,13 +89,12 @@ def submission(options: Namespace) -> None:
     def run(blocks: int) -> tuple[float, float]:
         x, first = da.from_array(noise(blocks, 16), (1, 16)), []
 
-        class Report(nullcontext[Callable[[float], None]]):
-            def __init__(self, *ignored: object) -> None:
-                super().__init__(lambda share: first.append(time.perf_counter()))
+        def note_time(progress: Progress, share: float) -> None:
+            first.append(time.perf_counter())
 
         with (
             mock.patch("tsextend._dask.blocks._MOST_BLOCK_VALUES", 16),
-            mock.patch.object(_spectrum, "Progress", Report),
+            mock.patch.object(Progress, "__call__", note_time),
         ):
             begun = time.perf_counter()
             ts.distributed.spectrum_test(x, 1, rng=1)
