@@ -65,7 +65,7 @@ def test_centuries_of_dates_do_not_wrap_around(times):
 
 def test_dates_in_different_units_are_joined_without_wrapping():
     old = np.arange("1400-01", "1401-01", dtype="M8[M]").astype("M8[s]")
-    new = np.arange("2000-01", "2001-01", dtype="M8[M]").astype("M8[ns]") + 1
+    new = np.arange("2000-01", "2001-01", dtype="M8[M]").astype("M8[ns]") + np.timedelta64(1, "ns")
     days = np.r_[old.astype("M8[D]"), new.astype("M8[D]")].astype(int)
     x = np.cos(2 * np.pi * days / 365.25)
     assert fit(x, [*old, *new], "1y").statistic == pytest.approx(1)

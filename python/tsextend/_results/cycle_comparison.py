@@ -128,7 +128,7 @@ class CycleComparison(ResultForEachSeries[ComparisonDetails]):
 
         Examples
         --------
-        >>> times = np.datetime64("2024-03-01T09") + np.arange(0, 96, 4)
+        >>> times = np.datetime64("2024-03-01T09") + np.arange(24) * np.timedelta64(4, "h")
         >>> x = np.cos(np.arange(24.0)) + np.arange(24) % 3
         >>> halves = np.arange(24) // 12
         >>> print(ts.compare_cycles(x, times, conditions=halves, period="1D", sims=0).origin)

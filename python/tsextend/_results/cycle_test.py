@@ -146,7 +146,7 @@ class CycleTest(PermutationTest[CycleDetails], FittedCycles):
 
         Examples
         --------
-        >>> times = np.datetime64("2024-03-01T09") + np.arange(0, 96, 4)
+        >>> times = np.datetime64("2024-03-01T09") + np.arange(24) * np.timedelta64(4, "h")
         >>> x = np.cos(np.arange(24.0)) + np.arange(24) % 3
         >>> print(ts.cycle_test(x, times, sims=0).origin)
         2024-03-01T00:00:00
