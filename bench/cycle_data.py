@@ -94,6 +94,27 @@ def records(folder: Path | None) -> Iterator[Row]:
     yield "Weekly CO₂, `trend=3`", f"{result.period:.1f} days, p = {result.pvalue:.0e}", taken
 
 
+def red_noise_fits(folder: Path) -> Iterator[list[str]]:
+    def row(name: str, unit: str, values: Any, times: Any, **options: Any) -> list[str]:
+        test, _ = search(values, times, noise="red", sims=9999, **options)
+        shown = ", ".join(
+            f"`trend={value}`" if key == "trend" else f"`{key}`"
+            for key, value in options.items()
+            if key != "period_range"
+        )
+        period, timescale = f"{test.period:,.4g} {unit}", f"{test.timescale:.2g} {unit}"
+        return [name, shown, period, f"{test.pvalue:.1g}", timescale, f"{test.white_share:.1g}"]
+
+    names = "lr04", "edc_deuterium", "epica_co2", "hd164922_rv"
+    stack, ice, gas, star = (pd.read_csv(folder / f"{name}.csv") for name in names)
+    orbital = partial(row, period_range=(15, 150))
+    yield orbital("LR04 benthic δ¹⁸O", "kyr", stack.d18O, stack.age_kyr, trend=2)
+    yield orbital("EPICA Dome C deuterium", "kyr", ice.Deuterium, ice.Age / 1000, trend=1)
+    yield orbital("Antarctic CO₂ composite", "kyr", gas.co2_ppm, gas.age_kyr, trend=1)
+    model = {"period_range": (2, 5000), "errors": star.errvel, "groups": star.tel}
+    yield row("Radial velocities of HD 164922", "days", star.mnvel, star.time, **model)
+
+
 def several_cycles(folder: Path | None) -> Iterator[Row]:
     def row(name: str, *arguments: Any, **options: Any) -> Row:
         found, taken = timed(
@@ -152,6 +173,9 @@ def findings(options: Namespace) -> None:
     sources = [] if folder is None else [liver(folder), stars(folder)]
     rows = (row for source in (*sources, records(folder)) for row in source)
     table("Real data", ("Data", "Result", "Time"), rows)
+    if folder is not None:
+        header = "Record", "Options", "Period", "p-value", "Timescale", "White share"
+        table("Single tests against red noise", header, red_noise_fits(folder))
 
 
 def further_findings(options: Namespace) -> None:
