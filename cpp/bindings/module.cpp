@@ -1,5 +1,7 @@
 // Defines the extension module, which is the same at every SIMD level.
 #include <exception>
+#include <new>
+#include <stdexcept>
 #include <utility>
 
 #include "base/system/processor.hpp"
@@ -12,11 +14,19 @@ namespace py = pybind11;
 // One Python class serves all levels, so that a pickled error opens on any machine.
 py::object too_large_type() { return py::module_::import("tsextend._errors").attr("TooLarge"); }
 
+// The standard exceptions are translated here too. pybind11 leaves them to the first module that
+// was loaded, which cannot recognise them if each module has its own copy of the C++ library.
 void translate(std::exception_ptr error) {
   try {
     if (error) std::rethrow_exception(std::move(error));
   } catch (const tsextend::TooLarge& too_large) {
     py::set_error(too_large_type(), too_large.what());
+  } catch (const std::invalid_argument& invalid) {
+    py::set_error(PyExc_ValueError, invalid.what());
+  } catch (const std::bad_alloc& failure) {
+    py::set_error(PyExc_MemoryError, failure.what());
+  } catch (const py::builtin_exception& builtin) {
+    builtin.set_error();
   }
 }
 
