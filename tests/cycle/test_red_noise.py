@@ -89,6 +89,23 @@ def test_estimates_recover_the_truth(size, white):
         assert 0.9 < np.mean(errors < 2 * gathered(results, f"{name}_se")) < 0.975
 
 
+def counts_in_smooth_noise():
+    x = ts.rGARMA(60, 100, ar=[1.5, -0.56], rng=2)
+    return np.rint(200 * run(x, sims=199).pvalue)
+
+
+@pytest.fixture(scope="module")
+def at_the_usual_level():
+    return counts_in_smooth_noise()
+
+
+def test_another_simd_level_moves_only_a_few_draws(at_the_usual_level, core):
+    # Rounding affects where the fit of the noise stops, and so it shifts all draws a little.
+    moved = np.abs(counts_in_smooth_noise() - at_the_usual_level)
+    assert moved.max() <= 3
+    assert np.count_nonzero(moved) <= 3
+
+
 def test_one_more_measurement_does_not_make_a_cycle():
     x, times = ts.rGARMA(1, 200, ar=0.8, rng=1)[0], np.arange(200.0)
     for time in (99.001, 99):
