@@ -5,6 +5,7 @@ Every design has a mean step of 1, and red noise has a standard deviation of 1.
 
 import itertools
 import warnings
+import re
 import zlib
 from argparse import Namespace
 from collections.abc import Callable
@@ -74,6 +75,10 @@ def simulate(case: Case, rng: Generator, rows: int) -> tuple[Floats, Floats, dic
         options["periods"] = case.period
     elif case.twist == "AR(2)":
         x = ts.rGARMA(rows, n, ar=[1.2, -0.35], rng=rng)
+    elif case.twist == "very smooth":
+        x = ts.rGARMA(rows, n, ar=[1.8, -0.81], rng=rng)
+    elif case.twist == "outlier":
+        x[np.arange(rows), rng.integers(n, size=rows)] += 20
     elif case.twist == "1/f":
         x = summed_components(rng, times, rows)
     elif case.twist == "binned":
@@ -102,7 +107,7 @@ def gathered(results: list[Any], field: str) -> Floats:
 def rejections(case: Case, rows: int) -> list[object]:
     results = results_of(case, rows, 199 if case.amplitude else 999)
     pvalues = gathered(results, "pvalue")
-    is_told = 2 * sum("does not fit" in str(each) for each in results) > CALLS
+    is_told = 2 * sum(bool(re.search("not fit|outlier", str(each))) for each in results) > CALLS
     shares = f"{100 * np.mean(pvalues <= 0.05):.1f}", f"{100 * np.mean(pvalues <= 0.001):.2f}"
     return [*case, *shares, "yes" * is_told]
 
@@ -139,7 +144,8 @@ SIZE = [
     *cases(TIMES, (30, 200), (0,), (0,)),
 ]
 MISFIT = [
-    *cases(["even"], (50, 200, 1000), (3,), (0,), ("AR(2)", "binned")),
+    *cases(["even"], (50, 200, 1000), (3,), (0,), ("AR(2)", "very smooth", "binned")),
+    *cases(["even"], (50, 200, 1000), (10,), (0,), ("outlier",)),
     *cases(("even", "random"), (50, 200, 1000), (3,), (0,), ("1/f",)),
 ]
 POWER = [

@@ -55,6 +55,7 @@ def test_the_fit_is_dense_restricted_maximum_likelihood(names, rng, core):
         Case("repeated", 60, 5, 0.5, "trend"),
         Case("repeated", 90, 5, 0),
         Case("even", 200, 3, 0, "AR(2)"),
+        Case("even", 100, 3, 0, "very smooth"),
     ],
     ids=str,
 )

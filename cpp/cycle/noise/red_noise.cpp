@@ -91,6 +91,12 @@ class RedNoise::Likelihood final : public SearchSpace {
     return {model, components, deviances(in_lanes([&](int) { return model; }), components)[0]};
   }
 
+  RedParameters<double> best_of(const std::vector<RedParameters<double>>& models, int components) {
+    std::vector<double> found(models.size());
+    write_deviances([&](Index i) { return models[i]; }, components, found);
+    return models[std::ranges::min_element(found) - found.begin()];
+  }
+
   Optimum maximise(const std::vector<RedParameters<double>>& starts, int components) {
     components_ = components;
     unit_of_odds_ = noise_.least_odds(starts.front().timescale);
@@ -98,16 +104,8 @@ class RedNoise::Likelihood final : public SearchSpace {
     std::ranges::transform(starts, points.begin(),
                            [&](const auto& start) { return point_of(start); });
     const auto cost = [&](const double* first, std::span<double> costs, Accuracy /*accuracy*/) {
-      for (Index done = 0; done < std::ssize(costs); done += kDoubleLanes) {
-        const Index count = std::min<Index>(kDoubleLanes, std::ssize(costs) - done);
-        const Doubles found =
-            deviances(in_lanes([&](Index i) {
-                        return model_at(first + (done + std::min(i, count - 1)) * size());
-                      }),
-                      components);
-        for (Index i = 0; i < count; ++i)
-          costs[done + i] = std::isfinite(found[i]) ? kCostUnit * found[i] : kInfinity;
-      }
+      write_deviances([&](Index i) { return model_at(first + i * size()); }, components, costs);
+      for (double& each : costs) each *= kCostUnit;
     };
     const LocalOptimum best =
         optimiser_.minimise(*this, cost, points, Pruning::kDuplicates).front();
@@ -132,6 +130,18 @@ class RedNoise::Likelihood final : public SearchSpace {
 
   // As the ratio nears 1, the two terms of a smooth covariance would cancel.
   static constexpr double kLargestRatio = 0.8;
+
+  // Writes the deviance of model(i) to out[i], or infinity if it cannot be computed.
+  template <class Model>
+  void write_deviances(Model model, int components, std::span<double> out) {
+    for (Index done = 0; done < std::ssize(out); done += kDoubleLanes) {
+      const Index count = std::min<Index>(kDoubleLanes, std::ssize(out) - done);
+      const Doubles found = deviances(
+          in_lanes([&](Index i) { return model(done + std::min(i, count - 1)); }), components);
+      for (Index i = 0; i < count; ++i)
+        out[done + i] = std::isfinite(found[i]) ? found[i] : kInfinity;
+    }
+  }
 
   RedParameters<double> model_at(const double* u) const {
     const double fraction = (1 + std::sin(std::numbers::pi / 2 * u[0])) / 2;
@@ -258,8 +268,14 @@ NoiseFit RedNoise::fit(const NoiseRequest& request, Whitening& own) const {
   if (request.correlation != Correlation::kOneComponent) {
     // One component overstates the timescale of smooth noise, and splits the difference for 1/f.
     const auto [timescale, odds, ratio, amplitude] = best.parameters;
+    // For very smooth noise the excess is so great that the likelihood is flat there, and a search
+    // would never leave. So shorter timescales compete for that start.
+    std::vector<RedParameters<double>> smooth;
+    for (const double own :
+         geometric(std::min(2 * short_step_, timescale / 2), timescale / 2, 2, 8))
+      smooth.push_back({own, odds * timescale / own, 0.3, -0.27});
     const auto two = likelihood.maximise(
-        {{timescale / 2, 2 * odds, 0.3, -0.27}, {3 * timescale, odds / 2, 0.05, 0.6}}, 2);
+        {likelihood.best_of(smooth, 2), {3 * timescale, odds / 2, 0.05, 0.6}}, 2);
     const double needed = request.correlation == Correlation::kAsNeeded ? kGainOfTwoComponents : 0;
     if (two.deviance < best.deviance - needed) best = two;
   }
