@@ -58,6 +58,7 @@ constexpr std::array kChecks{Check{"autocorrelation_score", &CycleChecks::autoco
                              Check{"multiple_score", &CycleChecks::multiple_score},
                              Check{"autocorrelation", &CycleChecks::autocorrelation},
                              Check{"degrees", &CycleChecks::degrees},
+                             Check{"outlier", &CycleChecks::outlier},
                              Check{"multiple", &CycleChecks::multiple},
                              Check{"trend_power", &CycleChecks::trend_power}};
 

@@ -33,13 +33,14 @@ py::dict bound_spectrum_test(const py::array& x, const py::handle& statistic,
   const DrawOptions draws = to_draw_options(settings);
   const Index n = view.count();
   const Index order = options.fitted_order.value_or(0);
-  CountArrays arrays(n, draws, 49 + 8 * order);
+  CountArrays arrays(n, draws, 57 + 8 * order);
   const SpectrumOutputs out{
       .observed = arrays.add<Index>("observed", {n}),
       .peak = arrays.add<Index>("peak", {n}),
       .stride = arrays.add<Index>("stride", {n}),
       .misfit_score = arrays.add<double>("misfit_score", {n}),
       .misfit_correlation = arrays.add<double>("misfit_correlation", {n}),
+      .outlier = arrays.add<double>("outlier", {n}),
       .failure = arrays.add<std::uint8_t>("failure_reason", {n}),
       .fitted = arrays.add<double>("fitted", {n, order}),
       .intensity = std::span(arrays.add<double>("intensity", {frequencies}), frequencies)};

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/series/outlier.hpp"
 #include "cycle/checks/red_noise_fit.hpp"
 #include "cycle/fit/curve.hpp"
 #include "cycle/fit/period.hpp"
@@ -123,6 +124,10 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
     const bool can_check = has_noise && design.size() > 5 * design.columns();
     fit.checks.red_noise_score = can_check ? red_noise_score(design.sampling, left) : 0;
     fit.checks.timescales_score = has_noise ? red_.timescales_score : 0;
+    if (has_noise)
+      fit.checks.outlier =
+          outlier_position(std::span(left, design.size()), row_.values.positions.data(),
+                           design.degrees_of_freedom(design.columns()));
   }
   if (curve != nullptr && known.empty()) {
     curve->fitted =

@@ -49,10 +49,10 @@ struct OneSeries {
   Index peak = 0;
   Index stride = 0;
   std::array<double, 10> numbers{};
-  std::array<double, 2> misfit{};
+  std::array<double, 3> checks{};
   std::uint8_t failure = 0;
-  SpectrumOutputs out{&size,      &peak,    &stride,        misfit.data(),
-                      &misfit[1], &failure, numbers.data(), {}};
+  SpectrumOutputs out{&size,    &peak,          &stride, checks.data(), &checks[1], &checks[2],
+                      &failure, numbers.data(), {}};
   FourierMaximum statistic;
 };
 

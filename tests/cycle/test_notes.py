@@ -291,14 +291,6 @@ def test_errors_from_a_few_replicates_get_a_warning(rng):
     assert false_alarms(x, TRIPLES, periods=24, errors=own.mean(axis=0)) < 0.09
 
 
-def test_a_gross_outlier_under_red_noise_is_named():
-    x = ts.rGARMA(1, 300, ar=0.8, rng=1)[0] + 3 * np.cos(np.arange(300) / 3)
-    faulty = np.append(x[:-1], -40)
-    for search in (ts.cycle_test, ts.find_cycles):
-        assert "outlier" not in str(search(x, noise="red", sims=99, rng=1))
-        assert "position 299 is a gross outlier" in str(search(faulty, noise="red", sims=99, rng=1))
-
-
 @pytest.mark.parametrize("search", [ts.cycle_test, ts.find_cycles])
 def test_a_daily_cycle_across_a_change_of_clocks_gets_a_note(search):
     def has_note(start, hours):

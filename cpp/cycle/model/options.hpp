@@ -62,6 +62,7 @@ struct CycleChecks {
   double autocorrelation = kMissing;  // from one time to the next
   double multiple = kMissing;         // the multiple of the period that multiple_score tests
   double trend_power = kMissing;      // the power that one more degree of trend would have
+  double outlier = kMissing;          // the position in x of a gross outlier in red noise, or NaN
   double degrees = kMissing;  // the residual degrees of freedom, counting replicates as one value
   // whether the groups' cycles differ enough to widen the standard errors
   bool groups_vary = false;

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "base/runtime/parallel.hpp"
+#include "base/series/outlier.hpp"
 #include "spectrum/fourier/noise_check.hpp"
 #include "spectrum/fourier/periodogram.hpp"
 #include "spectrum/fourier/terms.hpp"
@@ -34,7 +35,7 @@ class FourierMaximum::ThreadState final : public Evaluator {
       out.stride[row] = std::gcd(out.stride[row], Index{series.positions[i] - series.positions[0]});
     if (failure != FailureReason::kNone) {
       out.peak[row] = 0;
-      out.misfit_score[row] = out.misfit_correlation[row] = kMissing;
+      out.misfit_score[row] = out.misfit_correlation[row] = out.outlier[row] = kMissing;
       std::fill_n(out.fitted + row * order, order, kMissing);
       std::ranges::fill(out.intensity, kMissing);
       return std::nullopt;
@@ -95,6 +96,11 @@ class FourierMaximum::ThreadState final : public Evaluator {
     const NoiseMisfit misfit = noise_check_.check(row, prepared.series, periodogram_, peak);
     out.misfit_score[row] = misfit.score;
     out.misfit_correlation[row] = misfit.correlation;
+    const Observations& series = prepared.series;
+    const auto degrees = static_cast<double>(series.count - 1 - reader_.fitted_order());
+    out.outlier[row] = reader_.whitens() && series.parts == 1
+                           ? outlier_position(series.values, series.positions.data(), degrees)
+                           : kMissing;
     polling_for(std::ssize(out.intensity),
                 [&](Index j) { out.intensity[j] = j == 0 ? 0 : periodogram_.intensity(j); });
     const std::vector<double> fitted = prepared.noise.coefficients();

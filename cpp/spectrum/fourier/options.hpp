@@ -25,6 +25,7 @@ struct SpectrumOutputs {
   Index* stride;         // the greatest common divisor of the distances between observed values
   double* misfit_score;  // see NoiseMisfit
   double* misfit_correlation;
+  double* outlier;        // the position of a gross outlier under a noise model, or NaN
   std::uint8_t* failure;  // see FailureReason
   double* fitted;         // the `fitted_order` AR coefficients of each series
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._base.types import FloatOrArray, Floats
+from .._base.types import FloatOrArray
 from .cycle_findings import Notes, first_of
 from .cycle_wording import CLOCKS_CHANGE, ON_CLOCK_TIMES
-from .pvalue_report import RED_NOISE_THRESHOLD, finding_if_most
+from .pvalue_report import RED_NOISE_THRESHOLD, finding_if_most, outlier_note
 
 
 def add_dependence_notes(notes: Notes) -> None:
@@ -77,21 +77,9 @@ def add_spread_notes(notes: Notes) -> None:
     notes.if_contradicted(notes.details.scores["spread"], one, many, advice)
 
 
-def add_outlier_note(notes: Notes, residuals: Floats | None) -> None:
-    """Note one gross outlier in a series, which the model of red noise takes for a large step."""
-    if not notes.details.is_red or residuals is None or np.isfinite(residuals).sum() < 20:
-        return
-    distances = np.abs(residuals - np.nanmedian(residuals))
-    worst = int(np.nanargmax(distances))
-    others = np.delete(distances, worst)
-    # Normal noise never reaches ten standard deviations, and Student's t with 4 degrees of freedom
-    # seldom leaves one value so far beyond all the others.
-    if distances[worst] > max(10 * np.sqrt(np.nanmean(others**2)), 2 * np.nanmax(others)):
-        notes.add(
-            f"the value at position {worst} is a gross outlier",
-            "under red noise one such value can hide a cycle, and distort the baseline and the "
-            "peak time, so set it to NaN if it is a faulty reading",
-        )
+def add_outlier_note(notes: Notes) -> None:
+    """Note a gross outlier in red noise."""
+    notes.lines += outlier_note(notes.details.outlier, notes.significant, "set it to NaN")
 
 
 def add_clock_note(notes: Notes, periods: FloatOrArray) -> None:

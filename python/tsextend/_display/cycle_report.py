@@ -136,7 +136,7 @@ def _notes(test: CycleTest) -> list[str]:
     details, tested = details_of(test), ~np.isnan(np.asarray(test.statistic))
     # Without p-values, every series that was fitted counts as significant.
     notes = Notes(details, tested, significant(test) if details.sims else tested)
-    add_outlier_note(notes, test.residuals)
+    add_outlier_note(notes)
     add_clock_note(notes, test.period)
     add_shape_notes(notes, test)
     add_dependence_notes(notes)

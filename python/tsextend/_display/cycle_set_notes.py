@@ -26,9 +26,9 @@ def cycle_set_notes(found: CycleSet) -> list[str]:
     # The residuals of an exact fit are rounding errors, which say nothing about the noise.
     is_noisy = np.asarray(details.end != SearchEnd.EXACT_FIT)
     scores = {check: np.where(is_noisy, each, np.nan)[()] for check, each in test.scores.items()}
-    test = test._replace(scores=scores)
+    test = test._replace(scores=scores, outlier=np.where(is_noisy, test.outlier, np.nan)[()])
     notes = Notes(test, tested, np.asarray(found.count) > 0, "series with cycles")
-    add_outlier_note(notes, found.residuals if np.all(is_noisy) else None)
+    add_outlier_note(notes)
     add_clock_note(notes, found.period)
     _add_period_notes(notes, found)
     _add_relation_notes(notes, found)

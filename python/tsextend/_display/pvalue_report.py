@@ -179,6 +179,20 @@ def finding_if_contradicted(
     return ""
 
 
+def outlier_note(positions: FloatOrArray, found: Mask, remedy: str) -> list[str]:
+    """Return a note if one series, or over a fifth of the significant ones, has a gross outlier."""
+    has_outlier = ~np.isnan(positions)
+    if np.ndim(positions):
+        many = "significant series have a gross outlier or a sudden jump"
+        finding = finding_if_most(found, has_outlier, "", many, share=0.2)
+        remedy += " (the report of one series gives its position)"
+    else:
+        one = f"the value at position {positions:.0f} is a gross outlier, or starts a sudden jump"
+        finding = one if has_outlier else ""
+    advice = "in autocorrelated noise one faulty reading can give a false cycle or hide a true one"
+    return [f"note: {finding}; {advice}, so if the value is faulty, {remedy}"] if finding else []
+
+
 def least_pvalue_note(test: AnyTest, least: float, units: str = "times or replicates") -> list[str]:
     """Return a note if the design's least possible p-value may be why nothing is significant."""
     tested = np.count_nonzero(~np.isnan(test.pvalue))

@@ -17,6 +17,7 @@ from .pvalue_report import (
     finding_if_contradicted,
     finding_if_most,
     least_pvalue_note,
+    outlier_note,
     permutation_lines,
     significant,
     stated_pvalue,
@@ -167,6 +168,11 @@ def _notes(test: SpectrumTest) -> list[str]:
             f"note: {gaps}, so a cycle shorter than twice that distance looks like a longer one, "
             "and the longest of such aliases is reported; pass the band in which you expect a cycle"
         )
+    needs_complete_series = (details.fit_ar or 0) > 1
+    remedy = (
+        "replace it by the mean of its neighbours" if needs_complete_series else "set it to NaN"
+    )
+    notes += outlier_note(details.outlier, found, remedy)
     return notes + _noise_note(test, found) + least_pvalue_note(test, _least_design_pvalue(test))
 
 

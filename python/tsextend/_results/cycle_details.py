@@ -59,6 +59,7 @@ class CycleDetails(NamedTuple):
     trend_power: FloatOrArray = np.nan  # the power that one more degree of trend would have
     multiple: FloatOrArray = np.nan  # the multiple of the period that the score "multiple" tests
     degrees: FloatOrArray = np.nan  # of freedom of the residuals, with replicates counted once
+    outlier: FloatOrArray = np.nan  # the position of a gross outlier in red noise, or NaN
     noise_components: FloatOrArray = np.nan  # of the red noise: 0 if it is white, and else 1 or 2
     lattice_step: FloatOrArray = np.nan  # the step of a regular grid that holds all the times, or 0
     groups: FloatOrArray = np.nan  # the number of groups

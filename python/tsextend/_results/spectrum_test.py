@@ -30,6 +30,7 @@ class SpectrumDetails(NamedTuple):
     stride: IntOrArray  # the greatest common divisor of the distances between observed values
     failure_reason: IntOrArray | None  # why a series was not tested, or None before format 4
     null_is_fair: bool = True
+    outlier: FloatOrArray = np.nan  # the position of a gross outlier under a noise model, or NaN
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)

@@ -149,6 +149,7 @@ def summarise(series: Series, settings: Settings, counts: Counts) -> SpectrumTes
         intensity=counts["intensity"] if one else None,
         misfit_score=each(counts["misfit_score"]),
         misfit_correlation=each(counts["misfit_correlation"]),
+        outlier=each(counts["outlier"]),
         stride=each(counts["stride"]),
         failure_reason=each(counts["failure_reason"]),
     )
