@@ -66,7 +66,7 @@ def screening(options: Namespace) -> None:
         seconds, megabytes = in_new_process("x = ts.rGARMA(10**6, 48, rng=1)", call)
         result = f"{duration(seconds)}; {megabytes:.0f} MB with the results"
         yield "10⁶ × 48 with `stop_after=20`, two threads", result
-        for length in (50, 200, 1000):
+        for length in (50, 200):
             test = partial(ts.spectrum_test, noise(length), 5 * 10**7 // length, False, workers=1)
             plain, fitted = interleaved(test, partial(test, fit_ar=1))
             yield f"`fit_ar=1` over the plain test, m = {length:,}", times(fitted / plain)
