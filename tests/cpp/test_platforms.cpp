@@ -45,7 +45,7 @@ TEST_CASE("a seed gives the same counts everywhere") {
       spectrum_counts.push_back(exceedances_of([&](const auto& draws, const auto& counts) {
         const SpectrumOptions options{{1, m / 2}, {}, is_red ? 1 : std::optional<Index>()};
         std::array<Index, 3> indices{};
-        std::array<double, 3> numbers{};
+        std::array<double, 4> numbers{};
         std::uint8_t failure = 0;
         spectrum_test(views[0], options, draws,
                       {indices.data(),
@@ -53,8 +53,9 @@ TEST_CASE("a seed gives the same counts everywhere") {
                        &indices[2],
                        numbers.data(),
                        &numbers[1],
-                       &failure,
                        &numbers[2],
+                       &failure,
+                       &numbers[3],
                        {}},
                       counts);
       }));
