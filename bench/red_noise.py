@@ -4,8 +4,8 @@ Every design has a mean step of 1, and red noise has a standard deviation of 1.
 """
 
 import itertools
-import warnings
 import re
+import warnings
 import zlib
 from argparse import Namespace
 from collections.abc import Callable

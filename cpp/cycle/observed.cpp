@@ -57,6 +57,15 @@ Observed CycleObserver::search_red(const std::shared_ptr<SharedDesign>& shared,
   return {shared->design.size(), red_.statistic, 1e-10, Symmetry::kNotEnumerable};
 }
 
+double CycleObserver::outlier_position(const Design& design) const {
+  const auto z = std::span(cycle_.residuals).first(design.size());
+  const std::optional<Index> t = gross_innovation(z, design.degrees_of_freedom(design.columns()));
+  if (!t) return kMissing;
+  std::vector<double> residuals(z.size());
+  of_values_.whitening().colour(z.data(), residuals.data());
+  return row_.values.positions[outlier_near(residuals, *t)];
+}
+
 std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequencies& trials,
                                                ExchangeableResiduals& out, CycleFit& fit,
                                                CycleCurve* curve,
@@ -124,10 +133,7 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
     const bool can_check = has_noise && design.size() > 5 * design.columns();
     fit.checks.red_noise_score = can_check ? red_noise_score(design.sampling, left) : 0;
     fit.checks.timescales_score = has_noise ? red_.timescales_score : 0;
-    if (has_noise)
-      fit.checks.outlier =
-          outlier_position(std::span(left, design.size()), row_.values.positions.data(),
-                           design.degrees_of_freedom(design.columns()));
+    if (has_noise) fit.checks.outlier = outlier_position(design);
   }
   if (curve != nullptr && known.empty()) {
     curve->fitted =

@@ -54,6 +54,9 @@ class CycleObserver {
   Observed search_red(const std::shared_ptr<SharedDesign>& shared, ExchangeableResiduals& out,
                       CycleFit& fit, std::span<double> curve);
 
+  // Returns the position of a gross outlier among the residuals of cycle_, or NaN if there is none.
+  double outlier_position(const Design& design) const;
+
   const CycleInput& input_;
   const CycleOptions& options_;
   DesignCache& designs_;

@@ -21,7 +21,7 @@ def report(request):
     return lambda x: str(TESTS[request.param](x, sims=99, rng=1))
 
 
-@pytest.mark.parametrize("position", [0, 120, 299])
+@pytest.mark.parametrize("position", [0, 1, 60, 120, 298, 299])
 def test_a_gross_outlier_is_named_by_its_position_among_the_gaps(position, report):
     x = ts.rGARMA(1, 300, ar=SMOOTH, rng=1)[0] + 3 * np.cos(np.arange(300) / 3)
     x[50:60] = np.nan

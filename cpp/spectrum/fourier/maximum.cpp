@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "base/runtime/parallel.hpp"
-#include "base/series/outlier.hpp"
 #include "spectrum/fourier/noise_check.hpp"
 #include "spectrum/fourier/periodogram.hpp"
 #include "spectrum/fourier/terms.hpp"
@@ -96,11 +95,7 @@ class FourierMaximum::ThreadState final : public Evaluator {
     const NoiseMisfit misfit = noise_check_.check(row, prepared.series, periodogram_, peak);
     out.misfit_score[row] = misfit.score;
     out.misfit_correlation[row] = misfit.correlation;
-    const Observations& series = prepared.series;
-    const auto degrees = static_cast<double>(series.count - 1 - reader_.fitted_order());
-    out.outlier[row] = reader_.whitens() && series.parts == 1
-                           ? outlier_position(series.values, series.positions.data(), degrees)
-                           : kMissing;
+    out.outlier[row] = noise_check_.outlier_position(row, prepared.series);
     polling_for(std::ssize(out.intensity),
                 [&](Index j) { out.intensity[j] = j == 0 ? 0 : periodogram_.intensity(j); });
     const std::vector<double> fitted = prepared.noise.coefficients();

@@ -6,7 +6,9 @@
 #include <complex>
 #include <numbers>
 
+#include "base/constants.hpp"
 #include "base/normal_scores.hpp"
+#include "base/series/outlier.hpp"
 
 namespace tsextend {
 namespace {
@@ -162,6 +164,16 @@ NoiseMisfit NoiseCheck::check(Index row, const Observations& tested, const Perio
   const NoiseMisfit without = misfit_of(cleaned_, reader_.whitens() ? of_mean : of_lines);
   const bool has_changed_sign = without.correlation * with_cycles.correlation < 0;
   return has_changed_sign && !reader_.whitens() ? NoiseMisfit{} : without;
+}
+
+double NoiseCheck::outlier_position(Index row, const Observations& tested) {
+  if (!reader_.whitens() || tested.parts > 1) return kMissing;
+  const std::optional<Index> t = gross_innovation(
+      tested.values, static_cast<double>(tested.count - 1 - reader_.fitted_order()));
+  if (!t) return kMissing;
+  cleaned_.read(x_, row);
+  standardise(cleaned_, /*centred=*/true);
+  return cleaned_.positions[outlier_near(cleaned_.values, *t)];
 }
 
 }  // namespace tsextend

@@ -28,6 +28,10 @@ class NoiseCheck {
   NoiseMisfit check(Index row, const Observations& tested, const Periodogram& periodogram,
                     Index peak);
 
+  // Returns the position of a gross outlier, or NaN if there is none. Without a noise model an
+  // outlier does no harm, and none is sought.
+  double outlier_position(Index row, const Observations& tested);
+
  private:
   // Tests the autocorrelations of a series. `bias` is added to each, to undo the negative bias that
   // fitted terms cause.

@@ -187,7 +187,7 @@ def outlier_note(positions: FloatOrArray, found: Mask, remedy: str) -> list[str]
         finding = finding_if_most(found, has_outlier, "", many, share=0.2)
         remedy += " (the report of one series gives its position)"
     else:
-        one = f"the value at position {positions:.0f} is a gross outlier, or starts a sudden jump"
+        one = f"the value at position {positions:.0f} is a gross outlier, or lies at a sudden jump"
         finding = one if has_outlier else ""
     advice = "in autocorrelated noise one faulty reading can give a false cycle or hide a true one"
     return [f"note: {finding}; {advice}, so if the value is faulty, {remedy}"] if finding else []
