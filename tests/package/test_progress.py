@@ -153,6 +153,7 @@ def uneven_errors(**options):
     ],
     ids=["pGARMA", "refine"],
 )
+@pytest.mark.skipif("LD_PRELOAD" in os.environ, reason="a sanitizer slows the stages unequally")
 def test_the_bar_is_neither_far_behind_nor_far_ahead(call, monkeypatch):
     shares = shares_reported(call, monkeypatch)
     assert 0.15 < np.median(shares) < 0.8
