@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import tsextend as ts
@@ -27,21 +28,21 @@ def test_a_gross_outlier_is_named_by_its_position_among_the_gaps(position, repor
     x[50:60] = np.nan
     assert "outlier" not in report(x)
     x[position] -= 8 * np.nanstd(x)
-    assert f"position {position} is a gross outlier" in report(x)
+    assert f"jump at position {position};" in report(x)
 
 
 def test_a_spike_within_the_range_of_smooth_noise_is_an_outlier(report):
     x = ts.rGARMA(1, 300, ar=SMOOTH, rng=2)[0]
     lowest = np.argmin(x[5:-5]) + 5
     x[lowest] = x.mean()
-    assert f"position {lowest} is a gross outlier" in report(x)
+    assert f"jump at position {lowest};" in report(x)
 
 
 def test_the_position_is_that_in_unsorted_input(rng):
     times = rng.permutation(200)
     x = ts.rGARMA(1, 200, ar=0.8, rng=rng)[0, times]
     x[17] += 30
-    assert "position 17 is" in str(ts.cycle_test(x, times, noise="red", sims=0))
+    assert "at position 17;" in str(ts.cycle_test(x, times, noise="red", sims=0))
 
 
 @pytest.mark.parametrize("name", ["cycle_test", "find_cycles", "fit_ar"])
@@ -49,14 +50,30 @@ def test_a_batch_is_told_if_outliers_give_it_false_cycles(name, rng):
     x = ts.rGARMA(150, 100, ar=0.9, rng=rng)
     assert "outlier" not in str(TESTS[name](x, sims=99, rng=1))
     x[np.arange(150), rng.integers(100, size=150)] += 20 * x.std()
-    assert "significant series have a gross outlier" in str(TESTS[name](x, sims=99, rng=1))
+    assert "150 of 150 series have a gross outlier" in str(TESTS[name](x, sims=99, rng=1))
+
+
+@pytest.mark.parametrize("name", ["cycle_test", "find_cycles", "fit_ar"])
+def test_a_small_table_names_the_series_whose_cycle_an_outlier_hides(name):
+    x = pd.DataFrame(ts.datasets.sunspots()[:300].reshape(3, 100), ["early", "middle", "late"])
+    x.loc["middle", 40] += 9000
+    assert "such as series middle at position 40;" in str(TESTS[name](x, sims=99, rng=1))
+
+
+def test_a_large_batch_needs_outliers_in_many_of_its_discoveries(rng):
+    x = ts.rGARMA(300, 400, ar=0.9, rng=rng)
+    x[:30, 200] += 20 * x.std()
+    test = partial(ts.spectrum_test, sims=9999, stop_after=10, fit_ar=1, rng=1)
+    assert "significant series have a gross outlier" in str(test(x))
+    x[30:] += 3 * np.cos(np.arange(400) * np.pi / 4)
+    assert "outlier" not in str(test(x))
 
 
 def test_the_remedy_suits_a_model_that_allows_no_gaps():
     x = ts.rGARMA(1, 100, ar=0.8, rng=1)[0]
     x[30] = 40
-    assert "set it to NaN" in str(ts.spectrum_test(x, 99, fit_ar=1, rng=1))
-    assert "the mean of its neighbours" in str(ts.spectrum_test(x, 99, fit_ar=2, rng=1))
+    assert "to NaN" in str(ts.spectrum_test(x, 99, fit_ar=1, rng=1))
+    assert "interpolate" in str(ts.spectrum_test(x, 99, fit_ar=2, rng=1))
 
 
 @pytest.mark.parametrize("test", [ts.cycle_test, ts.spectrum_test])

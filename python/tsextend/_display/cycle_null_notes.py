@@ -79,7 +79,10 @@ def add_spread_notes(notes: Notes) -> None:
 
 def add_outlier_note(notes: Notes) -> None:
     """Note a gross outlier in red noise."""
-    notes.lines += outlier_note(notes.details.outlier, notes.significant, "set it to NaN")
+    details, remedy = notes.details, "set faulty ones to NaN"
+    notes.lines += outlier_note(
+        details.outlier, notes.tested, notes.significant, details.labels, remedy
+    )
 
 
 def add_clock_note(notes: Notes, periods: FloatOrArray) -> None:

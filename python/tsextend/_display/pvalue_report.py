@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._base.labels import series_name
+from .._base.labels import Labels, series_name
 from .._base.types import Array, FloatOrArray, Mask
 from .._engine.pvalues import is_rough
 from .._results.base import details_of
@@ -179,18 +179,33 @@ def finding_if_contradicted(
     return ""
 
 
-def outlier_note(positions: FloatOrArray, found: Mask, remedy: str) -> list[str]:
-    """Return a note if one series, or over a fifth of the significant ones, has a gross outlier."""
-    has_outlier = ~np.isnan(positions)
+def outlier_note(
+    positions: FloatOrArray, tested: Mask, found: Mask, labels: Labels | None, remedy: str
+) -> list[str]:
+    """Return a note on gross outliers, whose positions are NaN for the series without one.
+
+    Heavy tails give some series of a large batch an outlier, which does no harm. So such a batch
+    needs one in over a fifth of the series that were `tested`, or of those that were `found`.
+    """
+    has_outlier, what = ~np.isnan(positions), "a gross outlier or a sudden jump"
+    if not np.any(has_outlier):
+        return []
+    finding = f"the series has {what} at position {np.ravel(positions)[0]:.0f}"
     if np.ndim(positions):
-        many = "significant series have a gross outlier or a sudden jump"
-        finding = finding_if_most(found, has_outlier, "", many, share=0.2)
-        remedy += " (the report of one series gives its position)"
-    else:
-        one = f"the value at position {positions:.0f} is a gross outlier, or lies at a sudden jump"
-        finding = one if has_outlier else ""
-    advice = "in autocorrelated noise one faulty reading can give a false cycle or hide a true one"
-    return [f"note: {finding}; {advice}, so if the value is faulty, {remedy}"] if finding else []
+        share = 0 if np.count_nonzero(tested) < _SMALL_BATCH else 0.2
+        for among, series in ((tested, "series"), (found, "significant series")):
+            if finding := finding_if_most(among, has_outlier, "", f"{series} have {what}", share):
+                break
+        else:
+            return []
+        first = int(np.argmax(among & has_outlier))
+        name = series_name(labels, first, np.shape(positions))
+        finding += f", such as series {name} at position {np.ravel(positions)[first]:.0f}"
+    return [
+        f"note: {finding}; in autocorrelated noise a faulty reading can give a false cycle, hide a "
+        f"true one and cause other notes, so first look at the values around it, and {remedy}; if "
+        "the level jumps, test the two parts separately"
+    ]
 
 
 def least_pvalue_note(test: AnyTest, least: float, units: str = "times or replicates") -> list[str]:

@@ -168,11 +168,9 @@ def _notes(test: SpectrumTest) -> list[str]:
             f"note: {gaps}, so a cycle shorter than twice that distance looks like a longer one, "
             "and the longest of such aliases is reported; pass the band in which you expect a cycle"
         )
-    needs_complete_series = (details.fit_ar or 0) > 1
-    remedy = (
-        "replace it by the mean of its neighbours" if needs_complete_series else "set it to NaN"
-    )
-    notes += outlier_note(details.outlier, found, remedy)
+    allows_gaps = (details.fit_ar or 0) <= 1
+    remedy = "set faulty ones to NaN" if allows_gaps else "interpolate over faulty ones"
+    notes += outlier_note(details.outlier, ~np.isnan(test.statistic), found, details.labels, remedy)
     return notes + _noise_note(test, found) + least_pvalue_note(test, _least_design_pvalue(test))
 
 
