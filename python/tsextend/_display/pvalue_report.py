@@ -179,28 +179,33 @@ def finding_if_contradicted(
     return ""
 
 
-def outlier_note(
-    positions: FloatOrArray, tested: Mask, found: Mask, labels: Labels | None, remedy: str
-) -> list[str]:
-    """Return a note on gross outliers, whose positions are NaN for the series without one.
+def _outlier_finding(
+    positions: FloatOrArray, tested: Mask, found: Mask, labels: Labels | None
+) -> str:
+    """Return a finding on gross outliers, or else "".
 
     Heavy tails give some series of a large batch an outlier, which does no harm. So such a batch
     needs one in over a fifth of the series that were `tested`, or of those that were `found`.
     """
     has_outlier, what = ~np.isnan(positions), "a gross outlier or a sudden jump"
-    if not np.any(has_outlier):
+    if not np.ndim(positions):
+        return f"the series has {what} at position {positions:.0f}" if has_outlier else ""
+    share = 0 if np.count_nonzero(tested) < _SMALL_BATCH else 0.2
+    for among, series in ((tested, "series"), (found, "significant series")):
+        if finding := finding_if_most(among, has_outlier, "", f"{series} have {what}", share):
+            first = int(np.argmax(among & has_outlier))
+            name = series_name(labels, first, np.shape(positions))
+            return f"{finding}, such as series {name} at position {np.ravel(positions)[first]:.0f}"
+    return ""
+
+
+def outlier_note(
+    positions: FloatOrArray, tested: Mask, found: Mask, labels: Labels | None, remedy: str
+) -> list[str]:
+    """Return a note on gross outliers, whose positions are NaN for the series without one."""
+    finding = _outlier_finding(positions, tested, found, labels)
+    if not finding:
         return []
-    finding = f"the series has {what} at position {np.ravel(positions)[0]:.0f}"
-    if np.ndim(positions):
-        share = 0 if np.count_nonzero(tested) < _SMALL_BATCH else 0.2
-        for among, series in ((tested, "series"), (found, "significant series")):
-            if finding := finding_if_most(among, has_outlier, "", f"{series} have {what}", share):
-                break
-        else:
-            return []
-        first = int(np.argmax(among & has_outlier))
-        name = series_name(labels, first, np.shape(positions))
-        finding += f", such as series {name} at position {np.ravel(positions)[first]:.0f}"
     return [
         f"note: {finding}; in autocorrelated noise a faulty reading can give a false cycle, hide a "
         f"true one and cause other notes, so first look at the values around it, and {remedy}; if "
