@@ -31,6 +31,15 @@ def test_a_gross_outlier_is_named_by_its_position_among_the_gaps(position, repor
     assert f"jump at position {position};" in report(x)
 
 
+def test_a_gross_outlier_under_red_noise_is_named():
+    x = ts.rGARMA(1, 300, ar=0.8, rng=1)[0] + 3 * np.cos(np.arange(300) / 3)
+    faulty = np.append(x[:-1], -40)
+    for search in (ts.cycle_test, ts.find_cycles):
+        assert "outlier" not in str(search(x, noise="red", sims=99, rng=1))
+        report = str(search(faulty, noise="red", sims=99, rng=1))
+        assert "a gross outlier or a sudden jump at position 299;" in report
+
+
 def test_a_spike_within_the_range_of_smooth_noise_is_an_outlier(report):
     x = ts.rGARMA(1, 300, ar=SMOOTH, rng=2)[0]
     lowest = np.argmin(x[5:-5]) + 5
