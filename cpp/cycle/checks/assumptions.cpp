@@ -40,11 +40,10 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
   dependence_.count_cycles(1 + (design.degrees_of_freedom(cycle.rank()) - degrees) / rank);
   const bool has_noise =
       degrees >= 3 && sum_of_squares(residuals, design.size()) > kLeastResidualShare;
-  const bool is_white = has_noise && cycle.whitening().is_diagonal();
   Dependence dependence =
       has_noise ? dependence_.measure(residuals, degrees, nullptr) : Dependence{};
-  const OmittedTerms omitted = omitted_.test(cycle, tested, is_white ? residuals : nullptr, degrees,
-                                             dependence_, dependence);
+  const OmittedTerms omitted = omitted_.test(cycle, tested, has_noise ? residuals : nullptr,
+                                             degrees, dependence_, dependence);
   const auto if_at_least = [](double size, double least, double score) {
     return std::abs(size) >= least ? score : 0;
   };

@@ -53,9 +53,11 @@ void OmittedTermsCheck::add_column(const WaveFit& cycle, const double* column) {
 }
 
 // This is a quick first test. It takes the new sinusoids to be orthogonal to the fitted terms, and
-// so needs only one pass.
+// so needs only one pass. It also takes them to keep their length when they are whitened. Under red
+// noise they do not, so the full test must always follow.
 bool OmittedTermsCheck::is_any_promising(const WaveFit& cycle, const double* residuals,
                                          double degrees) {
+  if (!cycle.whitening().is_diagonal()) return true;
   const Design& design = cycle.design();
   const Index n = design.size();
   const auto harmonics = static_cast<double>(design.harmonics);
