@@ -226,6 +226,25 @@ def test_the_advice_on_a_multiple_gives_the_true_period(shape, rng):
     assert run(x, dates, **options_in(advice)).period == pytest.approx(24, abs=0.1)
 
 
+@pytest.mark.parametrize("noise", ["white", "red"])
+@pytest.mark.parametrize(
+    ("period", "sizes", "harmonics"), [(6, [3, 1], 2), (6, [2, 3], 2), (12, [2, 3], 5)]
+)
+def test_the_advised_harmonics_lie_under_the_nyquist_frequency(
+    period, sizes, harmonics, noise, rng
+):
+    times = np.arange(144)
+    x = sizes @ np.cos(2 * np.pi * np.outer([1, 2], times) / period) + 0.3 * white(rng, times, 8)
+    for series in (x, x[0]):
+        assert options_in(notes(series, times, noise=noise, sims=0))["harmonics"] == harmonics
+
+
+def test_no_harmonic_is_advised_if_the_next_is_at_the_nyquist_frequency(rng):
+    times = np.arange(144)
+    x = 3 * np.cos(np.pi * times / 3) + (-1.0) ** times + 0.3 * white(rng, times, 1)[0]
+    assert "more harmonics" not in notes(x, times, periods=6, harmonics=2)
+
+
 def test_alternating_samples_get_the_advice_on_the_nyquist_frequency(rng):
     times = np.r_[10:70:20, 70:250:10, 250:300:20]
     x = 1.5 * (-1) ** (times // 10) + 1.5 * np.sin(times / 17) + 0.5 * white(rng, times, 50)

@@ -7,6 +7,15 @@ from .cycle_findings import Notes, first_of
 from .pvalue_report import NOTE_THRESHOLD, finding_if_most
 
 
+def _harmonics_code(fewest: float, wanted: int, period: float, step: float) -> str:
+    """Return the argument for the `wanted` harmonics, or for fewer if the times cannot show them.
+
+    On a grid with this `step`, harmonics from the Nyquist frequency up are aliases of lower ones.
+    """
+    resolved = np.floor(period / (2 * step) - 0.25) if step > 0 else np.inf
+    return f"harmonics={min(np.fmax(fewest, np.fmin(wanted, resolved)), 20):.0f}"
+
+
 def add_shape_notes(notes: Notes, test: CycleTest) -> None:
     """Note the terms that the fit lacks: a longer period, more harmonics or a trend."""
     details, scores = notes.details, notes.details.scores
@@ -16,21 +25,27 @@ def add_shape_notes(notes: Notes, test: CycleTest) -> None:
     repeats = details.span * test.frequency / details.multiple
     is_longer = (scores["multiple"] > least) & ((least < 6) | (repeats > 10))
     multiple = first_of(details.multiple, is_longer)
-    longer = multiple * first_of(test.period)
+    longer = multiple * first_of(test.period, is_longer)
+    step = first_of(details.lattice_step, is_longer)
     one = f"{'three times' if multiple == 3 else 'twice'} the period, {longer:.6g}, fits"
     advice = "a transit, an eclipsing binary or a seasonal pattern can cause this, so pass "
-    advice += f"harmonics={min(max(6, 3 * details.harmonics), 20)}"
+    advice += _harmonics_code(multiple, max(6, 3 * details.harmonics), longer, step)
     if np.ndim(test.statistic):
         many = "fit much better at a multiple of their period with more harmonics"
         notes.if_most(is_longer, "", many, advice, share=0.1)
     elif is_longer:  # This can be why a single series is not significant.
         near = notes.range_code(0.9 * longer, 1.1 * longer)
         notes.add(f"{one} much better with more harmonics", f"{advice} and {near}")
+    # The times cannot determine a harmonic at the Nyquist frequency, so it would not help.
+    of_next = (details.harmonics + 1) * test.frequency * details.lattice_step
+    has_shape = (scores["harmonics"] > least) & ~is_longer & (np.abs(of_next - 0.5) > 0.01)
+    period, step = (first_of(each, has_shape) for each in (test.period, details.lattice_step))
+    more = _harmonics_code(details.harmonics + 1, details.harmonics + 2, period, step)
     notes.if_most(
-        (scores["harmonics"] > least) & ~is_longer,
+        has_shape,
         "more harmonics fit much better",
         "fit much better with more harmonics",
-        f"pass harmonics={min(details.harmonics + 2, 20)} for the cycle's true shape and peak time",
+        f"pass {more} for the cycle's true shape and peak time",
     )
     advice = f"trend={details.trend + 1} fits it together with the cycle"
     as_much = "explains about as much as the cycle"
