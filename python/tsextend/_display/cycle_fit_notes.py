@@ -12,6 +12,8 @@ def _harmonics_code(fewest: float, wanted: int, period: float, step: float) -> s
 
     On a grid with this `step`, harmonics from the Nyquist frequency up are aliases of lower ones.
     """
+    # The period is an estimate. Without the margin, one of 6.01 steps would admit the third
+    # harmonic, which lies at the Nyquist frequency if the true period is 6 steps.
     resolved = np.floor(period / (2 * step) - 0.25) if step > 0 else np.inf
     return f"harmonics={min(np.fmax(fewest, np.fmin(wanted, resolved)), 20):.0f}"
 
