@@ -131,7 +131,7 @@ std::optional<Observed> CycleObserver::observe(Index series, const TrialFrequenc
     const bool has_noise = sum_of_squares(left, design.size()) > kLeastResidualShare;
     // A cycle with many columns for its values leaves autocorrelations of its own making.
     const bool can_check = has_noise && design.size() > 5 * design.columns();
-    fit.checks.red_noise_score = can_check ? red_noise_score(design.sampling, left) : 0;
+    fit.checks.red_noise_score = can_check ? red_noise_score(design, left) : 0;
     fit.checks.timescales_score = has_noise ? red_.timescales_score : 0;
     if (has_noise) fit.checks.outlier = outlier_position(design);
   }

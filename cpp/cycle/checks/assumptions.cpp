@@ -4,13 +4,14 @@
 #include <cmath>
 
 #include "base/normal_scores.hpp"
+#include "base/series/harmful_correlation.hpp"
 
 namespace tsextend {
 namespace {
 
-// Weaker correlations change a standard error by under 15%, and get no note.
-constexpr double kLeastAutocorrelation = 0.12;
-constexpr double kLeastReplicateCorrelation = 0.1;
+// Among k replicates, a correlation r multiplies the variance of their mean by 1 + (k - 1) r. This
+// one does about as much harm among three as kHarmfulAtLagOne does. More replicates need less.
+constexpr double kHarmfulAmongThree = 0.1;
 
 // About 2% and 0.5% of the series that meet an assumption have scores above the first two of these.
 constexpr double kSuspect = 2;
@@ -44,14 +45,16 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
       has_noise ? dependence_.measure(residuals, degrees, nullptr) : Dependence{};
   const OmittedTerms omitted = omitted_.test(cycle, tested, has_noise ? residuals : nullptr,
                                              degrees, dependence_, dependence);
-  const auto if_at_least = [](double size, double least, double score) {
-    return std::abs(size) >= least ? score : 0;
+  const auto if_harmful = [&](double correlation, double least, double score) {
+    return is_harmful(correlation, least, design.independent_trials()) ? score : 0;
   };
   out.autocorrelation = dependence.autocorrelation;
-  out.autocorrelation_score = if_at_least(dependence.autocorrelation, kLeastAutocorrelation,
-                                          dependence.autocorrelation_score);
-  out.replicate_score = if_at_least(dependence.replicate_correlation, kLeastReplicateCorrelation,
-                                    dependence.replicate_score);
+  out.autocorrelation_score =
+      if_harmful(dependence.autocorrelation, kHarmfulAtLagOne, dependence.autocorrelation_score);
+  const double least_among_replicates =
+      kHarmfulAmongThree * 2 / std::max(dependence.values_per_visit - 1, 2.0);
+  out.replicate_score = if_harmful(dependence.replicate_correlation, least_among_replicates,
+                                   dependence.replicate_score);
   out.degrees = has_noise ? dependence.visit_degrees : degrees;
   out.trend_power = omitted.trend_power;
   out.trend_score = omitted.trend_score;

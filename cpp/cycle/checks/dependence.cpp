@@ -78,8 +78,9 @@ void DependenceCheck::measure_replicates(const double* residuals, double degrees
   const double within = std::max(all - between, 0.0);
   const double of_visit = between / out.between_degrees;
   const double of_value = within / within_degrees;
-  const double per_visit = static_cast<double>(size) / static_cast<double>(visits.count());
-  out.replicate_correlation = (of_visit - of_value) / (of_visit + (per_visit - 1) * of_value);
+  out.values_per_visit = static_cast<double>(size) / static_cast<double>(visits.count());
+  out.replicate_correlation =
+      (of_visit - of_value) / (of_visit + (out.values_per_visit - 1) * of_value);
   out.replicate_score = added_terms_score(all, within, out.between_degrees, within_degrees);
 
   // A few pairs of sparse counts may all be 0, and so agree by chance. Where many values have no

@@ -25,6 +25,7 @@ struct Dependence {
   double autocorrelation_score = 0;  // with the sign of the autocorrelation
   double replicate_correlation = 0;
   double replicate_score = 0;
+  double values_per_visit = 1;
 
   // The sum of squares between visits, and the degrees of freedom that it has.
   double between = 0;

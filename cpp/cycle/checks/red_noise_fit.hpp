@@ -8,16 +8,17 @@
 #include <cmath>
 
 #include "base/normal_scores.hpp"
+#include "base/series/harmful_correlation.hpp"
 #include "base/simd/dot.hpp"
-#include "cycle/model/sampling.hpp"
+#include "cycle/model/design.hpp"
 
 namespace tsextend {
 
 // Takes the residuals of the cycle, whitened by the red noise that fits them best. Returns a normal
 // deviate, or 0 if their autocorrelations are all too weak to matter.
-inline double red_noise_score(const Sampling& sampling, const double* whitened) {
+inline double red_noise_score(const Design& design, const double* whitened) {
   constexpr Index kLags = 7;
-  constexpr double kLeastCorrelation = 0.05;
+  const Sampling& sampling = design.sampling;
   const Index n = sampling.size();
   const double variance = sum_of_squares(whitened, n) / static_cast<double>(n);
   std::array<double, kLags> deviates{};
@@ -39,7 +40,8 @@ inline double red_noise_score(const Sampling& sampling, const double* whitened) 
     deviates[lags] = std::sqrt(pairs) * correlation;
     strongest = std::max(strongest, std::abs(correlation));
   }
-  return strongest < kLeastCorrelation ? 0 : whiteness_score(std::span(deviates).first(lags), 1);
+  if (!is_harmful(strongest, kHarmfulAtSeveralLags, design.independent_trials())) return 0;
+  return whiteness_score(std::span(deviates).first(lags), 1);
 }
 
 }  // namespace tsextend

@@ -92,7 +92,7 @@ class FourierMaximum::ThreadState final : public Evaluator {
     const SpectrumOutputs& out = shared_.out_;
     const Index peak = periodogram_.first_reaching(threshold, band_.first);
     out.peak[row] = peak;
-    const NoiseMisfit misfit = noise_check_.check(row, prepared.series, periodogram_, peak);
+    const NoiseMisfit misfit = noise_check_.check(row, prepared.series, periodogram_, peak, band_);
     out.misfit_score[row] = misfit.score;
     out.misfit_correlation[row] = misfit.correlation;
     out.outlier[row] = noise_check_.outlier_position(row, prepared.series);

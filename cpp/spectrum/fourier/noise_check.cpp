@@ -8,6 +8,7 @@
 
 #include "base/constants.hpp"
 #include "base/normal_scores.hpp"
+#include "base/series/harmful_correlation.hpp"
 #include "base/series/outlier.hpp"
 
 namespace tsextend {
@@ -144,7 +145,7 @@ double NoiseCheck::remove_lines(const std::vector<double>& frequencies) {
 }
 
 NoiseMisfit NoiseCheck::check(Index row, const Observations& tested, const Periodogram& periodogram,
-                              Index peak) {
+                              Index peak, Band band) {
   if (tested.parts > 1 || tested.count < kFewestChecked) return {};
   const double of_mean = 1 / static_cast<double>(tested.count);
   const NoiseMisfit with_cycles = misfit_of(tested, of_mean);
@@ -162,6 +163,9 @@ NoiseMisfit NoiseCheck::check(Index row, const Observations& tested, const Perio
   FittedNoise fitted;
   if (reader_.whiten(row, cleaned_, fitted).failure != FailureReason::kNone) return {};
   const NoiseMisfit without = misfit_of(cleaned_, reader_.whitens() ? of_mean : of_lines);
+  const double least = reader_.whitens() ? kHarmfulAtSeveralLags : kHarmfulAtLagOne;
+  if (!is_harmful(without.correlation, least, static_cast<double>(band.size())))
+    return {.correlation = without.correlation};
   const bool has_changed_sign = without.correlation * with_cycles.correlation < 0;
   return has_changed_sign && !reader_.whitens() ? NoiseMisfit{} : without;
 }

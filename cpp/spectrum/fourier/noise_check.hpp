@@ -10,13 +10,14 @@
 #include <vector>
 
 #include "base/regression/orthonormal_columns.hpp"
+#include "fft/band.hpp"
 #include "spectrum/fourier/periodogram.hpp"
 #include "spectrum/noise/exchangeable.hpp"
 
 namespace tsextend {
 
 struct NoiseMisfit {
-  double score = 0;        // a normal deviate, which is large if the noise is correlated
+  double score = 0;        // a normal deviate, or 0 if the correlation is too weak to matter
   double correlation = 0;  // the strongest among the lags that were tested
 };
 
@@ -24,9 +25,10 @@ class NoiseCheck {
  public:
   NoiseCheck(const SeriesView& x, ExchangeableReader& reader) : x_(x), reader_(reader) {}
 
-  // `tested` is the row as the reader has whitened it, and `periodogram` holds its transform.
+  // `tested` is the row as the reader has whitened it, and `periodogram` holds its transform. The
+  // test found its `peak` within the `band`.
   NoiseMisfit check(Index row, const Observations& tested, const Periodogram& periodogram,
-                    Index peak);
+                    Index peak, Band band);
 
   // Returns the position of a gross outlier, or NaN if there is none. Without a noise model an
   // outlier does no harm, and none is sought.

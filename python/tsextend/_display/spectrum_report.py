@@ -25,9 +25,6 @@ from .pvalue_report import (
     unchecked_lines,
 )
 
-# A weaker autocorrelation of the noise hardly moves a p-value, and gets no note.
-_LEAST_CORRELATION = 0.05
-
 
 def report(test: SpectrumTest) -> str:
     """Return the report, in the layout of an R test."""
@@ -177,11 +174,6 @@ def _notes(test: SpectrumTest) -> list[str]:
 def _noise_note(test: SpectrumTest, found: Array) -> list[str]:
     details = details_of(test)
     correlation = np.ravel(details.misfit_correlation)[0]
-    scores = np.where(
-        np.abs(details.misfit_correlation) >= _LEAST_CORRELATION,
-        details.misfit_score,
-        0 * details.misfit_score,
-    )
     if not has_noise_model(test):
         one = f"apart from its cycles, the series has a lag-1 autocorrelation of {correlation:.2f}"
         many = "have autocorrelated noise"
@@ -198,9 +190,8 @@ def _noise_note(test: SpectrumTest, found: Array) -> list[str]:
             else "choose a model with ARMA_fit, and pass its ar and ma"
         )
         advice += ", or use cycle_test with trend=1 if the series has a trend"
-    finding = finding_if_contradicted(
-        scores, found, one, many, NOTE_THRESHOLD if has_noise_model(test) else RED_NOISE_THRESHOLD
-    )
+    least = NOTE_THRESHOLD if has_noise_model(test) else RED_NOISE_THRESHOLD
+    finding = finding_if_contradicted(details.misfit_score, found, one, many, least)
     return [f"note: {finding}; {advice}"] if finding else []
 
 
