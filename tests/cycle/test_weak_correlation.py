@@ -71,3 +71,31 @@ def test_a_weak_oscillation_that_the_noise_model_leaves_is_noted(rng):
     red = {"noise": "red", "period_range": (5, 8)}
     assert share_noted("still autocorrelated", ts.cycle_test, x[:5], **red) == 1
     assert share_noted("still have an autocorrelation", ts.spectrum_test, x, fit_ar=1) == 1
+
+
+@pytest.mark.parametrize(
+    ("length", "ar", "share", "options"),
+    [(4000, 0.95, 0.08, {"periods": 200}), (20_000, 0.99, 0.02, {"period_range": (100, 10_000)})],
+    ids=["a known period", "a search"],
+)
+def test_a_weak_drift_is_noted_and_red_noise_allows_for_it(length, ar, share, options, rng):
+    x = with_a_share_of(ar, share, rng, 40, length)
+    assert false_alarms(ts.cycle_test, x, **options) > 0.25
+    assert share_noted("lasts for many steps", ts.cycle_test, x, **options) >= 0.8
+    assert "have autocorrelated residuals" in str(ts.cycle_test(x, **DRAWS, **options))
+    assert false_alarms(ts.cycle_test, x, noise="red", **options) <= 0.15
+
+
+@pytest.mark.parametrize("options", [{}, {"fit_ar": 1}])
+def test_a_spectrum_test_of_a_narrow_band_notes_a_weak_drift(options, rng):
+    x = with_a_share_of(0.98, 0.025, rng, 200, 20_000)
+    options = {"band": (0.001, 0.00102), **options}
+    assert false_alarms(ts.spectrum_test, x, **options) > 0.25
+    assert share_noted("lasts for many steps", ts.spectrum_test, x[:20], **options) >= 0.8
+
+
+def test_a_weak_trend_is_not_called_a_drift(rng):
+    times = np.arange(2000)
+    x = 0.5 * np.cos(np.pi * times / 12) + times / 2500 + rng.standard_normal((20, 2000))
+    assert share_noted("hold a trend", ts.cycle_test, x, periods=24) >= 0.8
+    assert share_noted("correlate by", ts.cycle_test, x, periods=24) <= 0.1

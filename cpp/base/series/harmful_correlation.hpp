@@ -15,8 +15,8 @@ namespace tsextend {
 // At one frequency, this lag-1 autocorrelation doubles the rate of false alarms.
 inline constexpr double kHarmfulAtLagOne = 0.12;
 
-// What a noise model leaves is spread over several lags, whose effects add up. This is the limit
-// for the strongest of them.
+// The limit is lower where the measure shows only part of a correlation that is spread over several
+// lags, because their effects add up.
 inline constexpr double kHarmfulAtSeveralLags = 0.05;
 
 // `least` is the least correlation that harms a test of one frequency, and `trials` is the number

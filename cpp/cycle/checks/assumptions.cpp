@@ -51,6 +51,9 @@ Dependence AssumptionChecker::check_residuals(const WaveFit& cycle, const Residu
   out.autocorrelation = dependence.autocorrelation;
   out.autocorrelation_score =
       if_harmful(dependence.autocorrelation, kHarmfulAtLagOne, dependence.autocorrelation_score);
+  // A slow drift gets the same note, unless the residuals clearly alternate.
+  if (dependence.slow_score > 0 && out.autocorrelation_score > -kClear)
+    out.autocorrelation_score = std::max(out.autocorrelation_score, dependence.slow_score);
   const double least_among_replicates =
       kHarmfulAmongThree * 2 / std::max(dependence.values_per_visit - 1, 2.0);
   out.replicate_score = if_harmful(dependence.replicate_correlation, least_among_replicates,

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/normal_scores.hpp"
+#include "base/series/slow_correlation.hpp"
 
 namespace tsextend {
 
@@ -119,6 +120,11 @@ void DependenceCheck::measure_autocorrelation(const double* residuals, const Bia
   const double usual = variance * variance * std::min(pairs, degrees);
   out.autocorrelation = std::clamp(products / (variance * pairs), -1.0, 1.0);
   out.autocorrelation_score = products / std::sqrt(std::max(usual, squares / 1.5));
+
+  if (count < SlowCorrelation::kFewestValues) return;
+  SlowCorrelation slow;
+  for (const auto& [begin, end] : own_visits_.groups()) slow.add({means + begin, means + end});
+  out.slow_score = slow.score(variance, design_->design.independent_trials());
 }
 
 Dependence DependenceCheck::measure(const double* residuals, double degrees,

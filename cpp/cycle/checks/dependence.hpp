@@ -23,6 +23,7 @@ struct Dependence {
 
   double autocorrelation = 0;
   double autocorrelation_score = 0;  // with the sign of the autocorrelation
+  double slow_score = 0;             // see SlowCorrelation
   double replicate_correlation = 0;
   double replicate_score = 0;
   double values_per_visit = 1;

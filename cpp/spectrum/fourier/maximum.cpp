@@ -18,7 +18,7 @@ class FourierMaximum::ThreadState final : public Evaluator {
       : shared_(shared),
         band_(shared.options_.band),
         reader_(shared.known_noise(), shared.options_.fitted_order),
-        noise_check_(shared.x_, reader_),
+        noise_check_(shared.x_, reader_, band_),
         periodogram_(shared.dft_.value()) {}
 
   std::optional<Observed> prepare(Index row, Index slot) override {
@@ -92,7 +92,7 @@ class FourierMaximum::ThreadState final : public Evaluator {
     const SpectrumOutputs& out = shared_.out_;
     const Index peak = periodogram_.first_reaching(threshold, band_.first);
     out.peak[row] = peak;
-    const NoiseMisfit misfit = noise_check_.check(row, prepared.series, periodogram_, peak, band_);
+    const NoiseMisfit misfit = noise_check_.check(row, prepared.series, periodogram_, peak);
     out.misfit_score[row] = misfit.score;
     out.misfit_correlation[row] = misfit.correlation;
     out.outlier[row] = noise_check_.outlier_position(row, prepared.series);

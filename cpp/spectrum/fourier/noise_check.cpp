@@ -10,6 +10,7 @@
 #include "base/normal_scores.hpp"
 #include "base/series/harmful_correlation.hpp"
 #include "base/series/outlier.hpp"
+#include "base/series/slow_correlation.hpp"
 
 namespace tsextend {
 namespace {
@@ -108,6 +109,12 @@ NoiseMisfit NoiseCheck::misfit_of(const Observations& series, double bias) {
   if (deviates_.empty()) return {};
   misfit.score = reader_.whitens() ? whiteness_score(deviates_, static_cast<double>(fitted))
                                    : std::abs(deviates_[0]);
+  const double least = reader_.whitens() ? kHarmfulAtSeveralLags : kHarmfulAtLagOne;
+  if (!is_harmful(misfit.correlation, least, trials_)) misfit.score = 0;
+  if (count < SlowCorrelation::kFewestValues) return misfit;
+  SlowCorrelation slow;
+  slow.add({values, values + length});
+  misfit.score = std::max(misfit.score, slow.score(variance, trials_));
   return misfit;
 }
 
@@ -145,7 +152,7 @@ double NoiseCheck::remove_lines(const std::vector<double>& frequencies) {
 }
 
 NoiseMisfit NoiseCheck::check(Index row, const Observations& tested, const Periodogram& periodogram,
-                              Index peak, Band band) {
+                              Index peak) {
   if (tested.parts > 1 || tested.count < kFewestChecked) return {};
   const double of_mean = 1 / static_cast<double>(tested.count);
   const NoiseMisfit with_cycles = misfit_of(tested, of_mean);
@@ -163,9 +170,6 @@ NoiseMisfit NoiseCheck::check(Index row, const Observations& tested, const Perio
   FittedNoise fitted;
   if (reader_.whiten(row, cleaned_, fitted).failure != FailureReason::kNone) return {};
   const NoiseMisfit without = misfit_of(cleaned_, reader_.whitens() ? of_mean : of_lines);
-  const double least = reader_.whitens() ? kHarmfulAtSeveralLags : kHarmfulAtLagOne;
-  if (!is_harmful(without.correlation, least, static_cast<double>(band.size())))
-    return {.correlation = without.correlation};
   const bool has_changed_sign = without.correlation * with_cycles.correlation < 0;
   return has_changed_sign && !reader_.whitens() ? NoiseMisfit{} : without;
 }

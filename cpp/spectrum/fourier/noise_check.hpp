@@ -5,6 +5,7 @@
 // and any other sharp spectral line are removed by least squares, and the rest is whitened and
 // tested again. Without a noise model, the test is of the lag-1 autocorrelation. With one, it is
 // the Ljung-Box test over several lags, because the model has already fitted the first ones.
+// A long series is also tested for a slow drift.
 #pragma once
 
 #include <vector>
@@ -23,12 +24,12 @@ struct NoiseMisfit {
 
 class NoiseCheck {
  public:
-  NoiseCheck(const SeriesView& x, ExchangeableReader& reader) : x_(x), reader_(reader) {}
+  NoiseCheck(const SeriesView& x, ExchangeableReader& reader, Band band)
+      : x_(x), reader_(reader), trials_(static_cast<double>(band.size())) {}
 
-  // `tested` is the row as the reader has whitened it, and `periodogram` holds its transform. The
-  // test found its `peak` within the `band`.
+  // `tested` is the row as the reader has whitened it, and `periodogram` holds its transform.
   NoiseMisfit check(Index row, const Observations& tested, const Periodogram& periodogram,
-                    Index peak, Band band);
+                    Index peak);
 
   // Returns the position of a gross outlier, or NaN if there is none. Without a noise model an
   // outlier does no harm, and none is sought.
@@ -45,6 +46,7 @@ class NoiseCheck {
 
   const SeriesView& x_;
   ExchangeableReader& reader_;
+  double trials_;  // the number of frequencies that the test searches
   Observations cleaned_;
   OrthonormalColumns columns_;
   std::vector<double> in_time_;

@@ -5,7 +5,7 @@ import numpy as np
 from .._base.types import FloatOrArray
 from .cycle_findings import Notes, first_of
 from .cycle_wording import CLOCKS_CHANGE, ON_CLOCK_TIMES
-from .pvalue_report import RED_NOISE_THRESHOLD, finding_if_most, outlier_note
+from .pvalue_report import RED_NOISE_THRESHOLD, finding_if_most, outlier_note, remark_if_weak
 
 
 def add_dependence_notes(notes: Notes) -> None:
@@ -13,6 +13,7 @@ def add_dependence_notes(notes: Notes) -> None:
     details, scores = notes.details, notes.details.scores
     correlation = first_of(details.autocorrelation)
     correlated = f"the residuals of neighbouring times correlate by {correlation:.2f}"
+    correlated += remark_if_weak(correlation)
     advice = "p-values and standard errors that assume white noise are then too small, so "
     advice += "pass noise='red'" + " without ranks" * details.ranks
     if not details.has_groups:

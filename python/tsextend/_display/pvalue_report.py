@@ -179,6 +179,12 @@ def finding_if_contradicted(
     return ""
 
 
+def remark_if_weak(correlation: float) -> str:
+    """Return what follows an autocorrelation that a reader might dismiss as too small to matter."""
+    remark = ", which is weak but does harm in a wide search, or if it lasts for many steps"
+    return remark if abs(correlation) < 0.12 else ""
+
+
 def _outlier_finding(
     positions: FloatOrArray, tested: Mask, found: Mask, labels: Labels | None
 ) -> str:

@@ -19,6 +19,7 @@ from .pvalue_report import (
     least_pvalue_note,
     outlier_note,
     permutation_lines,
+    remark_if_weak,
     significant,
     stated_pvalue,
     strongest,
@@ -190,6 +191,7 @@ def _noise_note(test: SpectrumTest, found: Array) -> list[str]:
             else "choose a model with ARMA_fit, and pass its ar and ma"
         )
         advice += ", or use cycle_test with trend=1 if the series has a trend"
+    one += remark_if_weak(correlation)
     least = NOTE_THRESHOLD if has_noise_model(test) else RED_NOISE_THRESHOLD
     finding = finding_if_contradicted(details.misfit_score, found, one, many, least)
     return [f"note: {finding}; {advice}"] if finding else []
