@@ -3,8 +3,9 @@
 import numpy as np
 
 from .._base.types import FloatOrArray
+from . import drift_note
 from .cycle_findings import Notes, first_of
-from .cycle_wording import CLOCKS_CHANGE, ON_CLOCK_TIMES
+from .cycle_wording import CLOCKS_CHANGE, ON_CLOCK_TIMES, common_period
 from .pvalue_report import RED_NOISE_THRESHOLD, finding_if_most, outlier_note, remark_if_weak
 
 
@@ -54,6 +55,41 @@ def add_dependence_notes(notes: Notes) -> None:
         f"p-values are too small, so average the replicates of each time{across} and test the "
         "averages; if they are independent, the cycle has another shape, which "
         f"harmonics={details.harmonics + 1} may fit",
+    )
+
+
+def add_drift_note(notes: Notes, frequency: FloatOrArray, share: FloatOrArray) -> None:
+    """Note a cycle from a wide search that may be a slow drift.
+
+    `share` is the share of the variance that a cycle explains. For several cycles in each series,
+    both arguments have a last axis of cycles.
+    """
+    details = notes.details
+    if not details.sims or details.periods or common_period(details) is not None:
+        return  # Nothing is claimed, or the user has said which period to expect.
+    has_several = np.ndim(frequency) > np.ndim(notes.tested)
+    if not has_several:
+        frequency, share = np.expand_dims(frequency, -1), np.expand_dims(share, -1)
+    repeats = frequency * np.expand_dims(details.span, -1)
+    is_doubtful = drift_note.may_be_drift(repeats, share)
+    if not np.any(is_doubtful):
+        return
+    subject = f"cycle {np.argmax(is_doubtful) + 1}" if has_several else "the cycle"
+    advice = "pass noise='red'" + " without ranks" * details.ranks
+    if details.is_red:
+        advice = (
+            "a drift that is slower than the fitted noise can give even a very small p-value, so "
+            "only a longer record can confirm this cycle; to look for shorter ones, lower the "
+            "longest period of period_range to a fifth of the record"
+        )
+    # The note on autocorrelation already gives the same advice.
+    is_noted = details.scores["autocorrelation"] > RED_NOISE_THRESHOLD
+    notes.if_most(
+        np.any(is_doubtful, axis=-1) & np.logical_not(is_noted),
+        drift_note.drift_finding(subject, first_of(repeats, is_doubtful)),
+        drift_note.OF_MANY,
+        advice,
+        drift_note.BATCH_SHARE,
     )
 
 

@@ -14,6 +14,7 @@ from .cycle_least_pvalue import least_design_pvalue
 from .cycle_null_notes import (
     add_clock_note,
     add_dependence_notes,
+    add_drift_note,
     add_group_notes,
     add_outlier_note,
     add_spread_notes,
@@ -140,6 +141,7 @@ def _notes(test: CycleTest) -> list[str]:
     add_clock_note(notes, test.period)
     add_shape_notes(notes, test)
     add_dependence_notes(notes)
+    add_drift_note(notes, test.frequency, test.statistic)
     add_spread_notes(notes)
     add_group_notes(notes, details.scores["groups"])
     add_range_notes(notes, test)

@@ -9,6 +9,7 @@ from .cycle_findings import Notes
 from .cycle_null_notes import (
     add_clock_note,
     add_dependence_notes,
+    add_drift_note,
     add_group_notes,
     add_outlier_note,
     add_spread_notes,
@@ -34,6 +35,7 @@ def cycle_set_notes(found: CycleSet) -> list[str]:
     _add_relation_notes(notes, found)
     if not _add_red_noise_note(notes, details.may_be_red_noise & is_noisy):
         add_dependence_notes(notes)
+        add_drift_note(notes, found.frequency, _partial_shares(found))
     add_spread_notes(notes)
     # The highest score of several cycles is lowered by Bonferroni's bound.
     highest = np.fmax.reduce(np.fmax(details.groups_score, 0), axis=-1) * is_noisy
@@ -47,6 +49,16 @@ def cycle_set_notes(found: CycleSet) -> list[str]:
     )
     notes.add(finding, f"trend={test.trend + 1} fits it together with the cycles")
     return notes.lines
+
+
+def _partial_shares(found: CycleSet) -> Array:
+    """Return the share that each cycle explains of the variance that the others leave.
+
+    For an amplitude of z standard errors from n values, that is about z^2 / (z^2 + n).
+    """
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        noise = np.asarray(found.nobs)[..., None] * (found.amplitude_se / found.amplitude) ** 2
+    return np.where(np.isfinite(noise), 1 / (1 + noise), np.nan)
 
 
 def _note_cycles(notes: Notes, where: Array, of_one: list[str], of_many: str, advice: str) -> None:

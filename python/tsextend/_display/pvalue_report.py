@@ -179,10 +179,15 @@ def finding_if_contradicted(
     return ""
 
 
+def is_weak(correlation: float) -> bool:
+    """Say whether a lag-1 autocorrelation alone would not harm a test of one period."""
+    return abs(correlation) < 0.12  # This is kHarmfulAtLagOne in the core.
+
+
 def remark_if_weak(correlation: float) -> str:
     """Return what follows an autocorrelation that a reader might dismiss as too small to matter."""
-    remark = ", which is weak but does harm in a wide search, or if it lasts for many steps"
-    return remark if abs(correlation) < 0.12 else ""
+    when = "in a wide search, or if it lasts for many steps, as in a slow drift"
+    return f", which is weak but does harm {when}" if is_weak(correlation) else ""
 
 
 def _outlier_finding(

@@ -10,12 +10,14 @@ from .._base.messages import gaps_remark
 from .._base.types import Array, FloatOrArray, Floats
 from .._results.base import details_of
 from .._results.spectrum_test import SpectrumTest, highest_index
+from . import drift_note
 from .pvalue_report import (
     NOTE_THRESHOLD,
     RED_NOISE_THRESHOLD,
     batch_lines,
     finding_if_contradicted,
     finding_if_most,
+    is_weak,
     least_pvalue_note,
     outlier_note,
     permutation_lines,
@@ -169,7 +171,23 @@ def _notes(test: SpectrumTest) -> list[str]:
     allows_gaps = (details.fit_ar or 0) <= 1
     remedy = "set faulty ones to NaN" if allows_gaps else "interpolate over faulty ones"
     notes += outlier_note(details.outlier, ~np.isnan(test.statistic), found, details.labels, remedy)
-    return notes + _noise_note(test, found) + least_pvalue_note(test, _least_design_pvalue(test))
+    notes += _noise_note(test, found) or _drift_note(test, found)
+    return notes + least_pvalue_note(test, _least_design_pvalue(test))
+
+
+def _drift_note(test: SpectrumTest, found: Array) -> list[str]:
+    details = details_of(test)
+    if details.is_complex or details.band[1] <= 2 * details.band[0]:
+        return []  # cycle_test cannot take the series, or the user has said which period to expect.
+    repeats = _peak_index(test)
+    # A peak at the longest period has a note of its own.
+    is_doubtful = (repeats > 1) & drift_note.may_be_drift(
+        repeats, 2 * test.statistic**2 / test.nobs
+    )
+    one = drift_note.drift_finding("the cycle", np.ravel(repeats)[0])
+    many = f"significant series {drift_note.OF_MANY}"
+    finding = finding_if_most(found, is_doubtful, one, many, drift_note.BATCH_SHARE)
+    return [f"note: {finding}; use cycle_test with noise='red'"] if finding else []
 
 
 def _noise_note(test: SpectrumTest, found: Array) -> list[str]:
@@ -181,6 +199,8 @@ def _noise_note(test: SpectrumTest, found: Array) -> list[str]:
         advice = (
             "such noise can pass for a cycle, so pass fit_ar=1, or use cycle_test with noise='red'"
         )
+        if is_weak(correlation):
+            advice += "; only the latter allows for a slow drift"
     else:
         one = f"the whitened values still have an autocorrelation of {correlation:.2f} at some lag"
         many = "are still autocorrelated after whitening"
@@ -191,6 +211,7 @@ def _noise_note(test: SpectrumTest, found: Array) -> list[str]:
             else "choose a model with ARMA_fit, and pass its ar and ma"
         )
         advice += ", or use cycle_test with trend=1 if the series has a trend"
+        advice += ", or with noise='red' if it drifts slowly"
     one += remark_if_weak(correlation)
     least = NOTE_THRESHOLD if has_noise_model(test) else RED_NOISE_THRESHOLD
     finding = finding_if_contradicted(details.misfit_score, found, one, many, least)
