@@ -83,3 +83,10 @@ def test_an_expected_or_untested_cycle_is_not_doubted(rng):
 def test_a_spectrum_test_does_not_offer_an_autoregression_against_drift(options, advice, rng):
     x = rng.standard_normal(20_000) + 0.25 * wandering(rng, 1, 20_000, 100)[0]
     assert advice in str(ts.spectrum_test(x, **DRAWS, **options))
+
+
+@pytest.mark.parametrize("test", [ts.cycle_test, ts.spectrum_test, ts.find_cycles])
+def test_a_series_without_values_still_has_a_report(test):
+    with pytest.warns(Warning, match="test"):
+        result = test(np.full(20, np.nan), sims=199, rng=1)
+    assert "cannot be" in str(result)

@@ -179,11 +179,9 @@ def _drift_note(test: SpectrumTest, found: Array) -> list[str]:
     details = details_of(test)
     if details.is_complex or details.band[1] <= 2 * details.band[0]:
         return []  # cycle_test cannot take the series, or the user has said which period to expect.
-    repeats = _peak_index(test)
+    repeats, share = _peak_index(test), 2 * test.statistic**2 / np.maximum(test.nobs, 1)
     # A peak at the longest period has a note of its own.
-    is_doubtful = (repeats > 1) & drift_note.may_be_drift(
-        repeats, 2 * test.statistic**2 / test.nobs
-    )
+    is_doubtful = (repeats > 1) & drift_note.may_be_drift(repeats, share)
     one = drift_note.drift_finding("the cycle", np.ravel(repeats)[0])
     many = f"significant series {drift_note.OF_MANY}"
     finding = finding_if_most(found, is_doubtful, one, many, drift_note.BATCH_SHARE)
