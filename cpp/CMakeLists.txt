@@ -71,7 +71,7 @@ foreach(group arma_fit base_fft_mvn cycle engine_spectrum)
     # A native build runs its widest level. Its baseline serves only if the package is then used on
     # an older processor, so that level gives up some speed for a quicker build.
     if(TSEXTEND_LEVELS STREQUAL native AND level STREQUAL baseline AND "avx2" IN_LIST levels)
-      target_compile_options(${group}_${level} PRIVATE ${flags_fallback})
+      target_compile_options(${group}_${level} PRIVATE ${flags_quick_to_compile})
     endif()
     target_sources(core_${level} INTERFACE $<TARGET_OBJECTS:${group}_${level}>)
   endforeach()
