@@ -59,7 +59,20 @@ def test_only_a_cycle_that_is_both_long_and_weak_is_doubted(
 
 def test_the_note_names_the_cycle_and_its_repeats(rng):
     found = ts.find_cycles(wave(rng, 3, 0.45) + 3 * np.cos(np.arange(600)), sims=199, rng=1)
-    assert f"cycle 2 is weak and the record spans only {599 / found.period[1]:.2g} of" in str(found)
+    assert f"cycle 2 repeats only {599 / found.period[1]:.1f} times" in str(found)
+
+
+def test_nearly_five_repeats_are_not_rounded_up_to_enough(rng):
+    result = ts.cycle_test(wave(rng, 4.975, 0.4, length=100_000), **DRAWS)
+    assert 4.95 < 99_999 / result.period < 5
+    assert "repeats only 4.9 times" in str(result)
+
+
+def test_a_slow_drift_is_not_reported_as_a_correlation_of_zero(rng):
+    # The moving average cancels the drift's autocorrelation at lag 1.
+    x = ts.rGARMA(1, 200_000, ma=-0.04, rng=rng)[0] + 0.2 * wandering(rng, 1, 200_000, 100)[0]
+    assert "the residuals vary slowly;" in str(ts.cycle_test(x, **DRAWS))
+    assert "the series varies slowly;" in str(ts.spectrum_test(x, **DRAWS))
 
 
 def test_the_advice_fits_the_null_hypothesis(rng):

@@ -22,7 +22,9 @@ def add_dependence_notes(notes: Notes) -> None:
     if details.periods:
         advice += "; a cycle of another period can cause this too, and a period_range would find it"
     score, many = scores["autocorrelation"], "have autocorrelated residuals"
-    is_red = notes.if_contradicted(score, correlated, many, advice, RED_NOISE_THRESHOLD)
+    # A slow drift can show at later lags alone.
+    one = correlated if round(correlation, 2) > 0 else "the residuals vary slowly"
+    is_red = notes.if_contradicted(score, one, many, advice, RED_NOISE_THRESHOLD)
     notes.if_contradicted(
         scores["red_noise"],
         "the residuals are still autocorrelated after the red noise is allowed for",

@@ -14,7 +14,8 @@ _ENOUGH_SHARE_AT_ONE_REPEAT = 0.5
 
 # In a batch, the finding must hold for this share of the significant series.
 BATCH_SHARE = 0.2
-OF_MANY = "have a weak cycle that repeats too few times to be told from a slow drift"
+_DOUBT = "stands out too little to be told from a slow drift or a jump"
+OF_MANY = f"have a cycle that repeats only a few times and {_DOUBT}"
 
 
 def may_be_drift(repeats: FloatOrArray, share: FloatOrArray) -> Mask:
@@ -24,7 +25,5 @@ def may_be_drift(repeats: FloatOrArray, share: FloatOrArray) -> Mask:
 
 def drift_finding(subject: str, repeats: float) -> str:
     """Return the finding for one cycle, which `subject` names."""
-    return (
-        f"{subject} is weak and the record spans only {repeats:.2g} of its periods, "
-        "too few to tell it from a slow drift or a jump"
-    )
+    shown = min(repeats, _ENOUGH_REPEATS - 0.1)  # Rounding must not reach the limit.
+    return f"{subject} repeats only {shown:.1f} times in the record and {_DOUBT}"

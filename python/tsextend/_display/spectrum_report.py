@@ -211,6 +211,8 @@ def _noise_note(test: SpectrumTest, found: Array) -> list[str]:
         advice += ", or use cycle_test with trend=1 if the series has a trend"
         advice += ", or with noise='red' if it drifts slowly"
     one += remark_if_weak(correlation)
+    if abs(correlation) < 0.005 and not has_noise_model(test):
+        one = "apart from its cycles, the series varies slowly"  # That shows at later lags alone.
     least = NOTE_THRESHOLD if has_noise_model(test) else RED_NOISE_THRESHOLD
     finding = finding_if_contradicted(details.misfit_score, found, one, many, least)
     return [f"note: {finding}; {advice}"] if finding else []
